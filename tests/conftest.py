@@ -1,0 +1,47 @@
+import json
+import sys
+import textwrap
+from typing import NamedTuple
+
+import pytest
+
+from uncertain_sdf.cli import main
+
+
+class Run(NamedTuple):
+    code: int
+    out: str
+    err: str
+
+    @property
+    def results(self):
+        def refuse(constant):
+            raise AssertionError(f"{constant} is not strict JSON")
+
+        return json.loads(self.out, parse_constant=refuse)["results"]
+
+
+@pytest.fixture
+def write(tmp_path):
+    """Writes dedented text to a file, and returns its path."""
+
+    def write(text, name="study.yaml", encoding="utf-8"):
+        path = tmp_path / name
+        path.write_bytes(textwrap.dedent(text).lstrip("\n").encode(encoding))
+        return path
+
+    return write
+
+
+@pytest.fixture
+def cli(capsys, monkeypatch):
+    """Runs `usdf` in this process."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["usdf", *map(str, arguments)])
+        monkeypatch.setattr(main.signal, "signal", lambda *_: None)
+        with pytest.raises(SystemExit) as raised:
+            main.main()
+        return Run(raised.value.code, *capsys.readouterr())
+
+    return run

@@ -1,0 +1,63 @@
+"""Dependability studies with imprecise failure rates: what is guaranteed, and what is possible.
+
+The names in `__all__` are the public interface. Each is imported when it is first used, so that
+the command line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from uncertain_sdf.analysis.results import Result, Results
+    from uncertain_sdf.analysis.study import Study
+    from uncertain_sdf.analysis.verdict import Verdict
+    from uncertain_sdf.errors import InputError, TooLargeError
+    from uncertain_sdf.formats.loading import load
+    from uncertain_sdf.propagation.quantity import Quantity
+    from uncertain_sdf.systems.fault_tree.tree import FaultTree
+    from uncertain_sdf.systems.parameter import Parameter
+    from uncertain_sdf.systems.sif.function import SIF
+    from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "SIF",
+    "Belief",
+    "FaultTree",
+    "Fuzzy",
+    "InputError",
+    "Interval",
+    "Parameter",
+    "Quantity",
+    "Result",
+    "Results",
+    "Study",
+    "TooLargeError",
+    "Verdict",
+    "load",
+]
+
+_MODULES = {
+    "analysis.results": ("Result", "Results"),
+    "analysis.study": ("Study",),
+    "analysis.verdict": ("Verdict",),
+    "errors": ("InputError", "TooLargeError"),
+    "formats.loading": ("load",),
+    "propagation.quantity": ("Quantity",),
+    "systems.fault_tree.tree": ("FaultTree",),
+    "systems.parameter": ("Parameter",),
+    "systems.sif.function": ("SIF",),
+    "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
+}
+
+
+def __getattr__(name: str) -> object:
+    for module, names in _MODULES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,0 +1,114 @@
+"""What an analysis returns."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from uncertain_sdf.analysis.verdict import Verdict
+from uncertain_sdf.errors import Problem, did_you_mean
+from uncertain_sdf.propagation.curve import Curve
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.inputs import Input
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+JSON_FORMAT = 1
+
+
+@dataclass(frozen=True)
+class Result:
+    """The analysis of one model.
+
+    Attributes:
+        kind: The kind of model, such as `sif`.
+        measures: Each measure by name, such as `pfd_avg`.
+        verdict: Present if the model has a target.
+        mission_time: In hours.
+        curve: The probability of failure over time, if it was asked for and time matters.
+        warnings: What the user should know about the inputs or the method.
+        inputs: Each value that was used, by name.
+    """
+
+    kind: str
+    measures: Mapping[str, Quantity]
+    verdict: Verdict | None
+    mission_time: float
+    curve: Curve | None = field(default=None, repr=False)
+    warnings: tuple[Problem, ...] = ()
+    inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
+
+
+class Results(Mapping[str, Result]):
+    """Each model's `Result` by name, in the order of the study."""
+
+    def __init__(self, results: Mapping[str, Result]) -> None:
+        self._results = dict(results)
+
+    def __getitem__(self, name: str) -> Result:
+        if name not in self._results:
+            raise KeyError(f"no result named '{name}'{did_you_mean(name, self._results)}")
+        return self._results[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._results)
+
+    def __len__(self) -> int:
+        return len(self._results)
+
+    def __repr__(self) -> str:
+        return f"<Results of {', '.join(self)}>"
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `usdf analyze --json` prints, as plain data."""
+        return {"format": JSON_FORMAT, "results": _plain(self._results)}
+
+    def to_json(self) -> str:
+        """What `usdf analyze --json` prints: strict JSON, with infinity as `"inf"`."""
+        return json.dumps(self.to_dict(), allow_nan=False, indent=1)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each measure of each model. The verdict stands in the row that it judges."""
+        import pandas as pd
+
+        rows = []
+        for name, result in self.items():
+            for measure, quantity in result.measures.items():
+                row: dict[str, object] = {"model": name, "kind": result.kind, "measure": measure}
+                row["nominal"] = quantity.nominal
+                row["low"], row["high"] = quantity.bounds
+                row["attained_low"], row["attained_high"] = quantity.attained
+                row["mean_low"], row["mean_high"] = quantity.mean or (math.nan, math.nan)
+                if result.verdict and result.verdict.measure == measure:
+                    row |= {key: getattr(result.verdict, key) for key in _VERDICT_COLUMNS}
+                rows.append(row)
+        columns = [key for key in (rows[0] if rows else ()) if key not in _VERDICT_COLUMNS]
+        frame = pd.DataFrame(rows, columns=[*columns, *_VERDICT_COLUMNS])
+        return frame.astype({key: "Int64" for key in _VERDICT_COLUMNS if key != "decision"})
+
+
+_VERDICT_COLUMNS = ("target", "decision", "sil_guaranteed", "sil_possible")
+
+
+def _plain(item: Any) -> Any:
+    """Results as lists, dictionaries, text and finite numbers. What is absent is left out."""
+    if isinstance(item, float):
+        return item if math.isfinite(item) else None if math.isnan(item) else str(item)
+    if isinstance(item, Problem):
+        return str(item)
+    if isinstance(item, list | tuple | np.ndarray):
+        return [
+            _plain(entry) for entry in (item.tolist() if isinstance(item, np.ndarray) else item)
+        ]
+    if isinstance(item, Mapping):
+        return {str(key): _plain(entry) for key, entry in item.items()}
+    if is_dataclass(item):
+        stated = (own.name for own in fields(item) if own.metadata.get("json", True))
+        return {key: _plain(entry) for key in stated if (entry := getattr(item, key)) is not None}
+    return item

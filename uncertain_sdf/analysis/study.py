@@ -1,0 +1,182 @@
+"""A set of models, and their analysis."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+
+from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.results import Result, Results
+from uncertain_sdf.analysis.verdict import SIL_LIMITS, judge
+from uncertain_sdf.budget import progress
+from uncertain_sdf.errors import InputError, Problem, Problems, TooLargeError, did_you_mean
+from uncertain_sdf.propagation.averaging import jumps
+from uncertain_sdf.propagation.curve import curve_times, trace
+from uncertain_sdf.propagation.measure import PROBABILITY
+from uncertain_sdf.propagation.propagate import Settings, propagate
+from uncertain_sdf.systems.model import Formulation, Model
+from uncertain_sdf.systems.readers import read_confidence
+
+DEFAULT_CONFIDENCE = 0.9
+
+Locator = Callable[[Problem], Problem]
+"""Gives a problem the file and the line of its path."""
+
+
+class Study:
+    """Models that are analysed together.
+
+    Args:
+        models: One model or several, each with a name of its own.
+        title: Free text.
+        confidence: How sure a verdict has to be.
+
+    Attributes:
+        models: The models by name.
+        warnings: What was noticed while the study's files were read.
+
+    >>> from uncertain_sdf import SIF
+    >>> valve = {"vote": "1oo1", "lambda_du": ["300 FIT", "900 FIT"], "test_interval": "1 y"}
+    >>> results = Study(SIF("trip", target=2, subsystems={"valve": valve})).analyze()
+    >>> results["trip"].verdict.decision
+    'met'
+    """
+
+    def __init__(
+        self,
+        models: Model | Iterable[Model],
+        *,
+        title: str = "",
+        confidence: float | str = DEFAULT_CONFIDENCE,
+    ) -> None:
+        self.title, self.confidence = title, read_confidence(confidence)
+        self.warnings: tuple[Problem, ...] = ()
+        self.locate: Locator = lambda problem: problem
+        self.models: dict[str, Model] = {}
+        problems = Problems()
+        for model in [models] if isinstance(models, Model) else models:
+            if not isinstance(model, Model):
+                raise InputError(f"a study takes models, such as a SIF, not {model!r}")
+            if self.models.setdefault(model.name, model) is not model:
+                problems.add("another model has this name", *model.place.path)
+        problems.raise_if_any()
+
+    def find(self, name: str) -> Model | None:
+        """The model with this name, or else the one gate with it."""
+        if name in self.models:
+            return self.models[name]
+        parts = {part.place: part for m in self.models.values() if (part := m.part(name))}
+        if len(parts) > 1:
+            example = f"{next(iter(parts)).name}.{name}"
+            raise InputError(f"several models have a '{name}'; say which, as in '{example}'")
+        return next(iter(parts.values()), None)
+
+    def check(self, *, mission_time: float | str | None = None) -> tuple[Problem, ...]:
+        """Raise `InputError` for any fault that an analysis would meet. Returns the warnings."""
+        options = Options(mission_time=mission_time)
+        found = [
+            w for m in self.models.values() for w in self._warnings(self._formulate(m, options))
+        ]
+        return tuple(dict.fromkeys([*self.warnings, *found]))
+
+    def analyze(
+        self,
+        *,
+        model: str | Iterable[str] | None = None,
+        mission_time: float | str | None = None,
+        spread: float | None = None,
+        samples: int | None = None,
+        seed: int | None = None,
+        time_limit: float | None = None,
+        memory_limit: float | None = None,
+        curve: int | None = None,
+    ) -> Results:
+        """Bound every measure of every model, and judge those that have a target.
+
+        Args:
+            model: Only these models or gates.
+            mission_time: Replaces each model's own, in hours or with a unit.
+            spread: Turns each precise probability or rate x into [x / spread, x * spread].
+            samples: How many draws to take from distributions.
+            seed: The default is fixed, so that a run repeats.
+            time_limit: Seconds to spend on narrowing the bounds, in place of a fixed effort.
+            memory_limit: GiB for the decision diagrams.
+            curve: Also give the probability of failure over time, at this many even times.
+
+        Raises:
+            InputError: If an option or a model is faulty.
+            TooLargeError: If a model does not fit the limits.
+        """
+        options = Options(
+            mission_time=mission_time,
+            spread=spread,
+            samples=samples,
+            seed=seed,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            curve=curve,
+        )
+        settings = options.start()
+        models = self._selected(model)
+        results = {}
+        problems = Problems()
+        for index, chosen in enumerate(models):
+            progress.info(f"analysing {chosen.name} ({index + 1} of {len(models)})")
+            with problems.at():
+                formulation = self._formulate(chosen, options)
+                if not problems:  # after a fault, the others are only searched for more
+                    share = settings.with_share_of_time(1 / (len(models) - index))
+                    results[chosen.name] = self._result(chosen, formulation, options, share)
+        problems.raise_if_any()
+        return Results(results)
+
+    def __repr__(self) -> str:
+        return f"<Study of {', '.join(self.models)}>"
+
+    def _selected(self, names: str | Iterable[str] | None) -> list[Model]:
+        if names is None:
+            return list(self.models.values())
+        models = []
+        for name in dict.fromkeys([names] if isinstance(names, str) else names):
+            if (model := self.find(name)) is None:
+                cause = f"there is no model or gate '{name}'{did_you_mean(name, self.models)}"
+                raise InputError(self.locate(Problem(cause)))
+            models.append(model)
+        return models
+
+    def _formulate(self, model: Model, options: Options) -> Formulation:
+        formulation = model.formulate(options.adjustments())
+        if formulation.inputs.problems:
+            raise InputError(map(self.locate, formulation.inputs.problems))
+        return formulation
+
+    def _warnings(self, formulation: Formulation) -> tuple[Problem, ...]:
+        return tuple(map(self.locate, formulation.inputs.warnings))
+
+    def _result(
+        self, model: Model, formulation: Formulation, options: Options, settings: Settings
+    ) -> Result:
+        try:
+            solution = formulation.solve(settings.budget)
+        except InputError as error:
+            raise InputError(
+                self.locate(p.under(*model.place.path)) for p in error.problems
+            ) from None
+        except (TooLargeError, MemoryError) as error:
+            raise TooLargeError(f"{model.name}: {str(error) or 'out of memory'}") from None
+        measures = {}
+        for index, (name, measure) in enumerate(solution.measures.items()):
+            share = settings.with_share_of_time(1 / (len(solution.measures) - index))
+            limits = SIL_LIMITS[name] if name == solution.judged else ()
+            measures[name] = propagate(measure, share, limits)
+        verdict = curve = None
+        if model.target is not None and solution.judged is not None:
+            judged = solution.judged
+            verdict = judge(measures[judged], judged, model.target, self.confidence)
+        inputs = formulation.inputs
+        if options.curve is not None and solution.over_time is not None:
+            times = curve_times(jumps(solution.over_time, inputs.mission_time), options.curve)
+            curve = trace(solution.over_time, PROBABILITY, times, settings)
+        warnings = (*self.warnings, *self._warnings(formulation))
+        return Result(
+            model.kind, measures, verdict, inputs.mission_time, curve, warnings, inputs.used
+        )

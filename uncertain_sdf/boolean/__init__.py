@@ -1,0 +1,1 @@
+"""From a Boolean formula to decision diagrams. Nothing here knows of probabilities."""

@@ -1,0 +1,55 @@
+"""A decision diagram as flat arrays, and a formula as a hierarchy of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Indices = NDArray[np.int32]
+
+TERMINALS = 2
+"""Node 0 is false and node 1 is true. The other nodes follow."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagram:
+    """A reduced, ordered binary decision diagram with no complemented edges.
+
+    Entry i of each array describes node i + `TERMINALS`: it tests `variable[i]`, and goes on to
+    `high[i]` if that is true, or else to `low[i]`. A node comes after those it goes on to.
+    """
+
+    variable: Indices
+    high: Indices
+    low: Indices
+    root: int
+    directions: tuple[int, ...]
+    """For each variable: 1 if it can only raise the output, -1 if only lower it, 0 if unproved."""
+
+    def __len__(self) -> int:
+        return len(self.variable)
+
+
+class Module(NamedTuple):
+    """A diagram whose variables are independent events, or earlier modules."""
+
+    diagram: Diagram
+    inputs: tuple[int, ...]
+    """The signal behind each variable of the diagram."""
+
+
+@dataclass(frozen=True)
+class Structure:
+    """A Boolean function, ready to evaluate.
+
+    A signal is an index into `events` followed by `modules`. The function is the last signal,
+    or its negation. With no signal at all it is constant: true, or its negation.
+    """
+
+    events: tuple[int, ...]
+    """The numbers of the formula's variables that the function uses."""
+    modules: tuple[Module, ...]
+    negated: bool

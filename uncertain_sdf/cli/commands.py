@@ -1,0 +1,175 @@
+"""The commands. Each imports what it needs only when it runs, so that `--help` is instant."""
+
+import json as json_text
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from uncertain_sdf import __version__
+from uncertain_sdf.cli import console, options
+from uncertain_sdf.errors import InputError, Problem, Problems
+
+NOT_MET, UNDECIDED = 1, 3
+_COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        console.say(f"uncertain-sdf {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def usdf(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Dependability studies with imprecise failure rates: what is guaranteed, what is possible."""
+
+
+@app.command()
+def analyze(
+    files: options.Files,
+    json: options.Json = False,
+    model: options.Models = None,
+    mission_time: options.MissionTime = None,
+    spread: options.Spread = None,
+    curve: options.Curve = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+) -> None:
+    """Bound the measures of every model, and judge those that have a target."""
+    from uncertain_sdf.cli import running
+    from uncertain_sdf.report import terminal
+
+    chosen = running.checked(
+        mission_time=mission_time,
+        spread=spread,
+        curve=curve,
+        samples=samples,
+        seed=seed,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    with console.showing_progress():
+        results = running.analyse(running.select(files, model), chosen)
+    running.warn(results)
+    if json:
+        print(results.to_json())
+        return
+    for name, result in results.items():
+        colour = _COLOURS[result.verdict.decision] if result.verdict else None
+        console.say(terminal.headline(name, result), colour)
+        console.say(f"\n{terminal.details(result)}\n")
+    if sum(result.verdict is not None for result in results.values()) > 1:
+        console.say(terminal.tally(results))
+
+
+@app.command()
+def verify(
+    files: options.Files,
+    json: options.Json = False,
+    model: options.Models = None,
+    mission_time: options.MissionTime = None,
+    spread: options.Spread = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+) -> None:
+    """Print the verdicts alone. Exits 0 if all are met, 1 if any is not met, and otherwise 3."""
+    from uncertain_sdf.cli import running
+    from uncertain_sdf.report import terminal
+
+    chosen = running.checked(
+        mission_time=mission_time,
+        spread=spread,
+        samples=samples,
+        seed=seed,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+    )
+    with console.showing_progress():
+        selection = [
+            (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])
+            for study, names in running.select(files, model)
+        ]
+        results = running.analyse(selection, chosen)
+    if not any(result.verdict for result in results.values()):
+        raise InputError(Problem("nothing to verify: no model has a target", file=str(files[0])))
+    running.warn(results)
+    decisions = {
+        name: r.verdict.decision if r.verdict else "undecided" for name, r in results.items()
+    }
+    if json:
+        print(results.to_json())
+    else:
+        for name, result in results.items():
+            line = (
+                terminal.headline(name, result) if result.verdict else f"{name}: It has no target."
+            )
+            console.say(line, _COLOURS[decisions[name]])
+        if len(results) > 1:
+            console.say(terminal.tally(results))
+    if set(decisions.values()) != {"met"}:
+        raise typer.Exit(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
+
+
+@app.command()
+def check(files: options.Files, mission_time: options.MissionTime = None) -> None:
+    """Look for faults in the files, without analysing them."""
+    from uncertain_sdf.formats.loading import load_all
+
+    problems = Problems()
+    studies = load_all(files)
+    for study in studies:
+        with problems.at():
+            console.list_problems("warning", study.check(mission_time=mission_time))
+    problems.raise_if_any()
+    count = sum(len(study.models) for study in studies)
+    console.say(f"No faults in {count} model{'s' * (count != 1)}.")
+
+
+@app.command()
+def new(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as sif or fault_tree.")],
+    output: options.Output = None,
+) -> None:
+    """Print a commented study file to start from."""
+    from uncertain_sdf.formats.templates import template
+
+    text = template(kind).read_text(encoding="utf-8")
+    if output is not None and output.exists():
+        raise InputError(Problem("this file exists already, and was left alone", file=str(output)))
+    _deliver(text, output)
+
+
+@app.command()
+def schema(output: options.Output = None) -> None:
+    """Print the JSON Schema of study files, for editors."""
+    from uncertain_sdf.formats.study_file import study_schema
+
+    _deliver(json_text.dumps(study_schema(), indent=1) + "\n", output)
+
+
+def _deliver(text: str, output: Path | None) -> None:
+    from uncertain_sdf.formats.files import replacing
+
+    if output is None:
+        print(text, end="")
+        return
+    with replacing(output) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+    console.say(f"Wrote {output}", error=True)

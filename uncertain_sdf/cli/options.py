@@ -1,0 +1,35 @@
+"""The arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+Files = Annotated[
+    list[Path],
+    Argument(metavar="FILE...", help="Study files, or the files of one Open-PSA model."),
+]
+Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
+Models = Annotated[
+    list[str] | None, Option(metavar="NAME", help="Only this model or gate. Repeatable.")
+]
+MissionTime = Annotated[
+    str | None, Option(metavar="T", help="Replace each mission time, as in 4380 or '6 months'.")
+]
+Spread = Annotated[
+    float | None, Option(metavar="F", help="Widen each precise probability or rate by this factor.")
+]
+Samples = Annotated[int | None, Option(metavar="N", help="How many draws to take.")]
+Seed = Annotated[int | None, Option(metavar="N", help="Seed of the draws. The default is fixed.")]
+TimeLimit = Annotated[
+    float | None, Option(metavar="SECONDS", help="Narrow the bounds until this time is up.")
+]
+MemoryLimit = Annotated[
+    float | None, Option(metavar="GIB", help="Memory for decision diagrams. The default is 4.")
+]
+Curve = Annotated[
+    int | None, Option(metavar="N", help="Also give the probability at N times over the mission.")
+]
+Output = Annotated[
+    Path | None, Option("--output", "-o", metavar="FILE", help="Write here instead of printing.")
+]

@@ -1,0 +1,129 @@
+"""Bytes in and bytes out: the one place that opens users' files."""
+
+from __future__ import annotations
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from uncertain_sdf.errors import InputError, Problem
+
+MOST_BYTES = 256 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 936, 949, 950)]
+_unfinished: set[Path] = set()
+
+
+@dataclass
+class Source:
+    """A user's file, and the warnings that came of reading it."""
+
+    name: str
+    content: bytes
+    warnings: list[Problem] = field(default_factory=list)
+
+    @classmethod
+    def open(cls, path: str | os.PathLike[str]) -> Source:
+        """Read the whole file."""
+        name = os.fspath(path)
+        try:
+            with Path(name).open("rb") as stream:
+                source = cls(name, stream.read(MOST_BYTES + 1))
+        except (OSError, ValueError) as error:
+            raise InputError(Problem(f"cannot be read: {_reason(error)}", file=name)) from None
+        if len(source.content) > MOST_BYTES:
+            raise source.error(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB")
+        return source
+
+    @property
+    def suffix(self) -> str:
+        """The ending of the name, in lower case."""
+        return Path(self.name).suffix.lower()
+
+    def problem(self, cause: str, line: int | None = None) -> Problem:
+        """A problem in this file."""
+        return Problem(cause, file=self.name, line=line)
+
+    def error(self, cause: str, line: int | None = None) -> InputError:
+        """An error in this file, to raise."""
+        return InputError(self.problem(cause, line))
+
+    def text(self, declared: str | None = None) -> str:
+        """The content with plain newlines, however it was encoded."""
+        text = re.sub(r"\r+\n|\r", "\n", self._decode(declared)).lstrip("\ufeff").rstrip("\x1a\0")
+        if "\0" in text:
+            raise self.error("this is not a text file")
+        return text
+
+    def _decode(self, declared: str | None) -> str:
+        content = self.content
+        marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
+        start = content[:400]
+        if marked is None and start.count(0) > len(start) / 4:
+            marked = "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
+        try:
+            return content.decode(marked or "utf-8")
+        except UnicodeDecodeError as error:
+            if marked:
+                line = content[: error.start].count(b"\n") + 1
+                raise self.error(f"this is not valid {error.encoding.upper()}", line) from None
+        if declared and not declared.lower().startswith("utf"):
+            with suppress(LookupError, UnicodeError):
+                return content.decode(declared)
+        page = _code_page(content)
+        self.warnings.append(
+            self.problem(f"not UTF-8, so read as {page}; if names look wrong, save it as UTF-8")
+        )
+        return content.decode(page, errors="replace")
+
+
+def _code_page(content: bytes) -> str:
+    """Western text has scattered accents. Only whole words of them are worth a guess."""
+    if re.search(rb"[\xc0-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", content):
+        from charset_normalizer import from_bytes
+
+        if guess := from_bytes(content, cp_isolation=_WINDOWS_CODE_PAGES).best():
+            return guess.encoding
+    return "cp1252"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A temporary path to write to, which replaces `path` only once the block has succeeded."""
+    temporary = path.parent / f".{path.stem[:40]}.{secrets.token_hex(4)}{path.suffix}"
+    _unfinished.add(temporary)
+    try:
+        yield temporary
+        temporary.replace(path)
+    except OSError as error:
+        raise InputError(Problem(f"cannot be written: {_reason(error)}", file=str(path))) from None
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+        _unfinished.discard(temporary)
+
+
+def discard_unfinished() -> None:
+    """Remove the temporary files of `replacing`, before a process ends abruptly."""
+    for temporary in list(_unfinished):
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def _reason(error: Exception) -> str:
+    reason = (getattr(error, "strerror", None) or str(error)).lower()
+    return (
+        f"{reason} (is it open in another program?)" if type(error) is PermissionError else reason
+    )

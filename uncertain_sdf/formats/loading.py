@@ -1,0 +1,58 @@
+"""Picks the reader for each file."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import InputError, Problems
+from uncertain_sdf.formats.files import Source
+
+FilePath = str | os.PathLike[str]
+
+_STARTS_AS_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!\0*<)")
+
+
+def load(path: FilePath, *more: FilePath) -> Study:
+    """Read a study file, or an Open-PSA model in one or more files.
+
+    Raises:
+        InputError: With the file, line and cause of every fault that was found.
+    """
+    study, *others = load_all([path, *more])
+    if others:
+        raise InputError("only Open-PSA files join into one study; load the others one by one")
+    return study
+
+
+def load_all(paths: Iterable[FilePath]) -> list[Study]:
+    """A study for each file, but one for all the Open-PSA files together."""
+    problems = Problems()
+    studies, open_psa = [], []
+    for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
+        with problems.at():
+            source = Source.open(path)
+            if source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
+                open_psa.append(source)
+            else:
+                studies.append(_with_warnings(_read_one(source), [source]))
+    if open_psa:
+        from uncertain_sdf.formats.open_psa.reader import read_open_psa
+
+        with problems.at():
+            studies.append(_with_warnings(read_open_psa(open_psa), open_psa))
+    problems.raise_if_any()
+    return studies
+
+
+def _read_one(source: Source) -> Study:
+    from uncertain_sdf.formats.study_file import read_study_file
+
+    return read_study_file(source)
+
+
+def _with_warnings(study: Study, sources: list[Source]) -> Study:
+    study.warnings = tuple(warning for source in sources for warning in source.warnings)
+    return study

@@ -1,0 +1,218 @@
+"""Open-PSA files as one fault tree, with a model for each top gate."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.open_psa.catalogue import EVENTS, Catalogue, Definition, contents
+from uncertain_sdf.formats.open_psa.expressions import Expressions
+from uncertain_sdf.formats.xml_document import Element
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.inputs import Place
+
+_GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
+_ARITIES = {"not": 1, "iff": 2, "imply": 2}
+_CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_ARITIES)
+_SECTIONS = {
+    "gate": "gates",
+    "basic-event": "events",
+    "house-event": "events",
+    "CCF-group": "common_causes",
+    "parameter": "parameters",
+}
+
+
+def read_open_psa(sources: list[Source]) -> Study:
+    """Read the files as one model. A top gate is one that no other gate uses."""
+    return _Reader(sources).study()
+
+
+class _Reader:
+    def __init__(self, sources: list[Source]) -> None:
+        self.file = sources[0].name
+        self.catalogue = Catalogue(sources)
+        self.problems = self.catalogue.problems
+        self.expressions = Expressions(self.catalogue)
+        self.used: set[str] = set()
+        self.positions = {
+            (_SECTIONS[own.kind], own.name): (own.source.name, own.element.sourceline)
+            for own in self.catalogue.definitions
+            if own.kind in _SECTIONS
+        }
+
+    def study(self) -> Study:
+        gates = {}
+        for definition in self.catalogue.of_kind("gate"):
+            gates[definition.name] = _all_of()  # stands in for a faulty gate, to find other faults
+            with self.problems.at():
+                formula = self._formula(definition.only_child("formula"), definition)
+                gate = formula if isinstance(formula, Gate) else _all_of(formula)
+                gates[definition.name] = replace(gate, description=definition.label)
+        if not gates:
+            raise InputError(self.problems or Problem("the model has no gate", file=self.file))
+        groups = self._groups()
+        data: dict[str, object] = {
+            "top": next(iter(gates)),
+            "gates": gates,
+            "common_causes": groups,
+        }
+        data["events"] = self._events({name for g in groups.values() for name in g["members"]})
+        self.expressions.parameters.all()
+        self.problems.extend(
+            replace(problem, path=problem.path[1:])
+            for problem in self.expressions.parameters.problems
+        )
+        locate = _Locator(self.file, self.positions)
+        try:
+            tree = FaultTree.read(data, {}, name="", home=Place("", ()))
+        except InputError as error:
+            self.problems.extend(map(locate, error.problems))
+        if self.problems:
+            raise InputError(sorted(self.problems, key=lambda p: (p.file or "", p.line or 0)))
+        study = Study(top for name in gates if name not in self.used and (top := tree.part(name)))
+        study.locate = locate
+        return study
+
+    def _formula(self, element: Element, owner: Definition) -> str | Gate:
+        tag = str(element.tag)
+        if tag in (*EVENTS, "event"):
+            name = self.catalogue.resolve(element, owner).name
+            self.used.add(name)
+            return name
+        if tag in ("true", "false", "constant"):
+            return _all_of() if _truth(element, owner) else _any_of()
+        if tag not in _CONNECTIVES:
+            raise owner.unsupported(element)
+        if not len(element) or len(element) != _ARITIES.get(tag, len(element)):
+            raise owner.error(f"<{tag}> does not take {len(element)} arguments", element)
+        inputs = []
+        for child in element:
+            with self.problems.at():
+                inputs.append(self._formula(child, owner))
+        if len(inputs) < len(element):
+            return _all_of(*inputs)
+        limits = {"atleast": ["min"], "cardinality": ["min", "max"]}.get(tag, [])
+        texts = [owner.attribute(element, name) for name in limits]
+        try:
+            return _gate(tag, tuple(inputs), *map(readers.read_count, texts))
+        except InputError as error:
+            raise owner.error(str(error), element) from None
+
+    def _events(self, members: set[str]) -> dict[str, object]:
+        events: dict[str, object] = {}
+        for definition in self.catalogue.definitions:
+            if definition.kind in ("gate", "parameter", "CCF-group") or definition.name in members:
+                continue
+            keys: dict[str, object] = {"house": False}  # also stands in for a faulty event
+            with self.problems.at():
+                if definition.kind == "house-event" and contents(definition.element):
+                    keys = {"house": _truth(definition.only_child("constant"), definition)}
+                elif definition.kind == "basic-event" and contents(definition.element):
+                    expression = definition.only_child("expression")
+                    keys = {"probability": self.expressions.read(expression, definition)}
+                elif definition.kind == "basic-event" and definition.name in self.used:
+                    raise definition.error("this basic event has no probability")
+                elif definition.kind == "basic-event":
+                    continue
+            events[definition.name] = keys | {"description": definition.label}
+        return events
+
+    def _groups(self) -> dict[str, dict[str, Any]]:
+        groups = {}
+        for definition in self.catalogue.of_kind("CCF-group"):
+            with self.problems.at():
+                groups[definition.name] = self._group(definition)
+        return groups
+
+    def _group(self, group: Definition) -> dict[str, Any]:
+        element = group.element
+        for child in contents(element):
+            if child.tag not in ("members", "distribution", "factors", "factor"):
+                raise group.unsupported(child)
+        model = group.attribute(element, "model")
+        if model not in _GROUP_MODELS:
+            raise group.error(f"the common-cause model '{model}' is not supported")
+        members = [self.catalogue.resolve(m, group).name for m in element.iterfind("members/*")]
+        distributions = element.findall("distribution")
+        if len(distributions) != 1:
+            raise group.error("a group takes one <distribution>")
+        each = self.expressions.read(group.only_child("expression", distributions[0]), group)
+
+        first = {"beta-factor": len(members), "MGL": 2}.get(model, 1)
+        factors: dict[int, object] = {}
+        level = first - 1
+        for factor in [*element.findall("factor"), *element.findall("factors/*")]:
+            if factor.tag != "factor":
+                raise group.unsupported(factor)
+            stated = "" if model == "beta-factor" else factor.get("level", "").strip()
+            level = int(stated) if stated.isdecimal() else level + 1
+            if level in factors or not first <= level <= len(members):
+                raise group.error(f"the level {level} is repeated or out of range", factor)
+            factors[level] = self.expressions.read(group.only_child("expression", factor), group)
+        if not factors or len(factors) <= max(factors) - first:
+            raise group.error(f"the factors must run without a gap from level {first}")
+        listed = [factors.get(level, 0) for level in range(first, len(members) + 1)]
+        return {
+            "members": members,
+            "each": {"probability": each},
+            _GROUP_MODELS[model]: listed[0] if model == "beta-factor" else listed,
+            "description": group.label,
+        }
+
+
+@dataclass(frozen=True)
+class _Locator:
+    """Finds the definition that a problem's path starts with."""
+
+    file: str
+    positions: dict[tuple[str, str], tuple[str, int | None]]
+
+    def __call__(self, problem: Problem) -> Problem:
+        position = self.positions.get(problem.path[:2])  # type: ignore[arg-type]
+        file, line = position or (self.file, None)
+        return Problem(problem.cause, problem.path[1:2], file, line)
+
+
+def _truth(element: Element, owner: Definition) -> bool:
+    if element.tag not in ("true", "false", "constant", "bool"):
+        raise owner.unsupported(element)
+    word = element.tag if element.tag in ("true", "false") else owner.attribute(element, "value")
+    try:
+        return readers.read_flag(word)
+    except InputError as error:
+        raise owner.error(str(error), element) from None
+
+
+def _all_of(*inputs: str | Gate) -> Gate:
+    return Gate("and", inputs)
+
+
+def _any_of(*inputs: str | Gate) -> Gate:
+    return Gate("or", inputs)
+
+
+def _not(negated: str | Gate) -> Gate:
+    return Gate("not", (negated,))
+
+
+def _gate(tag: str, inputs: tuple[str | Gate, ...], least: int = 0, most: int = 0) -> Gate:
+    match tag:
+        case "nand" | "nor":
+            return _not(Gate(tag[1:], inputs))
+        case "iff":
+            return _not(Gate("xor", inputs))
+        case "imply":
+            return _any_of(_not(inputs[0]), inputs[1])
+        case "cardinality":
+            if most < least:
+                raise InputError(f"the minimum {least} is above the maximum {most}")
+            too_many = Gate("atleast", inputs, most + 1) if most < len(inputs) else _any_of()
+            return _all_of(Gate("atleast", inputs, least), _not(too_many))
+        case _:
+            return Gate(tag, inputs, least)

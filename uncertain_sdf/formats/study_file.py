@@ -1,0 +1,115 @@
+"""The study file, and its JSON Schema."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.yaml_document import Document
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.fault_tree.gate import gate_schema
+from uncertain_sdf.systems.kinds import KINDS
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.parameter import VALUE_REFERENCE, Parameter, read_parameter, value_schema
+from uncertain_sdf.systems.spec import Definitions, Reader, Scope
+from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
+from uncertain_sdf.uncertainty.units import looks_like_a_number
+
+FORMAT = 1
+
+
+def _read_format(given: object, scope: Scope) -> int:
+    version = readers.read_count(given)
+    if version != FORMAT:
+        raise InputError(f"this version of uncertain-sdf reads format {FORMAT}, not {version}")
+    return version
+
+
+def _read_named_parameter(name: str, given: object, scope: Scope) -> Parameter:
+    if looks_like_a_number(name):
+        raise InputError("a parameter's name cannot start as a number does")
+    return read_parameter(name, given, scope)
+
+
+def _model_reader(kind: type[Model]) -> Callable[[str, object, Scope], Model]:
+    return lambda name, given, scope: kind.read(given, scope, name=name)
+
+
+_SETTINGS: dict[str, Reader[Any]] = {
+    "format": Reader(_read_format, {"const": FORMAT}),
+    "title": readers.TEXT,
+    "description": readers.TEXT,
+    "confidence": readers.CONFIDENCE,
+}
+_SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
+    "parameters": _read_named_parameter,
+    **{kind.section: _model_reader(kind) for kind in KINDS},
+}
+
+
+def read_study_file(source: Source) -> Study:
+    """Read a study in YAML or JSON."""
+    document = Document(source)
+    if not isinstance(document.data, Mapping):
+        raise source.error("this is not a study: it should start with 'format: 1'", 1)
+    try:
+        study = read_study(document.data)
+    except InputError as error:
+        problems = [*document.problems, *map(document.locate, error.problems)]
+        raise InputError(sorted(problems, key=lambda problem: problem.line or 0)) from None
+    if document.problems:
+        raise InputError(document.problems)
+    study.locate = document.locate
+    return study
+
+
+def read_study(data: Mapping[str, Any]) -> Study:
+    """Read a study from plain data in the layout of a study file."""
+    problems = key_problems(data, [*_SETTINGS, *_SECTIONS], ())
+    settings = {}
+    for name in _SETTINGS.keys() & data.keys():
+        with problems.at(name):
+            settings[name] = _SETTINGS[name].read(data[name], {})
+    if "format" in data and "format" not in settings:  # the rest may mean something else
+        raise InputError(problem for problem in problems if problem.path == ("format",))
+
+    scope: dict[str, Definitions[Any]] = {}
+    for section in (name for name in data if name in _SECTIONS):
+        with problems.at(section):
+            scope[section] = _definitions(section, data[section], scope)
+    items = [item for definitions in scope.values() for item in definitions.all().values()]
+    for section, definitions in scope.items():
+        problems.extend(problem.under(section) for problem in definitions.problems)
+    models = [item for item in items if isinstance(item, Model)]
+    if not (models or problems):
+        problems.add(f"the study has no {readers.alternatives(kind.section for kind in KINDS)}")
+    with problems.at():
+        confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
+        study = Study(models, title=settings.get("title", ""), confidence=confidence)
+    problems.raise_if_any()
+    return study
+
+
+def _definitions(section: str, given: object, scope: Scope) -> Definitions[Any]:
+    def read(name: str, item: object) -> object:
+        return _SECTIONS[section](readers.read_name(name), item, scope)
+
+    return Definitions({} if given is None else as_mapping(given), read)
+
+
+def study_schema() -> Schema:
+    """The JSON Schema of a study file, for editors."""
+    entries = {"parameters": VALUE_REFERENCE, **{k.section: k.reader().schema for k in KINDS}}
+    properties = {name: reader.schema for name, reader in _SETTINGS.items()} | {
+        section: {"type": "object", "additionalProperties": entry}
+        for section, entry in entries.items()
+    }
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        "title": "uncertain-sdf study",
+        **object_schema(properties, []),
+        "$defs": {"value": value_schema(), "gate": gate_schema()},
+    }

@@ -1,0 +1,163 @@
+"""YAML and JSON as plain data that remembers its lines.
+
+Every scalar stays text, and the key that holds it decides what it means. So an event may be named
+`no` or `010`, and a value can be quoted in a report as it was typed.
+"""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ruamel.yaml import YAML, events
+from ruamel.yaml.error import MarkedYAMLError, YAMLError
+from ruamel.yaml.reader import ReaderError
+
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import Source
+
+MOST_DEPTH = 100
+MOST_ALIASED_ITEMS = 2_000_000
+
+
+class _Mapping(dict[str, Any]):
+    __slots__ = ("lines",)
+    lines: dict[str, int]
+
+
+class _List(list[Any]):
+    __slots__ = ("lines",)
+    lines: dict[int, int]
+
+
+@dataclass
+class _Open:
+    """A mapping or list whose end has not been read yet."""
+
+    container: _Mapping | _List
+    anchor: str | None
+    line: int
+    items_before: int
+    key: str | None = None
+    key_line: int = 0
+
+
+class Document:
+    """One YAML document. `problems` holds its repeated keys; other faults are raised."""
+
+    def __init__(self, source: Source) -> None:
+        self.source = source
+        self.problems: list[Problem] = []
+        self._anchors: dict[str, tuple[object, int]] = {}
+        self._items = self._aliased = 0
+        text = source.text()
+        if text.lstrip().startswith("{"):
+            text = text.replace("\t", " ")  # JSON may be indented with tabs
+        text = re.sub(r"[\t\xa0 ]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
+        try:
+            self.data = self._build(YAML(typ="safe", pure=True).parse(text))
+        except MarkedYAMLError as error:
+            raise self._syntax_error(error) from None
+        except ReaderError as error:
+            line = text.count("\n", 0, error.position) + 1
+            raise source.error(f"the character U+{error.character:04X} is not text", line) from None
+        except (YAMLError, ValueError, AssertionError, OverflowError) as error:
+            if isinstance(error, InputError):
+                raise
+            raise source.error(f"this is not valid YAML: {error}") from None
+
+    def locate(self, problem: Problem) -> Problem:
+        """`problem`, with this file and the line that its path leads to."""
+        if problem.file is not None:
+            return problem
+        item, line = self.data, None
+        for key in problem.path:
+            if key not in getattr(item, "lines", ()):
+                break
+            item, line = item[key], item.lines[key]
+        return replace(problem, file=self.source.name, line=line)
+
+    def _build(self, stream: Iterable[Any]) -> Any:
+        documents = _List()
+        documents.lines = {}
+        stack = [_Open(documents, None, 1, 0)]
+        for event in stream:
+            line = event.start_mark.line + 1
+            if isinstance(event, events.CollectionStartEvent):
+                if len(stack) > MOST_DEPTH:
+                    raise self.source.error(f"nested more than {MOST_DEPTH} levels deep", line)
+                container = _Mapping() if isinstance(event, events.MappingStartEvent) else _List()
+                container.lines = {}
+                stack.append(_Open(container, event.anchor, line, self._items))
+            elif isinstance(event, events.CollectionEndEvent):
+                done = stack.pop()
+                self._remember(done.anchor, done.container, self._items - done.items_before)
+                self._put(stack[-1], done.container, done.line)
+            elif isinstance(event, events.AliasEvent):
+                self._put(stack[-1], self._recall(event.anchor, line), line)
+            elif isinstance(event, events.ScalarEvent):
+                scalar = _scalar(event)
+                self._remember(event.anchor, scalar, 1)
+                self._put(stack[-1], scalar, line)
+        stated = [index for index, document in enumerate(documents) if document is not None]
+        if len(stated) > 1:
+            raise self.source.error("a second document starts here", documents.lines[stated[1]])
+        return documents[stated[0]] if stated else None
+
+    def _remember(self, anchor: str | None, item: object, size: int) -> None:
+        if anchor is not None:
+            self._anchors[anchor] = item, size
+
+    def _recall(self, anchor: str, line: int) -> object:
+        if anchor not in self._anchors:
+            raise self.source.error(f"the alias *{anchor} has no complete anchor above it", line)
+        item, size = self._anchors[anchor]
+        self._items += size
+        self._aliased += size
+        if self._aliased > MOST_ALIASED_ITEMS:
+            raise self.source.error(f"aliases repeat more than {MOST_ALIASED_ITEMS:,} items", line)
+        return item
+
+    def _put(self, into: _Open, item: Any, line: int) -> None:
+        self._items += 1
+        container = into.container
+        if isinstance(container, _List):
+            container.lines[len(container)] = line
+            container.append(item)
+        elif into.key is None:
+            if not isinstance(item, str):
+                raise self.source.error("a key must be a name", line)
+            into.key, into.key_line = item.strip(), line
+        else:
+            key, into.key = into.key, None
+            if key == "<<":
+                self._merge(container, item, line)
+            elif key in container.lines:
+                cause = f"the key '{key}' is repeated; it is also on line {container.lines[key]}"
+                self.problems.append(self.source.problem(cause, into.key_line))
+            else:
+                container[key], container.lines[key] = item, into.key_line
+
+    def _merge(self, container: _Mapping, merged: object, line: int) -> None:
+        for mapping in merged if isinstance(merged, list) else [merged]:
+            if not isinstance(mapping, dict):
+                raise self.source.error("<< takes a mapping, or a list of them", line)
+            container.update((key, item) for key, item in mapping.items() if key not in container)
+
+    def _syntax_error(self, error: MarkedYAMLError) -> InputError:
+        cause = f"this is not valid YAML: {error.problem}"
+        if "\\t" in cause:
+            cause += "; indent with spaces, not tabs"
+        mark = error.problem_mark or error.context_mark
+        if error.context and error.context_mark and error.context_mark.line != mark.line:
+            cause += f" ({error.context} from line {error.context_mark.line + 1})"
+        return self.source.error(cause, mark.line + 1 if mark else None)
+
+
+def _scalar(event: Any) -> str | None:
+    if not event.style and event.value in ("", "~", "null", "Null", "NULL"):
+        return None
+    # JSON writes a character beyond U+FFFF as two escapes.
+    return str(event.value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")

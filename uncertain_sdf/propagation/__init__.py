@@ -1,0 +1,1 @@
+"""Carries uncertain values through any model, and bounds what comes out."""

@@ -1,0 +1,128 @@
+"""The average of an expression over a mission, by Gauss-Legendre panels between its jumps.
+
+Each panel is also integrated by a Lobatto rule of the same degree. That rule has nodes at the
+panel's ends, so it sees a transient however short it is. Panels are split until the two agree.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from uncertain_sdf.errors import InputError, TooLargeError
+from uncertain_sdf.propagation.circuit import ROUNDING_MARGIN, Circuit
+from uncertain_sdf.propagation.expression import TIME, Constant, Expression, Unknown
+from uncertain_sdf.propagation.measure import nominal_point
+from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.uncertainty.value import Floats, Nature, Range
+
+NODES = 7
+TOLERANCE = 1e-9
+SAFETY_FACTOR = 10
+"""The margin of an average is this many times its estimated error."""
+MOST_JUMPS = 200_000
+MOST_SPLITS = 60
+JUST_AFTER = 1 + 4e-13
+"""A time multiplied by this is after a test at that time."""
+
+
+def jumps(expression: Expression, duration: float) -> Floats:
+    """The times where `expression` may jump or bend, from 0 to `duration` with both included."""
+    found = [np.array([0.0, duration])]
+    schedules = set()
+    for part in expression.parts():
+        if TIME in part.operands:
+            numbers = tuple(o.number for o in part.operands if isinstance(o, Constant))
+            if part.op in (Op.AGE, Op.TESTS):
+                schedules.add(numbers)
+            elif part.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
+                found.append(np.array(numbers))
+    count = sum(duration / interval for interval, _ in schedules)
+    if count > MOST_JUMPS:
+        raise InputError(
+            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
+            "check the units of the test intervals and the mission time"
+        )
+    found += [
+        first + interval * np.arange(math.ceil(duration / interval))
+        for interval, first in schedules
+    ]
+    times = np.unique(np.clip(np.concatenate(found), 0, duration))
+    distinct = np.append(times[1:] > times[:-1] * JUST_AFTER**2, True)
+    return np.asarray(times[distinct])
+
+
+def time_average(circuit: Circuit, edges: Floats) -> Circuit:
+    """The average of `circuit`'s program from 0 to the last of `edges`, which holds its jumps."""
+    probes = _probes(circuit.unknowns)
+    (gauss, gauss_weights), (lobatto, lobatto_weights) = _rules()
+    nodes = np.concatenate([gauss, lobatto])
+    start, width = edges[:-1], np.diff(edges)
+    integrals = errors = np.empty((len(probes), 0))
+    for _ in range(MOST_SPLITS):
+        new = slice(errors.shape[1], None)
+        instants = start[new, None] + width[new, None] * nodes
+        instants[:, NODES] *= JUST_AFTER
+        values = circuit.history(probes, instants.ravel()).reshape(len(probes), -1, len(nodes))
+        values = np.where(np.isfinite(values), values, 0) * width[new, None]
+        estimate = (values[..., :NODES] * gauss_weights).sum(axis=2)
+        check = (values[..., NODES:] * lobatto_weights).sum(axis=2)
+        integrals = np.hstack([integrals, np.abs(estimate)])
+        errors = np.hstack([errors, np.abs(estimate - check)])
+        shares = errors / np.maximum(integrals.sum(axis=1, keepdims=True), 1e-290)
+        error = float(shares.sum(axis=1).max())
+        if error <= TOLERANCE:
+            order = np.argsort(start)
+            return replace(
+                circuit,
+                instants=(start[order, None] + width[order, None] * gauss).ravel(),
+                weights=(width[order, None] / edges[-1] * gauss_weights).ravel(),
+                margin=ROUNDING_MARGIN + SAFETY_FACTOR * error + NODES * len(start) * 2.0**-52,
+            )
+        if len(start) > 10 * MOST_JUMPS:
+            break
+        split = shares.max(axis=0) > TOLERANCE / len(start)
+        # A transient sits just after a jump, so a panel that starts at one is cut near its start.
+        first = width[split] * np.where(np.isin(start[split], edges), 0.25, 0.5)
+        start = np.concatenate([start[~split], start[split], start[split] + first])
+        width = np.concatenate([width[~split], first, width[split] - first])
+        integrals, errors = integrals[:, ~split], errors[:, ~split]
+    raise TooLargeError("the time average does not converge: an event's law varies too wildly")
+
+
+@cache
+def _rules() -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
+    """Nodes and weights on [0, 1]: Gauss with `NODES` points, and Lobatto with one more."""
+    gauss, gauss_weights = legendre.leggauss(NODES)
+    polynomial = legendre.Legendre.basis(NODES)
+    lobatto = np.array([-1, *np.sort(polynomial.deriv().roots().real), 1])
+    lobatto_weights = 1 / (NODES * (NODES + 1) * polynomial(lobatto) ** 2)
+    return ((gauss + 1) / 2, gauss_weights / 2), ((lobatto + 1) / 2, lobatto_weights)
+
+
+def _probes(unknowns: Sequence[Unknown]) -> Floats:
+    """Inputs at which the rule is checked: nominal, both extremes, and mixtures of extremes."""
+    nominal = nominal_point(unknowns)
+    if not unknowns:
+        return nominal
+    low, high = np.array([_practical_range(unknown) for unknown in unknowns]).T
+    nearly_low = np.where(low == 0, high / 1000, low)  # a zero would hide a transient
+    probes = [nominal[0], low, high] + ([] if np.all(low) else [nearly_low])
+    if len(unknowns) > 1:
+        odd = np.arange(len(unknowns)) % 2 == 1
+        probes += [np.where(odd, nearly_low, high), np.where(odd, high, nearly_low)]
+    return np.array(probes)
+
+
+def _practical_range(unknown: Unknown) -> Range:
+    """The support, with an infinite end replaced by a quantile that no draw is likely to pass."""
+    value = unknown.value
+    if value.nature is not Nature.CONTINUOUS or all(map(math.isfinite, value.support)):
+        return value.support
+    low, high = value.cut(np.array([1e-7, 1 - 1e-7]))
+    return float(low[0]), float(high[1])

@@ -1,0 +1,68 @@
+"""A measure over time, as a band."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from uncertain_sdf.propagation import draws
+from uncertain_sdf.propagation.averaging import JUST_AFTER
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.measure import nominal_point, support_box
+from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.propagate import Settings
+from uncertain_sdf.propagation.search import bound
+from uncertain_sdf.uncertainty.value import Floats, Interval, Nature, Range
+
+BAND_DRAWS = 512
+MOST_JUMPS_SHOWN = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """Arrays with an entry for each time.
+
+    Attributes:
+        times: Hours since the start. At a test there are two: just before and just after.
+        nominal: The value with every input at its nominal value.
+        bounds: Shape (2, times). Certain to hold every value that the inputs allow.
+        band: With distributions or belief functions, the 5 % quantile of the low ends and the
+            95 % quantile of the high ends, sampled with `BAND_DRAWS` draws.
+    """
+
+    times: Floats
+    nominal: Floats
+    bounds: Floats
+    band: Floats | None = None
+
+
+def curve_times(edges: Floats, points: int) -> Floats:
+    """`points` even times over the mission, and both sides of each jump unless they crowd."""
+    inner = edges[1:-1] if len(edges) <= MOST_JUMPS_SHOWN else edges[:0]
+    return np.unique(np.concatenate([np.linspace(0, edges[-1], points), inner, inner * JUST_AFTER]))
+
+
+def trace(expression: Expression, domain: Range, times: Floats, settings: Settings) -> Curve:
+    """Bound `expression` at each of `times`."""
+    circuit = Circuit(Program(expression, Unknown("time", Interval(0, 0))), domain)
+    unknowns = circuit.unknowns[:-1]
+
+    def at_each_time(rows: Floats) -> Floats:
+        return np.column_stack([np.repeat(rows, len(times), axis=0), np.tile(times, len(rows))])
+
+    def bounds_on(boxes: draws.Boxes, *, sampled: bool) -> Floats:
+        low, high = map(at_each_time, boxes)
+        found = bound(circuit, low, high, settings.budget, sampled=sampled)
+        return found.bounds.reshape(2, -1, len(times))
+
+    nominal = np.clip(circuit.evaluate(at_each_time(nominal_point(unknowns))), *domain)
+    bounds = bounds_on(support_box(unknowns), sampled=False)[:, 0]
+    if not any(u.value.nature in (Nature.DISCRETE, Nature.CONTINUOUS) for u in unknowns):
+        return Curve(times, nominal, bounds)
+    rng = np.random.default_rng(settings.seed)
+    drawn = draws.sampled_boxes(unknowns, BAND_DRAWS, rng, copies=len(times))
+    low, high = np.hstack([bounds_on(boxes, sampled=True) for boxes in drawn])
+    band = np.array([np.quantile(low, 0.05, axis=0), np.quantile(high, 0.95, axis=0)])
+    return Curve(times, nominal, bounds, np.clip(band, *bounds))

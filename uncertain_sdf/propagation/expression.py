@@ -1,0 +1,203 @@
+"""Formulas over unknowns and time: the language in which a model states its measures."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from functools import reduce
+from operator import attrgetter
+
+from uncertain_sdf.boolean.diagram import Diagram, Structure
+from uncertain_sdf.graphs import post_order
+from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.uncertainty.value import Value
+
+
+class Expression:
+    """An operation on other expressions. `timed` and `uncertain` tell what it depends on."""
+
+    __slots__ = ("op", "operands", "timed", "uncertain")
+
+    def __init__(self, op: Op, *operands: Operand) -> None:
+        self.op = op
+        self.operands: tuple[Expression, ...] = tuple(map(as_expression, operands))
+        self.timed: bool = False
+        self.uncertain: bool = False
+        for operand in self.operands:
+            self.timed |= operand.timed
+            self.uncertain |= operand.uncertain
+
+    def parts(self) -> list[Expression]:
+        """This expression and all below it, each after its operands."""
+        return post_order([self], attrgetter("operands"))
+
+    def equals(self, number: float) -> bool:
+        """Whether this is written as exactly that constant."""
+        return isinstance(self, Constant) and self.number == number
+
+    def __add__(self, other: Operand) -> Expression:
+        other = as_expression(other)
+        if self.equals(0) or other.equals(0):
+            return other if self.equals(0) else self
+        return Expression(Op.ADD, self, other)
+
+    def __sub__(self, other: Operand) -> Expression:
+        other = as_expression(other)
+        if self.equals(1):
+            return complement(other)
+        return self if other.equals(0) else Expression(Op.SUBTRACT, self, other)
+
+    def __mul__(self, other: Operand) -> Expression:
+        other = as_expression(other)
+        if self.equals(0) or other.equals(1):
+            return self
+        if other.equals(0) or self.equals(1):
+            return other
+        return Expression(Op.MULTIPLY, self, other)
+
+    def __truediv__(self, other: Operand) -> Expression:
+        other = as_expression(other)
+        return self if self.equals(0) or other.equals(1) else Expression(Op.DIVIDE, self, other)
+
+    def __pow__(self, other: Operand) -> Expression:
+        return Expression(Op.POWER, self, other)
+
+    def __neg__(self) -> Expression:
+        return self * -1
+
+    def __rsub__(self, other: float) -> Expression:
+        return Constant(other) - self
+
+    def __rtruediv__(self, other: float) -> Expression:
+        return Constant(other) / self
+
+    __radd__ = __add__
+    __rmul__ = __mul__
+
+
+Operand = Expression | float
+
+
+class Constant(Expression):
+    """A precise number."""
+
+    __slots__ = ("number",)
+
+    def __init__(self, number: float) -> None:
+        super().__init__(Op.CONSTANT)
+        self.number = float(number)
+
+
+class Unknown(Expression):
+    """One uncertain number. Wherever this object is used, it has the same value."""
+
+    __slots__ = ("name", "value")
+
+    def __init__(self, name: str, value: Value) -> None:
+        super().__init__(Op.INPUT)
+        self.name, self.value, self.uncertain = name, value, True
+
+
+class Decision(Expression):
+    """The probability that a diagram of independent variables is true, or if `negated` false.
+
+    The operands come in pairs, a pair for each variable. Where the variable's direction is proved,
+    they are the probability of its state that raises the result, and an unused zero. Otherwise
+    they are the probabilities that it is true and that it is false.
+    """
+
+    __slots__ = ("diagram", "negated")
+
+    def __init__(self, diagram: Diagram, negated: bool, operands: Iterable[Expression]) -> None:
+        super().__init__(Op.DIAGRAM, *operands)
+        self.diagram, self.negated = diagram, negated
+
+
+def as_expression(operand: Operand) -> Expression:
+    """An expression as it is, or a number as a constant."""
+    return operand if isinstance(operand, Expression) else Constant(operand)
+
+
+ZERO: Expression = Constant(0)
+ONE: Expression = Constant(1)
+TIME = Expression(Op.INPUT)
+"""Hours since the start of the mission."""
+TIME.timed = True
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    """The sum of `terms`."""
+    return reduce(Expression.__add__, terms, ZERO)
+
+
+def rise(exposure: Expression) -> Expression:
+    """1 - exp(-exposure), accurate however small it is."""
+    return ZERO if exposure.equals(0) else Expression(Op.RISE, exposure)
+
+
+def decay(exposure: Expression) -> Expression:
+    """exp(-exposure)."""
+    return ONE if exposure.equals(0) else Expression(Op.DECAY, exposure)
+
+
+def minimum(a: Operand, b: Operand) -> Expression:
+    """The lesser of two."""
+    return Expression(Op.MIN, a, b)
+
+
+def maximum(a: Operand, b: Operand) -> Expression:
+    """The greater of two."""
+    return Expression(Op.MAX, a, b)
+
+
+def clip(value: Expression, low: float, high: float) -> Expression:
+    """`value`, held between two limits."""
+    return minimum(maximum(value, low), high)
+
+
+def complement(probability: Expression) -> Expression:
+    """1 - `probability`, without a subtraction where there is a more accurate way."""
+    if probability.equals(0) or probability.equals(1):
+        return ONE if probability.equals(0) else ZERO
+    if probability.op is Op.RISE:
+        return decay(probability.operands[0])
+    if probability.op is Op.DECAY:
+        return rise(probability.operands[0])
+    if probability.op is Op.SUBTRACT and probability.operands[0].equals(1):
+        return probability.operands[1]
+    return Expression(Op.SUBTRACT, ONE, probability)
+
+
+def probability_of(structure: Structure, events: Mapping[int, Expression]) -> Expression:
+    """The exact probability of a Boolean function, given those of its independent events.
+
+    Where the probability that a module is false is needed, it gets a pass of its own over the
+    module's diagram: one minus a number near 1 would have lost its digits.
+    """
+    first_module = len(structure.events)
+    output = first_module + len(structure.modules) - 1
+    if output < 0:
+        return ZERO if structure.negated else ONE
+
+    def needs(signal: int, state: bool) -> list[tuple[int, bool] | None]:
+        if signal < first_module:
+            return []
+        diagram, inputs = structure.modules[signal - first_module]
+        needed: list[tuple[int, bool] | None] = []
+        for source, direction in zip(inputs, diagram.directions, strict=True):
+            if direction:
+                needed += [(source, state == (direction > 0)), None]
+            else:
+                needed += [(source, True), (source, False)]
+        return needed
+
+    wanted = output, not structure.negated
+    built: dict[tuple[int, bool] | None, Expression] = {None: ZERO}
+    for signal, state in post_order([wanted], lambda key: filter(None, needs(*key))):
+        if signal < first_module:
+            event = events[structure.events[signal]]
+            built[signal, state] = event if state else complement(event)
+        else:
+            diagram = structure.modules[signal - first_module].diagram
+            operands = (built[key] for key in needs(signal, state))
+            built[signal, state] = Decision(diagram, not state, operands)
+    return built[wanted]

@@ -1,0 +1,242 @@
+"""The one primitive of the propagation: bound a measure over a batch of boxes.
+
+The lowest and the highest value on each box are separate problems, both put as a minimum. Each
+round encloses the value and the slopes on the open boxes. An input whose slope has one sign is
+pinned to an end, which loses nothing. If none can be, the box is split.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.uncertainty.value import Floats
+
+GAP = 1e-4
+"""A search ends when its bound is this near, relatively, to a value that it has attained."""
+
+LEAST_ROUNDS = 4
+"""Pinning settles most problems in a few rounds, so these are granted whatever the budget."""
+
+ROUND_COST = 10_000
+MOST_OPEN_NUMBERS = 2 * 10**7
+
+
+class Extremes(NamedTuple):
+    """For each box, what is known of its lowest (index 0) and highest (index 1) value."""
+
+    bounds: Floats
+    """Shape (2, n). No value on the box is outside these."""
+    attained: Floats
+    """Shape (2, n). Values that were reached."""
+    inputs: Floats
+    """Shape (2, n, unknowns). Where they were reached."""
+
+
+def bound(
+    measure: Measure, low: Floats, high: Floats, budget: Budget, *, sampled: bool = False
+) -> Extremes:
+    """Bound `measure` on each box, from row i of `low` to row i of `high`.
+
+    For `sampled` boxes, points are evaluated in plain arithmetic and not in intervals: the margin
+    covers their rounding, which is nothing beside the error of sampling.
+    """
+    with np.errstate(all="ignore"):
+        if np.array_equal(low, high):
+            ends = np.array(_at_points(measure, low, sampled))
+            found = Extremes(ends, np.tile(_middle(*ends), (2, 1)), np.array([low, low]))
+        else:
+            found = _Search(measure, low, high, sampled).run(budget)
+        bounds = found.bounds * (1 + np.sign(found.bounds) * [[-measure.margin], [measure.margin]])
+    bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
+    return Extremes(
+        np.clip(bounds, *measure.domain) + 0.0,  # adding zero turns -0.0 into 0.0
+        np.clip(found.attained, *measure.domain) + 0.0,
+        found.inputs,
+    )
+
+
+def _at_points(measure: Measure, points: Floats, sampled: bool) -> tuple[Floats, Floats]:
+    if sampled:
+        values = measure.evaluate(points)
+        return values, values
+    return measure.enclose(points, points)[:2]
+
+
+def _middle(low: Floats, high: Floats) -> Floats:
+    return np.where(low == high, low, low / 2 + high / 2)
+
+
+@dataclass(slots=True)
+class _Boxes:
+    """Open boxes: each with its problem's number, and a lower bound for that problem on it."""
+
+    low: Floats
+    high: Floats
+    problem: NDArray[np.intp]
+    floor: Floats
+
+    def __len__(self) -> int:
+        return len(self.problem)
+
+    def __getitem__(self, which: NDArray[np.intp] | NDArray[np.bool_]) -> _Boxes:
+        return _Boxes(self.low[which], self.high[which], self.problem[which], self.floor[which])
+
+    def __add__(self, other: _Boxes) -> _Boxes:
+        return _Boxes(
+            np.concatenate([self.low, other.low]),
+            np.concatenate([self.high, other.high]),
+            np.concatenate([self.problem, other.problem]),
+            np.concatenate([self.floor, other.floor]),
+        )
+
+    def pin(self, slope_low: Floats, slope_high: Floats) -> NDArray[np.bool_]:
+        """Move each input with a proved direction to its best end. Tells which boxes changed."""
+        free = self.low < self.high
+        rising = free & (slope_low >= 0)
+        falling = free & (slope_high <= 0) & ~rising
+        self.high = np.where(rising, self.low, self.high)
+        self.low = np.where(falling, self.high, self.low)
+        return np.asarray((rising | falling).any(axis=1))
+
+
+class _Search:
+    """Problem i is the minimum on box i, and problem n + i the minimum of minus the measure."""
+
+    def __init__(self, measure: Measure, low: Floats, high: Floats, sampled: bool) -> None:
+        self.measure, self.sampled, self.count = measure, sampled, len(low)
+        self.hull = low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
+        self.start = _Boxes(
+            np.concatenate([low, low]),
+            np.concatenate([high, high]),
+            np.arange(2 * self.count),
+            np.repeat([measure.domain[0], -measure.domain[1]], self.count),
+        )
+        self.best = np.full(2 * self.count, np.inf)
+        self.best_inputs = self.start.low.copy()
+        self.closed_floor = np.full(2 * self.count, np.inf)
+
+    def run(self, budget: Budget) -> Extremes:
+        columns = self.start.low.shape[1]
+        cost = self.measure.cost + 20 * columns + 50
+        batch = max(len(self.start), int(budget.work / cost / 32))
+        boxes = self._settle_points(self._pinned_on_hull())
+        if len(boxes) and not np.isfinite(self.hull).all():  # no cut ever reaches an infinite end
+            self._try(boxes.problem, boxes.low)
+            self._try(boxes.problem, boxes.high)
+        rounds, work = 0, 0.0
+        while len(boxes) and len(boxes) * columns < MOST_OPEN_NUMBERS:
+            if rounds >= LEAST_ROUNDS and budget.is_spent(work):
+                break
+            work += ROUND_COST + min(len(boxes), batch) * cost
+            rounds += 1
+            if len(boxes) <= batch:
+                boxes = self._step(boxes)
+            else:
+                best = self.best[boxes.problem]
+                widest_first = np.argsort((boxes.floor - best) / np.abs(best), kind="stable")
+                boxes = boxes[widest_first[batch:]] + self._step(boxes[widest_first[:batch]])
+        self._close(boxes)
+        sign = np.array([[1.0], [-1.0]])
+        return Extremes(
+            sign * np.minimum(self.closed_floor, self.best).reshape(2, -1),
+            sign * self.best.reshape(2, -1),
+            self.best_inputs.reshape(2, self.count, columns),
+        )
+
+    def _pinned_on_hull(self) -> _Boxes:
+        """Directions that hold on the hull of all the boxes are proved once, for all of them."""
+        hull = self.measure.enclose(*self.hull, slopes=True)
+        boxes = self.start[np.arange(len(self.start))]
+        boxes.pin(*self._oriented(boxes.problem[:, None], hull.slope_low, hull.slope_high))
+        return boxes
+
+    def _step(self, boxes: _Boxes) -> _Boxes:
+        """One round. Returns what remains open of `boxes`."""
+        found = self.measure.enclose(boxes.low, boxes.high, slopes=True)
+        down, up = self._oriented(boxes.problem[:, None], found.slope_low, found.slope_high)
+        boxes.floor = np.fmax(boxes.floor, self._oriented(boxes.problem, found.low, found.high)[0])
+        pinned = boxes.pin(down, up)
+        free = boxes.low < boxes.high
+        if not free.any():
+            return self._settle_points(boxes)
+
+        # The mean-value form, about the centre that makes its lower bound highest.
+        cuts = _cuts(boxes.low, boxes.high)
+        centre = (up * boxes.low - down * boxes.high) / (up - down)
+        centre = np.clip(np.where(np.isfinite(centre), centre, cuts), boxes.low, boxes.high)
+        drop = np.minimum(down * (boxes.high - centre), up * (boxes.low - centre))
+        drop = np.where(free, drop, 0).sum(axis=1) * (1 + 1e-9)
+        boxes.floor = np.fmax(boxes.floor, self._try(boxes.problem, centre) + drop)
+        self._try(boxes.problem, np.where(down + up > 0, boxes.low, boxes.high))
+
+        # A box that is still being pinned goes on past the gap, since it may end exact.
+        best = self.best[boxes.problem]
+        done = boxes.floor >= best - np.where(pinned | np.isinf(best), 0, GAP * np.abs(best))
+        divisible = (boxes.low < cuts) & (cuts < boxes.high)
+        done |= ~free.any(axis=1) | ~(pinned | divisible.any(axis=1))
+        self._close(boxes[done])
+        split = ~done & ~pinned
+        halves = self._halves(boxes[split], cuts[split], divisible[split], (up - down)[split])
+        return boxes[~done & pinned] + halves
+
+    def _halves(
+        self, boxes: _Boxes, cuts: Floats, divisible: NDArray[np.bool_], doubt: Floats
+    ) -> _Boxes:
+        """Cut each box across the input that adds most to its enclosure, or else the widest."""
+        width = boxes.high - boxes.low
+        score = np.where(divisible, width * doubt, -1)
+        share = width / (self.start.high - self.start.low)[boxes.problem]
+        share = np.where(np.isfinite(share) & (share > 0), share, width / np.abs(cuts))
+        share = np.where(divisible, np.fmin(share, 1), -1)
+        informative = np.isfinite(score).all(axis=1, keepdims=True)
+        where = np.arange(len(boxes)), np.where(informative, score, share).argmax(axis=1)
+        halves = boxes + boxes
+        halves.high[: len(boxes)][where] = halves.low[len(boxes) :][where] = cuts[where]
+        return halves
+
+    def _settle_points(self, boxes: _Boxes) -> _Boxes:
+        """Close the boxes that are points, and return the others."""
+        is_point = (boxes.low == boxes.high).all(axis=1)
+        if is_point.any():
+            points = boxes[is_point]
+            points.floor = np.fmax(points.floor, self._try(points.problem, points.low))
+            self._close(points)
+        return boxes[~is_point]
+
+    def _try(self, problem: NDArray[np.intp], points: Floats) -> Floats:
+        """Keep any point that beats its problem's best. Returns a lower bound at each point."""
+        low, high = self._oriented(problem, *_at_points(self.measure, points, self.sampled))
+        values = _middle(low, high)
+        np.fmin.at(self.best, problem, np.where(_is_sharp(low, high), values, np.nan))
+        winners = values == self.best[problem]
+        self.best_inputs[problem[winners]] = points[winners]
+        return low
+
+    def _close(self, boxes: _Boxes) -> None:
+        np.minimum.at(self.closed_floor, boxes.problem, boxes.floor)
+
+    def _oriented(
+        self, problem: NDArray[np.intp], low: Floats, high: Floats
+    ) -> tuple[Floats, Floats]:
+        """An interval of the measure, as one of what each problem minimises."""
+        flipped = problem >= self.count
+        return np.where(flipped, -high, low), np.where(flipped, -low, high)
+
+
+def _is_sharp(low: Floats, high: Floats) -> NDArray[np.bool_]:
+    """Whether a point's enclosure names a value. Right on a jump of the measure, it does not."""
+    return np.asarray((low == high) | (high - low <= GAP * np.abs(low) + 1e-14))
+
+
+def _cuts(low: Floats, high: Floats) -> Floats:
+    """Where to cut each side of each box: in the middle, on a log scale if it spans decades."""
+    cuts = np.where((low > 0) & (high > 8 * low), np.sqrt(low) * np.sqrt(high), _middle(low, high))
+    cuts = np.where(high == np.inf, np.where(low > 0, 1000 * low, 1.0), cuts)
+    cuts = np.where(low == -np.inf, np.where(high < 0, 1000 * high, -1.0), cuts)
+    return np.clip(cuts, low, high)

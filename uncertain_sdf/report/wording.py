@@ -1,0 +1,101 @@
+"""Results in words and rounded figures, the same in every kind of output."""
+
+from __future__ import annotations
+
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
+
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.verdict import Decision, Verdict
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.uncertainty.units import YEAR
+from uncertain_sdf.uncertainty.value import Range
+
+MEASURES = {"probability": "Probability", "pfd_avg": "PFDavg"}
+DECISIONS: dict[Decision, str] = {"met": "met", "not_met": "not met", "undecided": "undecided"}
+
+
+def figure(number: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A number to a few significant digits.
+
+    >>> figure(4.264789e-3), figure(0.25), figure(234.5)
+    ('4.26e-3', '0.250', '234')
+    """
+    if number == 0 or not math.isfinite(number):
+        return f"{number:g}"
+    exact = Decimal(f"{number:.7e}")  # drops the rounding margin, so that 0.32 stays 0.32
+    rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), rounding)
+    if -1 <= rounded.adjusted() < 5:
+        return f"{rounded:.{max(digits - 1 - rounded.adjusted(), 0)}f}"
+    return f"{rounded:.{digits - 1}e}".replace("e+", "e")
+
+
+def span(ends: Range, digits: int = 3) -> str:
+    """A range, rounded outward so that it still holds."""
+    low, high = ends
+    if math.isclose(low, high, rel_tol=1e-7):
+        return figure(high, digits)
+    return f"{figure(low, digits, ROUND_FLOOR)} to {figure(high, digits, ROUND_CEILING)}"
+
+
+def duration(hours: float) -> str:
+    """A time in years if it is a round number of them, or else in hours."""
+    years = hours / YEAR
+    return f"{years:g} y" if years >= 1 and (2 * years).is_integer() else f"{hours:g} h"
+
+
+def percent(share: float) -> str:
+    """A share, which shows as 0 % or 100 % only if it is."""
+    shown = min(max(share, 1e-3), 1 - 1e-3) if 1e-12 < share < 1 - 1e-12 else share
+    return f"{100 * shown:.1f}".removesuffix(".0") + " %"
+
+
+def sil(level: int) -> str:
+    """`SIL 2`, or `no SIL`."""
+    return f"SIL {level}" if level else "no SIL"
+
+
+def is_graded(quantity: Quantity) -> bool:
+    """Whether claims about it hold by degrees, and so need a confidence."""
+    return quantity.boxes is not None
+
+
+def headline(result: Result) -> str:
+    """The answer in a sentence or two."""
+    if result.verdict is not None:
+        return verdict_sentence(result.verdict, result.measures[result.verdict.measure])
+    name, quantity = next(iter(result.measures.items()))
+    subject = MEASURES.get(name, name)
+    if quantity.quantiles is None:
+        return f"{subject} {span(quantity.bounds)}."
+    return f"{subject} {span(central_range(quantity))} (5 % to 95 %)."
+
+
+def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
+    """The decision, the SILs behind it, and what a point estimate would have hidden."""
+    sure = f" at {percent(verdict.confidence)} confidence" if is_graded(quantity) else ""
+    text = f"The target {sil(verdict.target)} is {DECISIONS[verdict.decision]}{sure}: "
+    if verdict.sil_guaranteed == verdict.sil_possible:
+        text += f"it reaches {sil(verdict.sil_possible)}"
+    else:
+        text += (
+            f"{sil(verdict.sil_guaranteed)} is guaranteed and "
+            f"{sil(verdict.sil_possible)} is possible"
+        )
+    if verdict.sil_nominal != verdict.sil_guaranteed:
+        text += f"; the nominal value alone would say {sil(verdict.sil_nominal)}"
+    return f"{text}."
+
+
+def central_range(quantity: Quantity) -> Range:
+    """From the lowest 5 % quantile to the highest 95 % quantile, or else the bounds."""
+    if quantity.quantiles is None:
+        return quantity.bounds
+    return quantity.quantiles[0.05][0], quantity.quantiles[0.95][1]
+
+
+def standing(quantity: Quantity) -> str:
+    """What the bounds rest on."""
+    if quantity.is_exact:
+        return "exact"
+    return f"an enclosure; {span(quantity.attained)} is attained"

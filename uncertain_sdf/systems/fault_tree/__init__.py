@@ -1,0 +1,1 @@
+"""Fault trees: gates, events, common-cause groups and transfers."""

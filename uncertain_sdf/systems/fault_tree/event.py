@@ -1,0 +1,81 @@
+"""Basic and house events."""
+
+from __future__ import annotations
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, rise
+from uncertain_sdf.systems import laws, readers
+from uncertain_sdf.systems.inputs import Inputs, Place
+from uncertain_sdf.systems.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Parameter
+from uncertain_sdf.systems.spec import Spec, key
+
+COMPANIONS = {
+    "probability": (),
+    "rate": ("exposure_time", "mttr", "test_interval", "first_test"),
+    "weibull": ("exposure_time",),
+    "house": (),
+}
+"""The keys that each make an event, and the others that may stand beside them."""
+
+
+class Weibull(Spec):
+    """Wear-out: the probability of having failed is 1 - exp(-((t - shift) / scale) ** shape)."""
+
+    scale: Parameter = key(SCALE.reader, "The age by which 63 % have failed.")
+    shape: Parameter = key(SHAPE.reader, "Above 1 for wear-out, below 1 for early failures.")
+    shift: float = key(readers.TIME, "The age before which nothing fails.", 0)
+
+
+class Event(Spec):
+    """A leaf of a fault tree. It takes the same keys as in a study file.
+
+    >>> Event(rate="150 FIT", test_interval="3 months").test_interval
+    2190.0
+    """
+
+    probability: Parameter | None = key(PROBABILITY.reader, "A fixed probability.", None)
+    rate: Parameter | None = key(RATE.reader, "A constant failure rate.", None)
+    weibull: Weibull | None = key(Weibull.reader(), "A rate that changes with age.", None)
+    house: bool | None = key(readers.FLAG, "A switch: always true or always false.", None)
+    exposure_time: Parameter | None = key(
+        DURATION.reader, "How long the event can occur, in place of the mission's time.", None
+    )
+    mttr: Parameter | None = key(
+        DURATION.reader,
+        "The mean time to repair, from the failure or the test that finds it.",
+        None,
+    )
+    test_interval: float | None = key(readers.PERIOD, "The time between tests.", None)
+    first_test: float | None = key(readers.TIME, "When the first test is, if not on time.", None)
+    description: str = key(readers.TEXT, "Free text.", "")
+
+    def check(self, problems: Problems) -> None:
+        kinds = [name for name in COMPANIONS if name in self.given]
+        if len(kinds) != 1:
+            problems.add(f"an event needs exactly one of {readers.alternatives(COMPANIONS)}")
+            return
+        for name in sorted(self.given - {kinds[0], "description", *COMPANIONS[kinds[0]]}):
+            problems.add(f"this does not go with '{kinds[0]}'", name)
+        if self.first_test is not None and self.test_interval is None:
+            problems.add("this needs a test_interval", "first_test")
+        if self.exposure_time is not None and self.test_interval is not None:
+            problems.add("this does not go with 'test_interval'", "exposure_time")
+
+    def unavailability(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Expression:
+        """The probability of the event at each time, or of the `share` that is due to one cause."""
+        if self.probability is not None:
+            return share * inputs.resolve(self.probability, PROBABILITY, place / "probability")
+        time = TIME
+        if self.exposure_time is not None:
+            time = inputs.resolve(self.exposure_time, DURATION, place / "exposure_time")
+        if self.weibull is not None:
+            scale = inputs.resolve(self.weibull.scale, SCALE, place / "weibull" / "scale")
+            shape = inputs.resolve(self.weibull.shape, SHAPE, place / "weibull" / "shape")
+            return rise(share * laws.weibull_exposure(scale, shape, time - self.weibull.shift))
+        assert self.rate is not None
+        rate = share * inputs.resolve(self.rate, RATE, place / "rate")
+        mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
+        if self.test_interval is not None:
+            first = self.test_interval if self.first_test is None else self.first_test
+            return laws.periodically_tested(rate, self.test_interval, first, mttr)
+        return laws.unrepaired(rate, time) if self.mttr is None else laws.repaired(rate, mttr, time)

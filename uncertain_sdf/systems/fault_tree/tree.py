@@ -1,0 +1,106 @@
+"""A fault tree as the user states it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import islice
+from typing import Any
+
+from uncertain_sdf.errors import Problems, did_you_mean
+from uncertain_sdf.graphs import cycles, describe_cycle
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
+from uncertain_sdf.systems.fault_tree.event import Event
+from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
+from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
+from uncertain_sdf.systems.inputs import Adjustments, Place
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.spec import key
+
+MOST_CYCLES_REPORTED = 20
+
+
+class FaultTree(Model):
+    """A fault tree. It takes a name, and the same keys as in a study file.
+
+    >>> FaultTree(
+    ...     "cooling",
+    ...     top="no_flow",
+    ...     gates={"no_flow": {"and": ["a", "b"]}},
+    ...     events={"a": {"probability": [0.1, 0.2]}, "b": {"rate": "150 FIT"}},
+    ... )
+    <FaultTree cooling>
+    """
+
+    kind = "fault_tree"
+    section = "fault_trees"
+
+    top: str = key(readers.NAME, "The gate or event whose probability is wanted.")
+    target: int | None = key(readers.SIL, "A SIL to judge the average probability by.", None)
+    mission_time: float = key(readers.PERIOD, "The time that the measures refer to.", "1 y")
+    gates: Mapping[str, Gate] = key(readers.named(GATE), "Gates by name.", {})
+    events: Mapping[str, Event] = key(readers.named(Event.reader()), "Events by name.", {})
+    common_causes: Mapping[str, CommonCause] = key(
+        readers.named(CommonCause.reader()), "Common-cause groups by name.", {}
+    )
+
+    home: Place | None = None
+    """Where the gates and events stand, if not under this model's own name."""
+
+    @property
+    def place(self) -> Place:
+        return self.home or super().place
+
+    @cached_property
+    def group_of(self) -> dict[str, str]:
+        """The common-cause group of each member."""
+        groups = self.common_causes.items()
+        return {member: name for name, group in groups for member in group.members}
+
+    def formulate(self, adjustments: Adjustments) -> TreeFormulation:
+        return TreeFormulation(self, adjustments)
+
+    def part(self, name: str) -> FaultTree | None:
+        for top in (name, name.removeprefix(f"{self.name}.")):
+            if top in self.gates or top in self.events or top in self.group_of:
+                return self._with(name=name, top=top, target=None, home=self.place)
+        return None
+
+    def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
+        defined = _definitions(given, problems)
+        if self.top is not None and self.top not in defined:
+            problems.add(f"'{self.top}' is not defined{did_you_mean(self.top, defined)}", "top")
+        below: dict[str, list[str]] = {}
+        for owner, gate in self.gates.items():
+            below[owner] = []
+            for tree, name, path in gate.references():
+                if tree is None and name in defined:
+                    below[owner].append(name)
+                elif tree is None:
+                    cause = f"'{name}' is not defined{did_you_mean(name, defined)}"
+                    problems.add(cause, "gates", owner, *path)
+        for cycle in islice(cycles(below, lambda n: below.get(n, ())), MOST_CYCLES_REPORTED):
+            problems.add(f"a cycle: {describe_cycle(cycle)}", "gates", cycle[-2])
+
+
+def _definitions(given: Mapping[str, Any], problems: Problems) -> dict[str, str]:
+    """What each name is defined as, whether or not its definition is sound."""
+    stated = [
+        (name, noun, (section, name))
+        for section, noun in (("gates", "a gate"), ("events", "an event"))
+        for name in readers.names_in(given.get(section))
+    ]
+    groups = given.get("common_causes")
+    for name, group in groups.items() if isinstance(groups, Mapping) else ():
+        members = (
+            group.get("members") if isinstance(group, Mapping) else getattr(group, "members", ())
+        )
+        noun = f"a member of the common-cause group '{name}'"
+        stated += [(member, noun, ("common_causes", name)) for member in readers.names_in(members)]
+    defined: dict[str, str] = {}
+    for name, noun, path in stated:
+        if name in defined:
+            problems.add(f"'{name}' is defined twice: as {defined[name]}, and as {noun}", *path)
+        defined[name] = noun
+    return defined

@@ -1,0 +1,185 @@
+"""Turns a model's parameters into expressions, so that one parameter is one unknown."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from uncertain_sdf.errors import InputError, KeyPath, Problem, Problems
+from uncertain_sdf.propagation.expression import (
+    TIME,
+    Constant,
+    Expression,
+    Unknown,
+    maximum,
+    minimum,
+)
+from uncertain_sdf.systems.calculation import OPERATORS, bends_unforeseeably, nominal_value
+from uncertain_sdf.systems.parameter import PROBABILITY, RATE, Calculation, Parameter, Role
+from uncertain_sdf.uncertainty.value import Interval, Value
+
+NOTABLE_TAIL = 1e-3
+"""A distribution with more than this outside its role's range gets a warning."""
+
+
+@dataclass(frozen=True)
+class Adjustments:
+    """Changes to a model that apply to one analysis."""
+
+    mission_time: float | None = None
+    spread: float | None = None
+    values: Mapping[str, Value] = field(default_factory=dict)
+
+
+class Place(NamedTuple):
+    """Where something stands: by the name that results use, and by its keys in the study."""
+
+    name: str
+    path: KeyPath
+
+    def __truediv__(self, key: str | int) -> Place:
+        label = str(key + 1) if isinstance(key, int) else key
+        return Place(f"{self.name}.{label}" if self.name else label, (*self.path, key))
+
+    def within(self, section: str) -> Place:
+        """One level down in the study, under the same name."""
+        return Place(self.name, (*self.path, section))
+
+
+class Input(NamedTuple):
+    """A value that an analysis used."""
+
+    value: Value
+    written: str
+    source: str
+    role: Role
+
+
+class Inputs:
+    """The inputs of one model. Faults and warnings gather here while the model is formulated."""
+
+    def __init__(self, adjustments: Adjustments, mission_time: float) -> None:
+        self.adjustments = adjustments
+        self.mission_time = adjustments.mission_time or mission_time
+        self.used: dict[str, Input] = {}
+        self.problems = Problems()
+        self.warnings: dict[Problem, None] = {}
+        self.can_average = True
+        self._named: dict[str, Parameter] = {}
+        self._expressions: dict[object, Expression] = {}
+
+    def warn(self, cause: str, place: Place) -> None:
+        """Note something that the user should know."""
+        self.warnings[Problem(cause, place.path)] = None
+
+    def resolve(self, parameter: Parameter, role: Role, place: Place) -> Expression:
+        """The expression for `parameter`, which stands at `place` in this role."""
+        with self.problems.at(*place.path):
+            return self._resolve(parameter, role, place, place)
+        return Constant(0.5)  # lets the search for further faults go on
+
+    def _resolve(self, stated: Parameter, role: Role, place: Place, reported: Place) -> Expression:
+        parameter, replacement = stated, self.adjustments.values.get(stated.name or place.name)
+        while replacement is None and isinstance(parameter.value, Parameter):
+            parameter = parameter.value
+            replacement = self.adjustments.values.get(parameter.name)
+        name = parameter.name or place.name
+        identity = parameter.name or place.path
+        if parameter.name:
+            self._require_one_meaning(parameter)
+        if (identity, role) not in self._expressions:
+            given = parameter.value if replacement is None else replacement
+            assert not isinstance(given, Parameter)
+            own = Place(name, ("parameters", name) if parameter.name else place.path)
+            value = (
+                self._calculate(given, role, own, reported)
+                if isinstance(given, Calculation)
+                else given
+            )
+            if isinstance(value, Value):
+                written = parameter.written if replacement is None else repr(value)
+                source = stated.source or parameter.source
+                used = Input(self._spread(value, role, parameter), written, source, role)
+                value = self._leaf(name, identity, used, reported)
+            self._expressions[identity, role] = value
+        return self._expressions[identity, role]
+
+    def _require_one_meaning(self, parameter: Parameter) -> None:
+        known = self._named.setdefault(parameter.name, parameter)
+        if known is not parameter and known.written != parameter.written:
+            raise InputError(f"two different parameters are both named '{parameter.name}'")
+
+    def _spread(self, value: Value, role: Role, parameter: Parameter) -> Value:
+        role.check(value, parameter.name)
+        factor = self.adjustments.spread
+        if factor is None or not (role.spreads and value.is_precise):
+            return value
+        return Interval(value.nominal / factor, min(value.nominal * factor, role.most))
+
+    def _leaf(self, name: str, identity: object, used: Input, reported: Place) -> Expression:
+        value, role = used.value, used.role
+        self.used[name] = used
+        if role is RATE and value.nominal > 1 and value.dimension is None:
+            self.warn(f"a bare rate is per hour, so this is {value.nominal:g} /h", reported)
+        if value.is_precise:
+            return Constant(value.nominal)
+        leaf = self._expressions.setdefault((identity, value.support), Unknown(name, value))
+        low, high = value.support
+        if low < role.least or high > role.most:
+            lows, highs = value.cut(np.array([NOTABLE_TAIL, 1 - NOTABLE_TAIL]))
+            if lows[0] < role.least or highs[1] > role.most:
+                self.warn(
+                    f"more than {NOTABLE_TAIL:.1%} of this distribution is impossible for "
+                    f"{role.noun}; such draws are moved to the nearest possible value",
+                    reported,
+                )
+        return _within(leaf, role, low, high)
+
+    def _calculate(
+        self, calculation: Calculation, role: Role, place: Place, reported: Place
+    ) -> Expression | Value:
+        """The calculation's expression, or its value if that is one number in a special role."""
+        operator = OPERATORS[calculation.operator]
+        roles = operator.roles(len(calculation.arguments)) or ()
+        arguments = [
+            self._resolve(argument, own_role, place / position, reported)
+            for position, (argument, own_role) in enumerate(
+                zip(calculation.arguments, roles, strict=True)
+            )
+        ]
+        if bends_unforeseeably(calculation.operator, arguments):
+            self.can_average = False
+            self.warn(
+                f"'{calculation.operator}' bends the curve at times that are not known in "
+                "advance, so there is no time average",
+                reported,
+            )
+        result = operator.build(*arguments)
+        if result is TIME or operator.is_law:
+            return result
+        nominal = nominal_value(result, self.mission_time)
+        if role.dimension is None:
+            return result
+        if not math.isfinite(nominal):
+            raise InputError(f"the calculation gives {nominal}, not a number")
+        if not (result.timed or result.uncertain):
+            return Interval(nominal, nominal)
+        role.check(Interval(nominal, nominal))
+        return _within(result, role, -math.inf, math.inf)
+
+    def note_if_not_spread(self, probability: Expression, place: Place) -> None:
+        """Warn of an event that `--spread` should have widened, but could not."""
+        wanted = (self.adjustments.spread or 1) > 1
+        if wanted and not probability.uncertain and nominal_value(probability, self.mission_time):
+            self.warn(f"not widened by the spread: it has no rate, nor {PROBABILITY.noun}", place)
+
+
+def _within(expression: Expression, role: Role, low: float, high: float) -> Expression:
+    """`expression`, which stays from `low` to `high`, held within its role's range."""
+    if low < role.least:
+        expression = maximum(expression, role.least)
+    return minimum(expression, role.most) if high > role.most else expression

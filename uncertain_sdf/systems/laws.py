@@ -1,0 +1,85 @@
+"""The probability that a component is down at a time, for each way of failing and being mended.
+
+Each law is arranged so that interval arithmetic can prove which way its inputs move it.
+"""
+
+from __future__ import annotations
+
+from uncertain_sdf.propagation.expression import (
+    ONE,
+    TIME,
+    ZERO,
+    Expression,
+    clip,
+    complement,
+    decay,
+    maximum,
+    minimum,
+    rise,
+)
+from uncertain_sdf.propagation.operations import Op
+
+
+def unrepaired(rate: Expression, time: Expression = TIME) -> Expression:
+    """1 - exp(-rate time)."""
+    return rise(rate * time)
+
+
+def repaired(rate: Expression, mttr: Expression, time: Expression = TIME) -> Expression:
+    """A failure is noticed at once, and its repair takes `mttr` on average. It starts working."""
+    if rate.equals(0) or mttr.equals(0):
+        return ZERO
+    return Expression(Op.REPAIRABLE, rate * time, time / mttr)
+
+
+def repaired_from_demand(
+    on_demand: Expression, rate: Expression, repair_rate: Expression, time: Expression
+) -> Expression:
+    """As `repaired`, but it starts failed with the probability `on_demand`."""
+    failures, repairs = rate * time, repair_rate * time
+    from_working = Expression(Op.REPAIRABLE, failures, repairs)
+    if on_demand.equals(0):
+        return from_working
+    from_failed = decay(failures + repairs) + from_working
+    return Expression(Op.BLEND, on_demand, minimum(from_failed, 1), from_working)
+
+
+def weibull_exposure(scale: Expression, shape: Expression, age: Expression) -> Expression:
+    """The cumulative hazard of wear-out, which is nothing before the age 0."""
+    return ((age if age is TIME else maximum(age, 0)) / scale) ** shape
+
+
+def periodically_tested(
+    rate: Expression,
+    interval: float,
+    first: float,
+    repair_time: Expression = ZERO,
+    time: Expression = TIME,
+) -> Expression:
+    """A failure stays hidden until the next test, and its repair then takes `repair_time`.
+
+    This solves the Markov chain working, failed, in repair. If the component enters a period in
+    repair with the probability r, it is down at the age a with the probability F(a) + r D(a),
+    where F is `unrepaired`. So r follows the recurrence r' = F(interval) + r D(interval).
+    """
+    age = Expression(Op.AGE, time, interval, first)
+    hidden = unrepaired(rate, age)
+    if rate.equals(0) or repair_time.equals(0):
+        return hidden
+
+    def extra_if_in_repair(age: Expression) -> Expression:
+        failures, repairs = rate * age, age / repair_time
+        return decay(repairs) - failures * Expression(Op.MEAN_DECAY, failures, repairs)
+
+    def tests_from(start: float) -> Expression:
+        return Expression(Op.TESTS, time, interval, start)
+
+    ratio = clip(extra_if_in_repair(ONE * interval), -0.5, 1)  # D is never below -exp(-2)
+    found = rise(rate * interval)
+    if first == interval:
+        in_repair = found * Expression(Op.GEOMETRIC, ratio, tests_from(first))
+    else:
+        later = Expression(Op.GEOMETRIC, ratio, tests_from(first + interval))
+        from_first = rise(rate * first) * complement(complement(ratio) * later)
+        in_repair = found * later + minimum(tests_from(first), 1) * from_first
+    return clip(hidden + in_repair * extra_if_in_repair(age), 0, 1)

@@ -1,0 +1,192 @@
+"""The one idea behind every uncertain value: a uniform number picks an interval."""
+
+from __future__ import annotations
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from enum import Enum
+from itertools import pairwise
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
+
+Floats = NDArray[np.float64]
+Range = tuple[float, float]
+Number = float | str
+"""A float, or text with a unit such as `"150 FIT"`."""
+
+
+class Nature(Enum):
+    """How a value uses its uniform number."""
+
+    FIXED = "fixed"
+    """Not at all."""
+    NESTED = "nested"
+    """As a level of nested cuts, which all such values share."""
+    DISCRETE = "discrete"
+    """To pick one of a few intervals."""
+    CONTINUOUS = "continuous"
+    """As the argument of a quantile function."""
+
+
+class Value(ABC):
+    """What is known about one number."""
+
+    nature: ClassVar[Nature]
+    dimension: Dimension | None = None
+
+    @property
+    @abstractmethod
+    def support(self) -> Range:
+        """The smallest interval that holds every possible value."""
+
+    @property
+    @abstractmethod
+    def nominal(self) -> float:
+        """The one number that a conventional study would use."""
+
+    @abstractmethod
+    def cut(self, u: Floats) -> tuple[Floats, Floats]:
+        """The low and high ends of the interval for each uniform number in `u`."""
+
+    @property
+    def is_precise(self) -> bool:
+        """Whether only one value is possible."""
+        low, high = self.support
+        return low == high
+
+
+class Interval(Value):
+    """Somewhere from `low` to `high`, with nothing said about where.
+
+    >>> Interval("300 FIT", "900 FIT")
+    Interval(3e-07, 9e-07)
+    """
+
+    nature = Nature.FIXED
+
+    def __init__(self, low: Number, high: Number) -> None:
+        (self.low, self.high), self.dimension = read_numbers([low, high])
+        if self.low > self.high:
+            raise InputError(f"the low end {describe(low)} is above the high end {describe(high)}")
+
+    @property
+    def support(self) -> Range:
+        return self.low, self.high
+
+    @property
+    def nominal(self) -> float:
+        return self.low + (self.high - self.low) / 2
+
+    def cut(self, u: Floats) -> tuple[Floats, Floats]:
+        return np.full_like(u, self.low), np.full_like(u, self.high)
+
+    def __repr__(self) -> str:
+        return f"Interval({self.low!r}, {self.high!r})"
+
+
+class Fuzzy(Value):
+    """A triangular (three corners) or trapezoidal (four corners) fuzzy number.
+
+    >>> Fuzzy(1, 2, 4).cut(np.array([0.5]))
+    (array([1.5]), array([3.]))
+    """
+
+    nature = Nature.NESTED
+
+    def __init__(self, *corners: Number) -> None:
+        if len(corners) not in (3, 4):
+            raise InputError(f"a fuzzy number has 3 or 4 corners, not {len(corners)}")
+        numbers, self.dimension = read_numbers(corners)
+        if any(left > right for left, right in pairwise(numbers)):
+            raise InputError("the corners of a fuzzy number must run from low to high")
+        self.corners = numbers[0], numbers[1], numbers[-2], numbers[-1]
+
+    @property
+    def support(self) -> Range:
+        return self.corners[0], self.corners[3]
+
+    @property
+    def nominal(self) -> float:
+        return (self.corners[1] + self.corners[2]) / 2
+
+    def cut(self, u: Floats) -> tuple[Floats, Floats]:
+        low, core_low, core_high, high = self.corners
+        return np.interp(u, [0, 1], [low, core_low]), np.interp(u, [0, 1], [high, core_high])
+
+    def __repr__(self) -> str:
+        return f"Fuzzy{self.corners!r}"
+
+
+class Belief(Value):
+    """A belief function: intervals, each with the mass of evidence that points to it.
+
+    >>> Belief([((0, 2), 0.75), ((0, 10), 0.25)]).nominal
+    2.0
+    """
+
+    nature = Nature.DISCRETE
+
+    def __init__(self, focal_elements: Iterable[tuple[Span, Number]]) -> None:
+        elements = [
+            (as_interval(interval), read_number(mass, Dimension.FRACTION).number)
+            for interval, mass in focal_elements
+        ]
+        if any(mass < 0 for _, mass in elements):
+            raise InputError("a mass cannot be negative")
+        total = math.fsum(mass for _, mass in elements)
+        if abs(total - 1) > 1e-6:
+            raise InputError(f"the masses sum to {total:.10g}, not to 1")
+        self.dimension = common_dimension(interval.dimension for interval, _ in elements)
+        kept = sorted((*interval.support, mass / total) for interval, mass in elements if mass)
+        self.lows, self.highs, self.masses = np.array(kept).T
+
+    @property
+    def support(self) -> Range:
+        return float(self.lows.min()), float(self.highs.max())
+
+    @property
+    def nominal(self) -> float:
+        return float(self.masses @ (self.lows + self.highs)) / 2
+
+    def cut(self, u: Floats) -> tuple[Floats, Floats]:
+        picked = np.searchsorted(np.cumsum(self.masses)[:-1], u, side="right")
+        return self.lows[picked], self.highs[picked]
+
+    def __repr__(self) -> str:
+        ends = zip(self.lows.tolist(), self.highs.tolist(), strict=True)
+        return f"Belief({list(zip(ends, self.masses.tolist(), strict=True))!r})"
+
+
+Span = Number | Sequence[Number] | Interval
+"""A number, or an interval in either form."""
+
+
+def as_interval(given: object) -> Interval:
+    """A number, a pair of numbers or an `Interval`, as an `Interval`."""
+    if isinstance(given, Interval):
+        return given
+    if not isinstance(given, list | tuple):
+        return Interval(given, given)  # type: ignore[arg-type]
+    if len(given) != 2:
+        raise InputError(f"an interval is [low, high], but this is {describe(given)}")
+    return Interval(*given)
+
+
+def read_numbers(given: Iterable[object]) -> tuple[list[float], Dimension | None]:
+    """Read numbers whose units must agree."""
+    measured = [read_number(item) for item in given]
+    return [item.number for item in measured], common_dimension(m.dimension for m in measured)
+
+
+def common_dimension(dimensions: Iterable[Dimension | None]) -> Dimension | None:
+    """The one dimension of several numbers; bare numbers take that of the others."""
+    found = [dimension for dimension in dict.fromkeys(dimensions) if dimension]
+    if len(found) > 1:
+        raise InputError(f"wrong unit: this mixes {found[0].value} and {found[1].value}")
+    return found[0] if found else None
