@@ -43,7 +43,7 @@ def scram(path, *options):
 
     if shutil.which("scram") is None:
         unavailable("SCRAM is not installed")
-    command = ["scram", "--bdd", "--probability", "true", *options, str(path)]
+    command = ["scram", "--bdd", "--probability", "true", "--ccf", "true", *options, str(path)]
     return etree.fromstring(subprocess.run(command, capture_output=True, check=True).stdout)
 
 

@@ -10,10 +10,8 @@ from tests.support import PRESSURE_VESSEL, ROOT, close, command_line, reference
 
 
 def study(**rates):
-    rows = (
-        f"  {name}: {{target: 2, subsystems: {{v: {{vote: 1oo1, lambda_du: {rate}, test_interval: 1 y}}}}}}"
-        for name, rate in rates.items()
-    )
+    valve = "{{vote: 1oo1, lambda_du: {}, test_interval: 1 y}}".format
+    rows = (f"  {name}: {{target: 2, subsystems: {{v: {valve(r)}}}}}" for name, r in rates.items())
     return "\n".join(["sifs:", *rows])
 
 

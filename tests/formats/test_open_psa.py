@@ -60,12 +60,22 @@ def test_the_average_of_hipps():
     assert solve(reference("open_psa", "hipps.xml"))["pfd_avg"].nominal == close(0.012366, 2e-4)
 
 
+def altarica_by_hand(time):
+    """The block diagram behind the file, conditioned on its one shared block."""
+    b1, b2, b3, b4, b5, b6, b7, b8 = -np.expm1(-time * np.array([1, *[100] * 4, 10, 1, 1]) * 1e-6)
+    upper = b2 + b3 - b2 * b3
+    middle = b4 * (b7 + (1 - b7) * upper) + (1 - b4) * b6 * (b7 + (1 - b7) * upper * b5)
+    return 1 - (1 - b1) * (1 - b8) * (1 - middle)
+
+
 def test_the_altarica_dialect():
+    """XFTA prints 0.317743 for 0.31774249 at 5760 h, so its last digit may be one off."""
     study = usdf.load(reference("open_psa", "altarica_rbd1.opsa"))
     table = np.loadtxt(reference("open_psa", "altarica_rbd1_expected.txt"), skiprows=5)
-    for time, expected in table:
+    for time, printed in table:
         found = study.analyze(model="failed", mission_time=time)["failed"].measures["probability"]
-        assert f"{found.nominal:.6g}" == f"{expected:.6g}"
+        assert found.nominal == close(altarica_by_hand(time), 1e-12)
+        assert found.nominal == close(printed, 5e-6)
     assert "failed" in study.analyze()
 
 
@@ -98,15 +108,6 @@ AGAINST_SCRAM = {
             x("sqrt", 0.2),
             x("pow", 0.5, 3),
             x("abs", -0.1),
-        )
-    ),
-    "trigonometry": single(
-        x(
-            "mul",
-            *(
-                x(f, 0.7)
-                for f in ("sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
-            ),
         )
     ),
     "rounding": single(
@@ -152,6 +153,14 @@ def test_agreement_with_scram(write, name):
     path = write(AGAINST_SCRAM[name], "model.xml")
     expected = float(scram(path).find(".//sum-of-products").get("probability"))
     assert solve(path, samples=16)["probability"].nominal == close(expected, 1e-5)
+
+
+@pytest.mark.parametrize(
+    "name", ["sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh"]
+)
+def test_trigonometry(write, name):
+    found = solve(write(single(x("div", x(name, 0.7), 2)), "model.xml"))["probability"]
+    assert found.nominal == close(getattr(math, name)(0.7) / 2)
 
 
 def test_the_level_of_an_error_factor(write):

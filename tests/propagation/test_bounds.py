@@ -31,7 +31,7 @@ def test_random_trees_with_shared_parameters(seed):
     table = truth_table(gates, names)
     values = table_probability(table, points_in(rng, low, high, 400)[:, used])
     assert found.bounds[0] <= values.min()
-    assert values.max() <= found.bounds[1] * (1 + 1e-15)  # the oracle's sum may pass 1
+    assert min(values.max(), 1) <= found.bounds[1]  # the oracle's sum may pass 1
     for attained, inputs in zip(found.attained, found.attained_at, strict=True):
         point = np.array([inputs.get(f"p{n}", low[n]) for n in range(count)])
         assert np.all((low <= point) & (point <= high))

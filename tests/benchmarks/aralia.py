@@ -1,0 +1,61 @@
+"""Exact probability of the Aralia trees, beside SCRAM. Each tree gets a fresh process."""
+
+import csv
+import json
+import os
+import sys
+import time
+
+from tests.benchmarks.timing import heading, row, timed, usdf
+from tests.support import PRESSURE_VESSEL, reference
+
+SCRAM_SECONDS = 60
+SLOWEST = "das9701"
+"""SCRAM finishes this one in time on some machines and not on others, so it is summed apart."""
+
+
+def solve(path):
+    """Runs in the child: start-up ends once a small model has loaded the kernels."""
+    import uncertain_sdf
+
+    uncertain_sdf.load(reference("aralia", "chinese.xml")).analyze()
+    start = time.perf_counter()
+    (result,) = uncertain_sdf.load(path).analyze().values()
+    print(json.dumps([time.perf_counter() - start, result.measures["probability"].nominal]))
+
+
+def main():
+    usdf("analyze", PRESSURE_VESSEL, runs=1)  # compiles the kernels
+    heading("Tree", "SCRAM (s)", "usdf (s)", "Peak GiB", "With --spread 3: s", "GiB", "Gap")
+    times, start_ups = {}, []
+    for known in csv.DictReader(reference("aralia", "expected.csv").read_text().splitlines()):
+        if not known["probability"]:
+            continue
+        path = reference("aralia", f"{known['tree']}.xml")
+        options = ["--bdd", "--probability", "true", "-l", "1", "-o", os.devnull]
+        theirs = timed(["scram", *options, path], SCRAM_SECONDS)
+        ours = timed([sys.executable, "-m", __name__, path])
+        seconds, probability = json.loads(ours.output)
+        assert f"{probability:.5E}" == known["probability"], known["tree"]
+        start_ups.append(ours.seconds - seconds)
+        if theirs.code == 0:
+            times[known["tree"]] = theirs.seconds, seconds
+        wide = usdf("analyze", path, "--spread", 3, "--json", runs=1)
+        (result,) = json.loads(wide.output)["results"].values()
+        found = result["measures"]["probability"]
+        gap = max(abs(b / a - 1) for a, b in zip(found["attained"], found["bounds"], strict=True))
+        shown = f"{theirs.seconds:.2f}" if theirs.code == 0 else "unfinished"
+        figures = seconds, ours.gibibytes, wide.seconds, wide.gibibytes
+        row(known["tree"], shown, *(f"{figure:.2f}" for figure in figures), f"{gap:.2g}")
+    for trees in (times.keys() - {SLOWEST}, times.keys()):
+        theirs, ours = map(sum, zip(*(times[tree] for tree in trees), strict=True))
+        print(
+            f"\n{len(trees)} trees: SCRAM {theirs:.1f} s, usdf {ours:.1f} s, ratio {ours / theirs:.2f}"
+        )
+    print(
+        f"\nStart-up, not counted above: {sorted(start_ups)[len(start_ups) // 2]:.2f} s a process"
+    )
+
+
+if __name__ == "__main__":
+    solve(sys.argv[1])
