@@ -15,15 +15,19 @@ if TYPE_CHECKING:
     from uncertain_sdf.formats.loading import load
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.systems.fault_tree.tree import FaultTree
+    from uncertain_sdf.systems.lopa import LOPA
     from uncertain_sdf.systems.parameter import Parameter
+    from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
     from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "LOPA",
     "SIF",
     "Belief",
+    "Device",
     "FaultTree",
     "Fuzzy",
     "InputError",
@@ -46,6 +50,8 @@ _MODULES = {
     "formats.loading": ("load",),
     "propagation.quantity": ("Quantity",),
     "systems.fault_tree.tree": ("FaultTree",),
+    "systems.lopa": ("LOPA",),
+    "systems.sif.equipment": ("Device",),
     "systems.parameter": ("Parameter",),
     "systems.sif.function": ("SIF",),
     "uncertainty.value": ("Belief", "Fuzzy", "Interval"),

@@ -49,9 +49,7 @@ def main():
         row(known["tree"], shown, *(f"{figure:.2f}" for figure in figures), f"{gap:.2g}")
     for trees in (times.keys() - {SLOWEST}, times.keys()):
         theirs, ours = map(sum, zip(*(times[tree] for tree in trees), strict=True))
-        print(
-            f"\n{len(trees)} trees: SCRAM {theirs:.1f} s, usdf {ours:.1f} s, ratio {ours / theirs:.2f}"
-        )
+        print(f"\n{len(trees)} trees: {ours:.1f} s / SCRAM's {theirs:.1f} s = {ours / theirs:.2f}")
     print(
         f"\nStart-up, not counted above: {sorted(start_ups)[len(start_ups) // 2]:.2f} s a process"
     )

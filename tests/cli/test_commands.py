@@ -33,7 +33,7 @@ def test_the_json_result(cli, write):
     run = cli(
         "analyze", PRESSURE_VESSEL, write(study(**values)), "--json", "--samples", 64, "--seed", 3
     )
-    vessel, fuzzy, drawn = run.results.values()
+    vessel, fuzzy, drawn = (run.results[name] for name in ("SIF-101", "a", "b"))
     assert json.loads(run.out)["format"] == 1
     assert vessel["kind"] == "sif"
     assert vessel["measures"]["pfd_avg"]["bounds"] == close([6.934552e-4, 1.296069e-2], 1e-6)

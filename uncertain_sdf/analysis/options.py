@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import time
+from collections.abc import Mapping
 
 from uncertain_sdf.budget import GIB, Budget
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED, Settings
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.parameter import NUMBER, Parameter
 from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.units import read_number
 
@@ -33,10 +35,12 @@ class Options(Spec):
     time_limit: float | None = key(_between(0, 1e9), "", None)
     memory_limit: float = key(_between(1e-3, 400), "", Budget.memory / GIB)
     curve: int | None = key(_between(2, 1e5, whole=True), "", None)
+    values: Mapping[str, Parameter] = key(readers.named(NUMBER.reader), "", {})
+    verdicts_only: bool = key(readers.FLAG, "", False)
 
     def adjustments(self) -> Adjustments:
         """The changes that these options make to each model."""
-        return Adjustments(self.mission_time, self.spread)
+        return Adjustments(self.mission_time, self.spread, self.values)
 
     def start(self) -> Settings:
         """The settings for an analysis that starts now."""

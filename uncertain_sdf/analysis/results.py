@@ -31,6 +31,11 @@ class Result:
         measures: Each measure by name, such as `pfd_avg`.
         verdict: Present if the model has a target.
         mission_time: In hours.
+        shares: Each subsystem's share of the judged measure.
+        required_sil: From a LOPA: the SIL needed at the least, and the SIL that is enough. 5 means
+            beyond SIL 4.
+        time_in_bands: For the `nominal`, `best` and `worst` inputs, the share of the mission that
+            the PFD spends in each SIL's band.
         curve: The probability of failure over time, if it was asked for and time matters.
         warnings: What the user should know about the inputs or the method.
         inputs: Each value that was used, by name.
@@ -40,6 +45,9 @@ class Result:
     measures: Mapping[str, Quantity]
     verdict: Verdict | None
     mission_time: float
+    shares: Mapping[str, Quantity] | None = field(default=None, repr=False)
+    required_sil: tuple[int, int] | None = None
+    time_in_bands: Mapping[str, Mapping[int, float]] | None = field(default=None, repr=False)
     curve: Curve | None = field(default=None, repr=False)
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})

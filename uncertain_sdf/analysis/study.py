@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 
+from uncertain_sdf.analysis.assessment import assess, formulated
 from uncertain_sdf.analysis.options import Options
-from uncertain_sdf.analysis.results import Result, Results
-from uncertain_sdf.analysis.verdict import SIL_LIMITS, judge
+from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.budget import progress
-from uncertain_sdf.errors import InputError, Problem, Problems, TooLargeError, did_you_mean
-from uncertain_sdf.propagation.averaging import jumps
-from uncertain_sdf.propagation.curve import curve_times, trace
-from uncertain_sdf.propagation.measure import PROBABILITY
-from uncertain_sdf.propagation.propagate import Settings, propagate
-from uncertain_sdf.systems.model import Formulation, Model
+from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.model import Model
 from uncertain_sdf.systems.readers import read_confidence
 
 DEFAULT_CONFIDENCE = 0.9
@@ -73,10 +71,18 @@ class Study:
     def check(self, *, mission_time: float | str | None = None) -> tuple[Problem, ...]:
         """Raise `InputError` for any fault that an analysis would meet. Returns the warnings."""
         options = Options(mission_time=mission_time)
-        found = [
-            w for m in self.models.values() for w in self._warnings(self._formulate(m, options))
-        ]
-        return tuple(dict.fromkeys([*self.warnings, *found]))
+        problems, warnings = Problems(), list(self.warnings)
+        for model in self.models.values():
+            with problems.at():
+                warnings += map(self.locate, formulated(model, options).inputs.warnings)
+        if problems:
+            raise InputError(map(self.locate, problems))
+        return tuple(dict.fromkeys(warnings))
+
+    def replaceable(self) -> set[str]:
+        """The names that `values` can replace: of parameters, of events, and paths of keys."""
+        formulations = (model.formulate(Adjustments()) for model in self.models.values())
+        return {name for formulation in formulations for name in formulation.inputs.replaceable}
 
     def analyze(
         self,
@@ -89,6 +95,8 @@ class Study:
         time_limit: float | None = None,
         memory_limit: float | None = None,
         curve: int | None = None,
+        values: Mapping[str, object] | None = None,
+        verdicts_only: bool = False,
     ) -> Results:
         """Bound every measure of every model, and judge those that have a target.
 
@@ -101,6 +109,8 @@ class Study:
             time_limit: Seconds to spend on narrowing the bounds, in place of a fixed effort.
             memory_limit: GiB for the decision diagrams.
             curve: Also give the probability of failure over time, at this many even times.
+            values: New values for parameters, for events, or for keys such as `SIF-1.valve.beta`.
+            verdicts_only: Save time by leaving out the measures that no verdict needs.
 
         Raises:
             InputError: If an option or a model is faulty.
@@ -114,19 +124,26 @@ class Study:
             time_limit=time_limit,
             memory_limit=memory_limit,
             curve=curve,
+            values=values,
+            verdicts_only=verdicts_only,
         )
         settings = options.start()
         models = self._selected(model)
+        self._check_names(options.values)
         results = {}
         problems = Problems()
         for index, chosen in enumerate(models):
             progress.info(f"analysing {chosen.name} ({index + 1} of {len(models)})")
             with problems.at():
-                formulation = self._formulate(chosen, options)
-                if not problems:  # after a fault, the others are only searched for more
-                    share = settings.with_share_of_time(1 / (len(models) - index))
-                    results[chosen.name] = self._result(chosen, formulation, options, share)
-        problems.raise_if_any()
+                if problems:  # after a fault, the others are only searched for more
+                    formulated(chosen, options)
+                    continue
+                share = settings.with_share_of_time(1 / (len(models) - index))
+                result = assess(chosen, options, share, self.confidence)
+                warnings = (*self.warnings, *map(self.locate, result.warnings))
+                results[chosen.name] = replace(result, warnings=warnings)
+        if problems:
+            raise InputError(map(self.locate, problems))
         return Results(results)
 
     def __repr__(self) -> str:
@@ -143,40 +160,10 @@ class Study:
             models.append(model)
         return models
 
-    def _formulate(self, model: Model, options: Options) -> Formulation:
-        formulation = model.formulate(options.adjustments())
-        if formulation.inputs.problems:
-            raise InputError(map(self.locate, formulation.inputs.problems))
-        return formulation
-
-    def _warnings(self, formulation: Formulation) -> tuple[Problem, ...]:
-        return tuple(map(self.locate, formulation.inputs.warnings))
-
-    def _result(
-        self, model: Model, formulation: Formulation, options: Options, settings: Settings
-    ) -> Result:
-        try:
-            solution = formulation.solve(settings.budget)
-        except InputError as error:
-            raise InputError(
-                self.locate(p.under(*model.place.path)) for p in error.problems
-            ) from None
-        except (TooLargeError, MemoryError) as error:
-            raise TooLargeError(f"{model.name}: {str(error) or 'out of memory'}") from None
-        measures = {}
-        for index, (name, measure) in enumerate(solution.measures.items()):
-            share = settings.with_share_of_time(1 / (len(solution.measures) - index))
-            limits = SIL_LIMITS[name] if name == solution.judged else ()
-            measures[name] = propagate(measure, share, limits)
-        verdict = curve = None
-        if model.target is not None and solution.judged is not None:
-            judged = solution.judged
-            verdict = judge(measures[judged], judged, model.target, self.confidence)
-        inputs = formulation.inputs
-        if options.curve is not None and solution.over_time is not None:
-            times = curve_times(jumps(solution.over_time, inputs.mission_time), options.curve)
-            curve = trace(solution.over_time, PROBABILITY, times, settings)
-        warnings = (*self.warnings, *self._warnings(formulation))
-        return Result(
-            model.kind, measures, verdict, inputs.mission_time, curve, warnings, inputs.used
-        )
+    def _check_names(self, values: Iterable[str]) -> None:
+        known = self.replaceable() if values else set()
+        problems = Problems()
+        for name in values:
+            if name not in known:
+                problems.add(f"no model uses this name{did_you_mean(name, known)}", "values", name)
+        problems.raise_if_any()

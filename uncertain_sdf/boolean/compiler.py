@@ -9,7 +9,7 @@ from functools import cache, lru_cache, partial
 
 from uncertain_sdf.boolean.construction import NoRoomError, construct
 from uncertain_sdf.boolean.diagram import Diagram, Module, Structure
-from uncertain_sdf.boolean.formula import TRUE, Formula
+from uncertain_sdf.boolean.formula import TRUE, Formula, Node
 from uncertain_sdf.boolean.modules import Logic, split_into_modules
 from uncertain_sdf.boolean.ordering import heuristics, leaves_first
 from uncertain_sdf.boolean.simplify import simplify
@@ -25,6 +25,7 @@ NODE_LIMITS = (50_000, 2_000_000, 8_000_000)
 SMALL = 10
 """A module with no more inputs than this has a tiny diagram in any order."""
 
+FEW_NODES = 100
 MOST_VARIABLES = 250_000
 STACK_BYTES = 255 * 2**20
 """OxiDD recurses once for each variable. This is the largest stack that Windows grants."""
@@ -32,6 +33,20 @@ STACK_BYTES = 255 * 2**20
 
 def compile_formula(formula: Formula, root: int, budget: Budget) -> Structure:
     """The diagrams of the function at the literal `root`."""
+    if abs(root) <= FEW_NODES:
+        return _compile_small(tuple(formula.nodes[: abs(root) + 1]), root, budget.memory)
+    return _compile(formula, root, budget)
+
+
+@lru_cache(maxsize=4096)
+def _compile_small(nodes: tuple[Node, ...], root: int, memory: float) -> Structure:
+    """A plant has hundreds of safety functions, but few architectures."""
+    formula = Formula()
+    formula.nodes = list(nodes)
+    return _compile(formula, root, Budget(memory=memory))
+
+
+def _compile(formula: Formula, root: int, budget: Budget) -> Structure:
     formula, root = simplify(formula, root)
     parts, root = split_into_modules(formula, root)
     if abs(root) == TRUE:

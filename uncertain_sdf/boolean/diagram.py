@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,6 +32,10 @@ class Diagram:
 
     def __len__(self) -> int:
         return len(self.variable)
+
+    def nodes(self) -> Iterator[tuple[int, int, int]]:
+        """The variable and the two branches of each node."""
+        return zip(self.variable.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
 
 
 class Module(NamedTuple):

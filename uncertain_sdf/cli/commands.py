@@ -1,7 +1,6 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` is instant."""
 
 import json as json_text
-from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -44,6 +43,7 @@ def analyze(
     model: options.Models = None,
     mission_time: options.MissionTime = None,
     spread: options.Spread = None,
+    values: options.Values = None,
     curve: options.Curve = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
@@ -64,10 +64,15 @@ def analyze(
         memory_limit=memory_limit,
     )
     with console.showing_progress():
-        results = running.analyse(running.select(files, model), chosen)
+        selection = running.select(files, model)
+        as_list = not json and curve is None and running.is_long_list(selection)
+        results = running.analyse(selection, chosen | {"verdicts_only": as_list}, values)
     running.warn(results)
     if json:
         print(results.to_json())
+        return
+    if as_list:
+        console.say(terminal.overview(results))
         return
     for name, result in results.items():
         colour = _COLOURS[result.verdict.decision] if result.verdict else None
@@ -84,6 +89,7 @@ def verify(
     model: options.Models = None,
     mission_time: options.MissionTime = None,
     spread: options.Spread = None,
+    values: options.Values = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
@@ -106,7 +112,7 @@ def verify(
             (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])
             for study, names in running.select(files, model)
         ]
-        results = running.analyse(selection, chosen)
+        results = running.analyse(selection, chosen | {"verdicts_only": True}, values)
     if not any(result.verdict for result in results.values()):
         raise InputError(Problem("nothing to verify: no model has a target", file=str(files[0])))
     running.warn(results)
@@ -121,8 +127,7 @@ def verify(
                 terminal.headline(name, result) if result.verdict else f"{name}: It has no target."
             )
             console.say(line, _COLOURS[decisions[name]])
-        if len(results) > 1:
-            console.say(terminal.tally(results))
+        console.say(terminal.tally(results))
     if set(decisions.values()) != {"met"}:
         raise typer.Exit(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
 
@@ -144,32 +149,30 @@ def check(files: options.Files, mission_time: options.MissionTime = None) -> Non
 
 @app.command()
 def new(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as sif or fault_tree.")],
+    kind: Annotated[
+        str, typer.Argument(metavar="KIND", help="Such as sif, sif_list or fault_tree.")
+    ],
     output: options.Output = None,
 ) -> None:
-    """Print a commented study file to start from."""
-    from uncertain_sdf.formats.templates import template
+    """Print a file to start from. `usdf new sif_list -o plant.xlsx` writes a workbook."""
+    from uncertain_sdf.formats.templates import template, write_template
 
-    text = template(kind).read_text(encoding="utf-8")
-    if output is not None and output.exists():
-        raise InputError(Problem("this file exists already, and was left alone", file=str(output)))
-    _deliver(text, output)
+    if output is None:
+        print(template(kind).read_text(encoding="utf-8"), end="")
+    else:
+        write_template(kind, output)
+        console.say(f"Wrote {output}", error=True)
 
 
 @app.command()
 def schema(output: options.Output = None) -> None:
     """Print the JSON Schema of study files, for editors."""
+    from uncertain_sdf.formats.files import replacing
     from uncertain_sdf.formats.study_file import study_schema
 
-    _deliver(json_text.dumps(study_schema(), indent=1) + "\n", output)
-
-
-def _deliver(text: str, output: Path | None) -> None:
-    from uncertain_sdf.formats.files import replacing
-
+    text = json_text.dumps(study_schema(), indent=1)
     if output is None:
-        print(text, end="")
-        return
-    with replacing(output) as temporary:
-        temporary.write_text(text, encoding="utf-8")
-    console.say(f"Wrote {output}", error=True)
+        print(text)
+    else:
+        with replacing(output) as temporary:
+            temporary.write_text(f"{text}\n", encoding="utf-8")

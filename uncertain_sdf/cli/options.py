@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 Files = Annotated[
     list[Path],
-    Argument(metavar="FILE...", help="Study files, or the files of one Open-PSA model."),
+    Argument(metavar="FILE...", help="Study files, SIF lists, or the files of one Open-PSA model."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 Models = Annotated[
@@ -18,6 +18,9 @@ MissionTime = Annotated[
 ]
 Spread = Annotated[
     float | None, Option(metavar="F", help="Widen each precise probability or rate by this factor.")
+]
+Values = Annotated[
+    Path | None, Option(metavar="TABLE", help="Replace values from columns name, low and high.")
 ]
 Samples = Annotated[int | None, Option(metavar="N", help="How many draws to take.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of the draws. The default is fixed.")]

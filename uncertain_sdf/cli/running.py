@@ -13,7 +13,12 @@ from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.cli import console
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load_all
+from uncertain_sdf.formats.tables.values import read_values
+from uncertain_sdf.systems.parameter import Parameter
+
+LONG_LIST = 8
 
 Selection = list[tuple[Study, list[str]]]
 
@@ -39,17 +44,43 @@ def select(files: Iterable[Path], wanted: list[str] | None) -> Selection:
     return selection
 
 
-def analyse(selection: Selection, options: dict[str, Any]) -> Results:
+def is_long_list(selection: Selection) -> bool:
+    """Whether there are so many safety functions that a line for each is more use than a page."""
+    models = [study.find(name) for study, names in selection for name in names]
+    return len(models) > LONG_LIST and all(model and model.needs_verdict for model in models)
+
+
+def analyse(selection: Selection, options: dict[str, Any], values: Path | None) -> Results:
     """The results of all the studies. `options` are those of `Study.analyze`."""
     started = time.monotonic()
+    replacements = _replacements([study for study, _ in selection], values)
     results: dict[str, Result] = {}
     for index, (study, names) in enumerate(selection):
-        own = dict(options)
+        own: dict[str, Any] = options | {"values": replacements[index]}
         if own["time_limit"] is not None:
             left = max(own["time_limit"] - (time.monotonic() - started), 0)
             own["time_limit"] = left / (len(selection) - index)
         results.update(study.analyze(model=names, **own))
     return Results(results)
+
+
+def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Parameter]]:
+    """For each study, the rows of a table of values that it uses. Every row must be used."""
+    if path is None:
+        return [{} for _ in studies]
+    source = Source.open(path)
+    values = read_values(source)
+    console.list_problems("warning", source.warnings)
+    used = [study.replaceable() for study in studies]
+    known = set().union(*used)
+    unknown = [
+        replace(cell, cause=f"no model uses '{name}'{did_you_mean(name, known)}")
+        for name, (_, cell) in values.items()
+        if name not in known
+    ]
+    if unknown:
+        raise InputError(unknown)
+    return [{name: value for name, (value, _) in values.items() if name in own} for own in used]
 
 
 def checked(**options: object) -> dict[str, Any]:

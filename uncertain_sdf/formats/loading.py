@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.tables.table import is_table
 
 FilePath = str | os.PathLike[str]
 
@@ -16,7 +17,7 @@ _STARTS_AS_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!\0*<)")
 
 
 def load(path: FilePath, *more: FilePath) -> Study:
-    """Read a study file, or an Open-PSA model in one or more files.
+    """Read a study file, a SIF list, or an Open-PSA model in one or more files.
 
     Raises:
         InputError: With the file, line and cause of every fault that was found.
@@ -48,6 +49,10 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
 
 
 def _read_one(source: Source) -> Study:
+    if is_table(source):
+        from uncertain_sdf.formats.sif_list import read_sif_list
+
+        return read_sif_list(source)
     from uncertain_sdf.formats.study_file import read_study_file
 
     return read_study_file(source)

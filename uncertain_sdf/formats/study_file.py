@@ -8,12 +8,12 @@ from typing import Any
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.yaml_document import Document
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.gate import gate_schema
-from uncertain_sdf.systems.kinds import KINDS
-from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.kinds import KINDS, LIBRARIES
+from uncertain_sdf.systems.model import Model, Named
 from uncertain_sdf.systems.parameter import VALUE_REFERENCE, Parameter, read_parameter, value_schema
+from uncertain_sdf.systems.sif.subsystem import channel_schema
 from uncertain_sdf.systems.spec import Definitions, Reader, Scope
 from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
 from uncertain_sdf.uncertainty.units import looks_like_a_number
@@ -34,7 +34,7 @@ def _read_named_parameter(name: str, given: object, scope: Scope) -> Parameter:
     return read_parameter(name, given, scope)
 
 
-def _model_reader(kind: type[Model]) -> Callable[[str, object, Scope], Model]:
+def _named_reader(kind: type[Named]) -> Callable[[str, object, Scope], Named]:
     return lambda name, given, scope: kind.read(given, scope, name=name)
 
 
@@ -46,12 +46,14 @@ _SETTINGS: dict[str, Reader[Any]] = {
 }
 _SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
     "parameters": _read_named_parameter,
-    **{kind.section: _model_reader(kind) for kind in KINDS},
+    **{kind.section: _named_reader(kind) for kind in (*LIBRARIES, *KINDS)},
 }
 
 
 def read_study_file(source: Source) -> Study:
     """Read a study in YAML or JSON."""
+    from uncertain_sdf.formats.yaml_document import Document
+
     document = Document(source)
     if not isinstance(document.data, Mapping):
         raise source.error("this is not a study: it should start with 'format: 1'", 1)
@@ -102,7 +104,10 @@ def _definitions(section: str, given: object, scope: Scope) -> Definitions[Any]:
 
 def study_schema() -> Schema:
     """The JSON Schema of a study file, for editors."""
-    entries = {"parameters": VALUE_REFERENCE, **{k.section: k.reader().schema for k in KINDS}}
+    entries = {
+        "parameters": VALUE_REFERENCE,
+        **{k.section: k.reader().schema for k in (*LIBRARIES, *KINDS)},
+    }
     properties = {name: reader.schema for name, reader in _SETTINGS.items()} | {
         section: {"type": "object", "additionalProperties": entry}
         for section, entry in entries.items()
@@ -111,5 +116,5 @@ def study_schema() -> Schema:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "uncertain-sdf study",
         **object_schema(properties, []),
-        "$defs": {"value": value_schema(), "gate": gate_schema()},
+        "$defs": {"value": value_schema(), "gate": gate_schema(), "channel": channel_schema()},
     }

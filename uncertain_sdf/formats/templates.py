@@ -1,27 +1,44 @@
-"""The commented study files that `usdf new` starts from."""
+"""The files that `usdf new` starts from."""
 
 from __future__ import annotations
 
 from pathlib import Path
 
-from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.errors import InputError, Problem, did_you_mean
+from uncertain_sdf.formats.files import replacing
 
 _PACKAGE = Path(__file__).parent.parent
 _FOLDERS = (_PACKAGE / "models", _PACKAGE.parent / "models")
 """Where they are once installed, and where they are in a checkout."""
 
 
-def templates() -> dict[str, Path]:
-    """Each template by its kind."""
-    folder = next(folder for folder in _FOLDERS if folder.is_dir())
-    return {path.stem: path for path in sorted(folder.glob("*.yaml"))}
-
-
 def template(kind: str) -> Path:
     """The template of one kind."""
-    known = templates()
+    folder = next(folder for folder in _FOLDERS if folder.is_dir())
+    known = {path.stem: path for path in sorted(folder.iterdir())}
     name = kind.lower().replace("-", "_")
     if name not in known:
         hint = did_you_mean(kind, known) or f"; there are {', '.join(known)}"
         raise InputError(f"there is no template '{kind}'{hint}")
     return known[name]
+
+
+def write_template(kind: str, path: Path) -> None:
+    """Write a template to a new file. SIFs become a list if the name ends as a table's does."""
+    ending = path.suffix.lower()
+    as_table = ending in (".csv", ".xlsx")
+    example = template("sif_list" if as_table and kind.lower() == "sif" else kind)
+    if as_table != (example.suffix == ".csv"):
+        endings = ".yaml" if as_table else ".xlsx or .csv"
+        raise InputError(
+            Problem(f"this template needs a name that ends in {endings}", file=str(path))
+        )
+    if path.exists():
+        raise InputError(Problem("this file exists already, and was left alone", file=str(path)))
+    with replacing(path) as temporary:
+        if ending == ".xlsx":
+            from uncertain_sdf.formats.sif_list_template import write_workbook
+
+            write_workbook(example, temporary)
+        else:
+            temporary.write_bytes(example.read_bytes())

@@ -57,9 +57,15 @@ def jumps(expression: Expression, duration: float) -> Floats:
     return np.asarray(times[distinct])
 
 
-def time_average(circuit: Circuit, edges: Floats) -> Circuit:
+def time_average(expression: Expression, duration: float, domain: Range) -> Circuit:
+    """The average of `expression` from 0 to `duration`."""
+    circuit = Circuit.of(expression, domain)
+    return average_between(circuit, jumps(expression, duration)) if expression.timed else circuit
+
+
+def average_between(circuit: Circuit, edges: Floats) -> Circuit:
     """The average of `circuit`'s program from 0 to the last of `edges`, which holds its jumps."""
-    probes = _probes(circuit.unknowns)
+    probes = probe_points(circuit.unknowns)
     (gauss, gauss_weights), (lobatto, lobatto_weights) = _rules()
     nodes = np.concatenate([gauss, lobatto])
     start, width = edges[:-1], np.diff(edges)
@@ -105,8 +111,8 @@ def _rules() -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
     return ((gauss + 1) / 2, gauss_weights / 2), ((lobatto + 1) / 2, lobatto_weights)
 
 
-def _probes(unknowns: Sequence[Unknown]) -> Floats:
-    """Inputs at which the rule is checked: nominal, both extremes, and mixtures of extremes."""
+def probe_points(unknowns: Sequence[Unknown]) -> Floats:
+    """Inputs to check a model at: nominal, both extremes, and mixtures of extremes."""
     nominal = nominal_point(unknowns)
     if not unknowns:
         return nominal

@@ -21,6 +21,8 @@ WORK_ARRAY_BYTES = 2**27
 TASK_SIZE = 4e6
 """Instructions in one call of a kernel: enough to pay for a thread, few enough to take Ctrl-C."""
 
+_ALL = slice(None)
+
 
 @dataclass(frozen=True, eq=False)
 class Circuit:
@@ -47,54 +49,83 @@ class Circuit:
 
     def evaluate(self, rows: Floats) -> Floats:
         step = max(1, 2**22 // len(self.instants))
-        sums = [
-            (self.history(rows[start : start + step], self.instants) * self.weights).sum(axis=1)
-            for start in range(0, len(rows), step)
-        ]
-        return np.concatenate(sums) if sums else np.empty(0)
+        if len(rows) <= step:
+            return self._reduce(self.history(rows, self.instants))
+        return np.concatenate(
+            [self.evaluate(rows[n : n + step]) for n in range(0, len(rows), step)]
+        )
+
+    def _reduce(self, history: Floats) -> Floats:
+        return np.asarray((history * self.weights).sum(axis=1))
 
     def history(self, rows: Floats, instants: Floats) -> Floats:
         """The program's value for each row (axis 0) at each of any `instants` (axis 1)."""
         code, slots = self.program.compact
         rows, instants = np.ascontiguousarray(rows), np.ascontiguousarray(instants)
-        values = np.empty((len(rows), len(instants)))
 
-        def run(some: slice, when: slice) -> None:
-            results = np.empty(values[some, when].shape)
+        def run(some: slice, when: slice) -> Floats:
+            results = np.empty((len(rows[some]), len(instants[when])))
             work = _work_arrays(1, slots, results.size)[0]
             constants = self.program.constants
             points.evaluate(code, constants, work, rows[some], instants[when], results.ravel())
-            values[some, when] = results
+            return results
 
-        _in_tasks(run, len(rows), len(instants), len(code))
+        values = np.empty((len(rows), len(instants)))
+        for some, when, part in _in_tasks(run, len(rows), len(instants), len(code)):
+            values[some, when] = part
         return values
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
+        ends = self._enclose(low, high, slopes, apart=False)[:, :, 0]
+        return Enclosure(ends[0, :, 0], ends[1, :, 0], ends[0, :, 1:], ends[1, :, 1:])
+
+    def _enclose(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
+        """Indexed by end, box, instant (one for all unless `apart`), and value or slope."""
         code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
         low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
         columns = 1 + low.shape[1] * slopes
-        parts: dict[tuple[int, int], Floats] = {}
 
-        def run(some: slice, when: slice) -> None:
-            instants = self.instants[when]
-            results = parts[some.start, when.start] = np.zeros((2, len(low[some]), columns))
+        def run(some: slice, when: slice) -> Floats:
+            instants, count = self.instants[when], len(low[some])
+            results = np.zeros((2, count, len(instants) if apart else 1, columns))
             boxes.enclose(
                 code,
                 self.program.constants,
-                _work_arrays(4 if slopes else 2, slots, len(low[some]) * len(instants)),
+                _work_arrays(4 if slopes else 2, slots, count * len(instants)),
                 np.zeros(slots * slopes, np.uint32),
                 low[some],
                 high[some],
                 instants,
                 self.weights[when],
-                results,
+                results.reshape(2, -1, columns),
             )
+            return results
 
-        _in_tasks(run, len(low), len(self.instants), len(code) * (8 if slopes else 2))
-        sums = np.zeros((2, len(low), columns))
-        for (first, _), part in sorted(parts.items()):  # a fixed order, whatever the threads did
-            sums[:, first : first + part.shape[1]] += part
-        return Enclosure(sums[0, :, 0], sums[1, :, 0], sums[0, :, 1:], sums[1, :, 1:])
+        parts = _in_tasks(run, len(low), len(self.instants), len(code) * (8 if slopes else 2))
+        if len(parts) == 1:
+            return parts[0][2]
+        ends = np.zeros((2, len(low), len(self.instants) if apart else 1, columns))
+        for some, when, part in parts:  # in a fixed order, whatever the threads did
+            ends[:, some, when if apart else slice(None)] += part
+        return ends
+
+
+class Peak(Circuit):
+    """The highest of a program's values at `instants`, whose weights are all 1."""
+
+    def _reduce(self, history: Floats) -> Floats:
+        return np.asarray(history.max(axis=1))
+
+    def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
+        lows, highs = self._enclose(low, high, slopes, apart=True)
+        floor = lows[..., 0].max(axis=1)
+        may_be_highest = highs[..., :1] >= floor[:, None, None]
+        return Enclosure(
+            floor,
+            highs[..., 0].max(axis=1),
+            np.where(may_be_highest, lows[..., 1:], np.inf).min(axis=1),
+            np.where(may_be_highest, highs[..., 1:], -np.inf).max(axis=1),
+        )
 
 
 def _work_arrays(count: int, slots: int, pairs: int) -> Floats:
@@ -102,21 +133,21 @@ def _work_arrays(count: int, slots: int, pairs: int) -> Floats:
     return np.empty((count, slots, lanes))
 
 
-def _in_tasks(run: Callable[[slice, slice], None], rows: int, instants: int, cost: int) -> None:
+def _in_tasks(
+    run: Callable[[slice, slice], Floats], rows: int, instants: int, cost: int
+) -> list[tuple[slice, slice, Floats]]:
     """Cover all rows and instants with calls of `run`, on every core if there is enough to do."""
     pairs = max(int(TASK_SIZE / cost), MOST_LANES)
+    if 0 < rows * instants <= pairs:
+        return [(_ALL, _ALL, run(_ALL, _ALL))]
     row_step = max(pairs // instants, 1)
     tasks = [
         (slice(row, row + row_step), slice(instant, instant + pairs))
         for row in range(0, rows, row_step)
         for instant in range(0, instants, pairs)
     ]
-    if len(tasks) == 1:
-        run(*tasks[0])
-    elif tasks:
-        pool = ThreadPoolExecutor(os.cpu_count())
-        try:
-            for future in [pool.submit(run, *task) for task in tasks]:
-                future.result()
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+    pool = ThreadPoolExecutor(os.cpu_count())
+    try:
+        return list(pool.map(lambda task: (task[0], task[1], run(*task)), tasks))
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from functools import reduce
 from operator import attrgetter
 
-from uncertain_sdf.boolean.diagram import Diagram, Structure
+from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.graphs import post_order
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Value
@@ -165,39 +165,3 @@ def complement(probability: Expression) -> Expression:
     if probability.op is Op.SUBTRACT and probability.operands[0].equals(1):
         return probability.operands[1]
     return Expression(Op.SUBTRACT, ONE, probability)
-
-
-def probability_of(structure: Structure, events: Mapping[int, Expression]) -> Expression:
-    """The exact probability of a Boolean function, given those of its independent events.
-
-    Where the probability that a module is false is needed, it gets a pass of its own over the
-    module's diagram: one minus a number near 1 would have lost its digits.
-    """
-    first_module = len(structure.events)
-    output = first_module + len(structure.modules) - 1
-    if output < 0:
-        return ZERO if structure.negated else ONE
-
-    def needs(signal: int, state: bool) -> list[tuple[int, bool] | None]:
-        if signal < first_module:
-            return []
-        diagram, inputs = structure.modules[signal - first_module]
-        needed: list[tuple[int, bool] | None] = []
-        for source, direction in zip(inputs, diagram.directions, strict=True):
-            if direction:
-                needed += [(source, state == (direction > 0)), None]
-            else:
-                needed += [(source, True), (source, False)]
-        return needed
-
-    wanted = output, not structure.negated
-    built: dict[tuple[int, bool] | None, Expression] = {None: ZERO}
-    for signal, state in post_order([wanted], lambda key: filter(None, needs(*key))):
-        if signal < first_module:
-            event = events[structure.events[signal]]
-            built[signal, state] = event if state else complement(event)
-        else:
-            diagram = structure.modules[signal - first_module].diagram
-            operands = (built[key] for key in needs(signal, state))
-            built[signal, state] = Decision(diagram, not state, operands)
-    return built[wanted]

@@ -31,6 +31,12 @@ class Settings:
     seed: int = DEFAULT_SEED
     budget: Budget = field(default_factory=Budget)
 
+    def with_effort(self, share: float) -> Settings:
+        """The same settings, with a share of the work."""
+        if share == 1:
+            return self
+        return replace(self, budget=replace(self.budget, work=share * self.budget.work))
+
     def with_share_of_time(self, share: float) -> Settings:
         """The same settings, with only a share of the time that is left."""
         if self.budget.deadline is None:
@@ -84,6 +90,31 @@ def sample(measure: Measure, settings: Settings) -> RandomInterval:
         parts.append(np.hstack(ends))
     starts = np.cumsum([part.shape[1] for part in parts])
     return RandomInterval(np.hstack(parts), np.ones(starts[-1]), starts[:-1])
+
+
+def inverted(quantity: Quantity) -> Quantity:
+    """One over a quantity that is never negative."""
+
+    def flipped(ends: Sequence[float]) -> Range:
+        high, low = (1 / end if end else math.inf for end in ends)
+        return low, high
+
+    cuts = quantity.alpha_cuts
+    result = Quantity(
+        flipped([quantity.nominal] * 2)[0],
+        flipped(quantity.bounds),
+        flipped(quantity.attained),
+        (quantity.attained_at[1], quantity.attained_at[0]),
+        alpha_cuts=cuts and {level: flipped(cut) for level, cut in cuts.items()},
+        margin=quantity.margin,
+    )
+    if quantity.boxes is None:
+        return result
+    with np.errstate(divide="ignore", over="ignore"):
+        boxes = replace(quantity.boxes, ends=1 / quantity.boxes.ends[::-1])
+        if quantity.mean is None:
+            return replace(result, boxes=boxes)
+        return _with_statistics(result, boxes, quantity.sampling.seed if quantity.sampling else 0)
 
 
 def _affordable(measure: Measure) -> int:

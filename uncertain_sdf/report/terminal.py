@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
 
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import scale, wording
-from uncertain_sdf.report.wording import figure, percent, span
+from uncertain_sdf.report.wording import figure, main_measure, percent, percent_span, span
+from uncertain_sdf.uncertainty.value import Range
 
 Row = tuple[str, ...]
 
@@ -21,28 +23,83 @@ def headline(name: str, result: Result) -> str:
 
 
 def details(result: Result) -> str:
-    """What follows the headline: the main measure on its scale, and then the others."""
-    main = result.verdict.measure if result.verdict else next(iter(result.measures))
+    """What follows the headline: the main measure on its scale, and then all else."""
+    main = main_measure(result)
     quantity = result.measures[main]
-    banded = result.verdict is not None or result.kind == "sif"
-    drawn = scale.draw(
-        wording.central_range(quantity), quantity.nominal, SIL_LIMITS[main] if banded else ()
-    )
-    blocks = [drawn, [_title(main, result), *_table(_rows(quantity, result.verdict))]]
-    blocks += [
-        [_title(name, result), *_table(_rows(other, None))]
-        for name, other in result.measures.items()
-        if name != main
+    bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
+    others = [_brief(_title(n, result), own) for n, own in result.measures.items() if n != main]
+    shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
+    blocks = [
+        scale.draw(wording.central_range(quantity), quantity.nominal, bands),
+        [_title(main, result), *_table(_rows(quantity, result.verdict))],
+        _limits(result.verdict) if result.verdict else [],
+        _headed(("Other measures", "range", "nominal", ""), others),
+        _headed(("Subsystem", "share", "nominal", ""), shares),
+        _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
+        ["Over time", *_table(_curve_rows(result.curve))] if result.curve else [],
     ]
-    if result.curve is not None:
-        blocks.append(["Over time", *_table(_curve_rows(result.curve))])
     return textwrap.indent("\n\n".join("\n".join(block) for block in blocks if block), "  ")
+
+
+def overview(results: Results) -> str:
+    """One line for each of many functions."""
+    rows: list[Row] = [("SIF", "Target", "Decision", "Reaches", "Measure", "Range", "Binding")]
+    for name, result in results.items():
+        main, verdict = main_measure(result), result.verdict
+        quantity = result.measures[main]
+        figures = (
+            wording.MEASURES[main],
+            span(wording.central_range(quantity)) + " *" * bool(quantity.quantiles),
+        )
+        if verdict is None:
+            rows.append((name, "none", "", "", *figures, ""))
+        else:
+            reached = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
+            judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision], reached
+            rows.append((name, *judged, *figures, wording.CAPS.get(verdict.binding.kind, "")))
+    notes = ["* From the 5 % to the 95 % quantile."] * any(row[5].endswith("*") for row in rows)
+    advice = "Use --model NAME for the details of one."
+    return "\n".join([tally(results), "", *_table(rows, ""), "", *notes, advice])
 
 
 def tally(results: Results) -> str:
     """How many targets are met, not met and undecided."""
-    counts = Counter(r.verdict.decision for r in results.values() if r.verdict is not None)
-    return ", ".join(f"{counts[key]} {words}" for key, words in wording.DECISIONS.items())
+    verdicts = [result.verdict for result in results.values() if result.verdict is not None]
+    counts = Counter(verdict.decision for verdict in verdicts)
+    text = ", ".join(f"{counts[key]} {words}" for key, words in wording.DECISIONS.items()) + "."
+    if unassessed := sum(verdict.architecture_assessed is False for verdict in verdicts):
+        text += f" Architecture was not assessed for {unassessed}: no route is given."
+    return text
+
+
+def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span) -> Row:
+    how = "" if quantity.is_exact else "an enclosure"
+    if quantity.quantiles is not None:
+        how = "5 % to 95 %" + ", sampled" * bool(quantity.sampling)
+    return label, shown(wording.central_range(quantity)), shown((quantity.nominal,) * 2), how
+
+
+def _limits(verdict: Verdict) -> list[str]:
+    rows: list[Row] = []
+    for limit in verdict.limits if len(verdict.limits) > 1 else ():
+        value = f" {percent_span(wording.central_range(limit.value))}" if limit.value else ""
+        allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
+        kind = wording.CAPS.get(limit.kind) or wording.MEASURES[limit.kind]
+        rows.append((kind, allowed, "binds" * (limit is verdict.binding), limit.subject + value))
+    unassessed = verdict.architecture_assessed is False
+    return _headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
+
+
+def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
+    levels = [sil for sil in range(4, -1, -1) if any(shares[sil] for shares in cases.values())]
+    rows = [
+        (f"{case} inputs", *(percent(own[sil]) for sil in levels)) for case, own in cases.items()
+    ]
+    return _headed(("Time spent in", *map(wording.sil, levels)), rows)
+
+
+def _headed(heading: Row, rows: Sequence[Row]) -> list[str]:
+    return _table([heading, *((f"  {row[0]}", *row[1:]) for row in rows)], "") if rows else []
 
 
 def _title(measure: str, result: Result) -> str:
@@ -50,7 +107,9 @@ def _title(measure: str, result: Result) -> str:
     if measure == "probability":
         timed = len(result.measures) > 1
         return f"{title} at {wording.duration(result.mission_time)}" if timed else title
-    return f"{title} over {wording.duration(result.mission_time)}"
+    return (
+        f"{title} over {wording.duration(result.mission_time)}" if measure in SIL_LIMITS else title
+    )
 
 
 def _rows(quantity: Quantity, verdict: Verdict | None) -> list[Row]:
@@ -94,9 +153,9 @@ def _curve_rows(curve: Curve) -> list[Row]:
     return rows
 
 
-def _table(rows: list[Row]) -> list[str]:
+def _table(rows: Sequence[Row], indent: str = "  ") -> list[str]:
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return [
-        ("  " + "   ".join(cell.ljust(w) for cell, w in zip(row, widths, strict=True))).rstrip()
+        (indent + "   ".join(cell.ljust(w) for cell, w in zip(row, widths, strict=True))).rstrip()
         for row in rows
     ]

@@ -6,12 +6,24 @@ import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.verdict import Decision, Verdict
+from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Decision, Verdict
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Range
 
-MEASURES = {"probability": "Probability", "pfd_avg": "PFDavg"}
+MEASURES = {
+    "probability": "Probability",
+    "pfd_avg": "PFDavg",
+    "pfh": "PFH (per hour)",
+    "rrf": "Risk reduction factor",
+    "pfd_peak": "Peak PFD",
+    "spurious_trip_rate": "Spurious trips (per hour)",
+    "required_rrf": "Required risk reduction",
+    "frequency_per_year": "Harm without the SIF (per year)",
+    "risk_ratio": "Residual over tolerable risk",
+}
+NO_ROUTE = "Architecture was not assessed: no route is given."
+CAPS = {"architecture": "architecture", "systematic_capability": "systematic capability"}
 DECISIONS: dict[Decision, str] = {"met": "met", "not_met": "not met", "undecided": "undecided"}
 
 
@@ -50,9 +62,27 @@ def percent(share: float) -> str:
     return f"{100 * shown:.1f}".removesuffix(".0") + " %"
 
 
+def percent_span(ends: Range) -> str:
+    """A range of shares, rounded outward."""
+    low, high = (round(1000 * end, 5) for end in ends)
+    if math.isclose(low, high):
+        return percent(ends[1])
+    return f"{percent(math.floor(low) / 1000)} to {percent(math.ceil(high) / 1000)}"
+
+
+def main_measure(result: Result) -> str:
+    """The measure that is judged, or else the first."""
+    return result.verdict.measure if result.verdict else next(iter(result.measures))
+
+
 def sil(level: int) -> str:
     """`SIL 2`, or `no SIL`."""
-    return f"SIL {level}" if level else "no SIL"
+    return "more than SIL 4" if level == BEYOND_SIL_4 else f"SIL {level}" if level else "no SIL"
+
+
+def sil_range(low: int, high: int) -> str:
+    """`SIL 2`, or `SIL 1 to SIL 3`."""
+    return sil(low) if low == high else f"{sil(low)} to {sil(high)}"
 
 
 def is_graded(quantity: Quantity) -> bool:
@@ -64,6 +94,9 @@ def headline(result: Result) -> str:
     """The answer in a sentence or two."""
     if result.verdict is not None:
         return verdict_sentence(result.verdict, result.measures[result.verdict.measure])
+    if result.required_sil is not None:
+        needed = span(central_range(result.measures["required_rrf"]))
+        return f"It needs a risk reduction of {needed}, which is {sil_range(*result.required_sil)}."
     name, quantity = next(iter(result.measures.items()))
     subject = MEASURES.get(name, name)
     if quantity.quantiles is None:
@@ -82,6 +115,8 @@ def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
             f"{sil(verdict.sil_guaranteed)} is guaranteed and "
             f"{sil(verdict.sil_possible)} is possible"
         )
+    if verdict.binding.kind in CAPS:
+        return f"{text}; the {CAPS[verdict.binding.kind]} binds ({verdict.binding.subject})."
     if verdict.sil_nominal != verdict.sil_guaranteed:
         text += f"; the nominal value alone would say {sil(verdict.sil_nominal)}"
     return f"{text}."

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.compiler import compile_formula
-from uncertain_sdf.boolean.formula import FALSE, Formula
+from uncertain_sdf.boolean.diagram import Structure
+from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.propagation.averaging import jumps, time_average
-from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.expression import Expression, probability_of
-from uncertain_sdf.propagation.measure import PROBABILITY
+from uncertain_sdf.propagation.expression import ZERO, Expression
+from uncertain_sdf.propagation.logic import frequency_of, probability_of
 
 
 class BasicEvent(NamedTuple):
@@ -18,6 +18,8 @@ class BasicEvent(NamedTuple):
 
     name: str
     probability: Expression
+    intensity: Expression = ZERO
+    """How often it occurs, per hour: its rate, times the probability that it has not yet."""
 
 
 class EventLogic(Formula):
@@ -26,23 +28,32 @@ class EventLogic(Formula):
     def __init__(self) -> None:
         super().__init__()
         self.events: list[BasicEvent] = []
+        self._structures: dict[int, Structure] = {}
 
-    def event(self, name: str, probability: Expression) -> int:
+    def event(self, name: str, probability: Expression, intensity: Expression = ZERO) -> int:
         """Add an event, and return its literal."""
-        self.events.append(BasicEvent(name, probability))
+        self.events.append(BasicEvent(name, probability, intensity))
         return self.variable(len(self.events) - 1)
 
-    def event_if_possible(self, name: str, probability: Expression) -> int:
-        """As `event`, for one that the user did not name: if it cannot occur, it is left out."""
-        return FALSE if probability.equals(0) else self.event(name, probability)
+    def structure(self, literal: int, budget: Budget) -> Structure:
+        """The decision diagrams of `literal`."""
+        if literal not in self._structures:
+            self._structures[literal] = compile_formula(self, literal, budget)
+        return self._structures[literal]
 
     def probability(self, literal: int, budget: Budget) -> Expression:
         """The exact probability that `literal` is true."""
-        structure = compile_formula(self, literal, budget)
+        structure = self.structure(literal, budget)
         return probability_of(structure, {n: self.events[n].probability for n in structure.events})
 
-
-def mission_average(probability: Expression, mission_time: float) -> Circuit:
-    """The average of a probability from the start to `mission_time`."""
-    circuit = Circuit.of(probability, PROBABILITY)
-    return time_average(circuit, jumps(probability, mission_time)) if probability.timed else circuit
+    def frequency(
+        self, literal: int, budget: Budget, leaving_out: Container[int] = ()
+    ) -> Expression:
+        """How often `literal` becomes true, other than through the events with these numbers."""
+        structure = self.structure(literal, budget)
+        events = {number: self.events[number] for number in structure.events}
+        return frequency_of(
+            structure,
+            {number: event.probability for number, event in events.items()},
+            {n: ZERO if n in leaving_out else event.intensity for n, event in events.items()},
+        )

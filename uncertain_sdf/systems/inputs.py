@@ -32,7 +32,8 @@ class Adjustments:
 
     mission_time: float | None = None
     spread: float | None = None
-    values: Mapping[str, Value] = field(default_factory=dict)
+    values: Mapping[str, Parameter] = field(default_factory=dict)
+    """Replacements, by the name of a parameter, of a value written in place, or of an event."""
 
 
 class Place(NamedTuple):
@@ -40,23 +41,34 @@ class Place(NamedTuple):
 
     name: str
     path: KeyPath
+    own_name: str = ""
+
+    @property
+    def names(self) -> tuple[str, str]:
+        """Its full name, and the last part of that."""
+        return self.name, self.own_name
 
     def __truediv__(self, key: str | int) -> Place:
         label = str(key + 1) if isinstance(key, int) else key
-        return Place(f"{self.name}.{label}" if self.name else label, (*self.path, key))
+        return Place(f"{self.name}.{label}" if self.name else label, (*self.path, key), label)
 
     def within(self, section: str) -> Place:
         """One level down in the study, under the same name."""
-        return Place(self.name, (*self.path, section))
+        return Place(self.name, (*self.path, section), self.own_name)
 
 
 class Input(NamedTuple):
     """A value that an analysis used."""
 
     value: Value
-    written: str
+    parameter: Parameter
     source: str
     role: Role
+
+    @property
+    def written(self) -> str:
+        """The value as it was typed."""
+        return self.parameter.written
 
 
 class Inputs:
@@ -66,6 +78,7 @@ class Inputs:
         self.adjustments = adjustments
         self.mission_time = adjustments.mission_time or mission_time
         self.used: dict[str, Input] = {}
+        self.replaceable: set[str] = set()
         self.problems = Problems()
         self.warnings: dict[Problem, None] = {}
         self.can_average = True
@@ -76,23 +89,29 @@ class Inputs:
         """Note something that the user should know."""
         self.warnings[Problem(cause, place.path)] = None
 
-    def resolve(self, parameter: Parameter, role: Role, place: Place) -> Expression:
-        """The expression for `parameter`, which stands at `place` in this role."""
+    def resolve(
+        self, parameter: Parameter, role: Role, place: Place, aliases: tuple[str, ...] = ()
+    ) -> Expression:
+        """The expression for `parameter`, which stands at `place` and also goes by `aliases`."""
         with self.problems.at(*place.path):
-            return self._resolve(parameter, role, place, place)
+            return self._resolve(parameter, role, place, place, aliases)
         return Constant(0.5)  # lets the search for further faults go on
 
-    def _resolve(self, stated: Parameter, role: Role, place: Place, reported: Place) -> Expression:
-        parameter, replacement = stated, self.adjustments.values.get(stated.name or place.name)
-        while replacement is None and isinstance(parameter.value, Parameter):
+    def _resolve(
+        self,
+        stated: Parameter,
+        role: Role,
+        place: Place,
+        reported: Place,
+        aliases: tuple[str, ...] = (),
+    ) -> Expression:
+        parameter = self._replacement("", place.name, *aliases) or stated
+        source = parameter.source
+        while isinstance((parameter := self._renewed(parameter)).value, Parameter):
             parameter = parameter.value
-            replacement = self.adjustments.values.get(parameter.name)
-        name = parameter.name or place.name
-        identity = parameter.name or place.path
-        if parameter.name:
-            self._require_one_meaning(parameter)
+        name, identity = parameter.name or place.name, parameter.name or place.path
         if (identity, role) not in self._expressions:
-            given = parameter.value if replacement is None else replacement
+            given = parameter.value
             assert not isinstance(given, Parameter)
             own = Place(name, ("parameters", name) if parameter.name else place.path)
             value = (
@@ -101,12 +120,25 @@ class Inputs:
                 else given
             )
             if isinstance(value, Value):
-                written = parameter.written if replacement is None else repr(value)
-                source = stated.source or parameter.source
-                used = Input(self._spread(value, role, parameter), written, source, role)
+                value = self._spread(value, role, parameter)
+                used = Input(value, parameter, source or parameter.source, role)
                 value = self._leaf(name, identity, used, reported)
             self._expressions[identity, role] = value
         return self._expressions[identity, role]
+
+    def _renewed(self, parameter: Parameter) -> Parameter:
+        """A named parameter, with its replacement if it has one."""
+        if not parameter.name:
+            return parameter
+        self._require_one_meaning(parameter)
+        return self._replacement(parameter.name, parameter.name) or parameter
+
+    def _replacement(self, new_name: str, *names: str) -> Parameter | None:
+        for name in names:
+            self.replaceable.add(name)
+            if (given := self.adjustments.values.get(name)) is not None:
+                return given.named(new_name)
+        return None
 
     def _require_one_meaning(self, parameter: Parameter) -> None:
         known = self._named.setdefault(parameter.name, parameter)
@@ -114,7 +146,14 @@ class Inputs:
             raise InputError(f"two different parameters are both named '{parameter.name}'")
 
     def _spread(self, value: Value, role: Role, parameter: Parameter) -> Value:
-        role.check(value, parameter.name)
+        try:
+            role.check(value, parameter.name)
+        except InputError as error:
+            if any(value is given.value for given in self.adjustments.values.values()):
+                raise InputError(
+                    f"as replaced by {parameter.source or 'values'}: {error}"
+                ) from None
+            raise
         factor = self.adjustments.spread
         if factor is None or not (role.spreads and value.is_precise):
             return value
@@ -123,7 +162,7 @@ class Inputs:
     def _leaf(self, name: str, identity: object, used: Input, reported: Place) -> Expression:
         value, role = used.value, used.role
         self.used[name] = used
-        if role is RATE and value.nominal > 1 and value.dimension is None:
+        if role is RATE and value.nominal >= 1 and value.dimension is None:
             self.warn(f"a bare rate is per hour, so this is {value.nominal:g} /h", reported)
         if value.is_precise:
             return Constant(value.nominal)

@@ -32,6 +32,11 @@ def repaired(rate: Expression, mttr: Expression, time: Expression = TIME) -> Exp
     return Expression(Op.REPAIRABLE, rate * time, time / mttr)
 
 
+def repaired_in_the_long_run(rate: Expression, mttr: Expression) -> Expression:
+    """The limit of `repaired`."""
+    return ZERO if rate.equals(0) or mttr.equals(0) else 1 / (1 + 1 / (rate * mttr))
+
+
 def repaired_from_demand(
     on_demand: Expression, rate: Expression, repair_rate: Expression, time: Expression
 ) -> Expression:
@@ -55,15 +60,19 @@ def periodically_tested(
     first: float,
     repair_time: Expression = ZERO,
     time: Expression = TIME,
+    also: tuple[float, float] | None = None,
 ) -> Expression:
     """A failure stays hidden until the next test, and its repair then takes `repair_time`.
 
     This solves the Markov chain working, failed, in repair. If the component enters a period in
     repair with the probability r, it is down at the age a with the probability F(a) + r D(a),
     where F is `unrepaired`. So r follows the recurrence r' = F(interval) + r D(interval).
+
+    `also` is the interval and the first time of a second test that finds the failure. The repairs
+    that it starts are counted as if the next test of the first kind had started them.
     """
     age = Expression(Op.AGE, time, interval, first)
-    hidden = unrepaired(rate, age)
+    hidden = unrepaired(rate, minimum(age, Expression(Op.AGE, time, *also)) if also else age)
     if rate.equals(0) or repair_time.equals(0):
         return hidden
 

@@ -2,18 +2,30 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import ClassVar, Protocol
+from dataclasses import dataclass, field
+from typing import Any, ClassVar, Protocol, Self
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.readers import TEXT, read_name
-from uncertain_sdf.systems.spec import Spec, key
+from uncertain_sdf.systems.readers import NAME, TEXT, read_name
+from uncertain_sdf.systems.spec import Reader, Scope, Spec, key, look_up
 
 
 @dataclass(frozen=True)
+class Constraint:
+    """A cap on the SIL that does not come from the judged measure."""
+
+    kind: str
+    subject: str
+    """What it applies to, and why."""
+    needs: tuple[float, ...]
+    """For SIL 1 to 4, what `measure` must at least be: 0 always passes and infinity never does."""
+    measure: Measure | None = None
+
+
+@dataclass
 class Solution:
     """A model's measures, ready to propagate."""
 
@@ -22,6 +34,14 @@ class Solution:
     """The measure that a SIL is read from."""
     over_time: Expression | None = None
     """The probability of failure as it changes over the mission."""
+    reciprocals: dict[str, str] = field(default_factory=dict)
+    """Further measures, each one over the measure that it names."""
+    shares: dict[str, Measure] = field(default_factory=dict)
+    """Each part's share of the judged measure."""
+    constraints: list[Constraint] | None = None
+    """None where architecture has no meaning."""
+    confidence_above: float = 0.0
+    """A confidence that the standard asks a verdict to exceed."""
 
 
 class Formulation(Protocol):
@@ -31,30 +51,49 @@ class Formulation(Protocol):
     def inputs(self) -> Inputs:
         """The values that it uses, and the warnings."""
 
-    def solve(self, budget: Budget) -> Solution:
-        """Do the costly part."""
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """Do the costly part. If `brief`, what a verdict does not need may be left out."""
 
 
-class Model(Spec):
-    """A named model of one kind."""
+class Named(Spec):
+    """Something that stands by its name in a section of a study."""
 
-    kind: ClassVar[str]
-    """As results and `usdf new` name it."""
     section: ClassVar[str]
-    """The key that holds models of this kind in a study file."""
 
     name: str
-    target: int | None
     description: str = key(TEXT, "Free text.", "")
 
     def __init__(self, name: str, /, **keys: object) -> None:
         vars(self)["name"] = read_name(name)
         super().__init__(**keys)
 
+    @classmethod
+    def reference(cls) -> Reader[Self]:
+        """For a key that holds the name of one of these or, in a script, the thing itself."""
+
+        def read(given: object, scope: Scope) -> Any:
+            return (
+                given if isinstance(given, cls) else look_up(scope, cls.section, read_name(given))
+            )
+
+        return Reader(read, NAME.schema)
+
     @property
     def place(self) -> Place:
-        """Where this model stands in its study."""
+        """Where this stands in its study."""
         return Place(self.name, (self.section, self.name))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.name}>"
+
+
+class Model(Named):
+    """A model of one kind."""
+
+    kind: ClassVar[str]
+    """As results and `usdf new` name it."""
+
+    target: int | None = None
 
     @property
     def needs_verdict(self) -> bool:
@@ -68,6 +107,3 @@ class Model(Spec):
     def part(self, name: str) -> Model | None:
         """A part of this model, such as a gate, as a model of its own."""
         return None
-
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self.name}>"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -43,6 +44,12 @@ class Parameter:
             value if isinstance(value, Calculation | Parameter) else notation.read_value(value)
         )
 
+    def named(self, name: str) -> Parameter:
+        """The same value under another name."""
+        renamed = copy.copy(self)
+        renamed.name = name
+        return renamed
+
     @property
     def origin(self) -> Parameter:
         """The parameter that this is another name for, or else this one."""
@@ -66,7 +73,7 @@ class Parameter:
         return f"Parameter({self.name!r}, {self.written})" if self.name else self.written
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Role:
     """What a number is used as, and so which units and sizes make sense."""
 
@@ -77,11 +84,14 @@ class Role:
     spreads: bool = False
     """Whether `--spread` widens it."""
     above_least: bool = False
+    needs_unit: bool = False
 
     def check(self, value: Value, name: str = "") -> None:
         """Refuse a value that cannot play this role. An endless tail is cut off later."""
         what = f"'{name}'" if name else "this"
         require_dimension(what, value.dimension, self.dimension)
+        if self.needs_unit and value.dimension is None:
+            raise InputError(f"{self.noun} needs its unit, as in 0.1 /y; {what} has none")
         ends = [end for end in (*value.support, value.nominal) if math.isfinite(end)]
         if max(ends) > self.most:
             hint = "; write a percentage with its % sign" if 1 < max(ends) <= 100 else ""
@@ -109,6 +119,8 @@ class Role:
 
 
 RATE = Role("a rate", Dimension.RATE, spreads=True)
+FREQUENCY = Role("a frequency", Dimension.RATE, spreads=True, needs_unit=True)
+TOLERABLE = Role("a tolerable frequency", Dimension.RATE, above_least=True, needs_unit=True)
 PROBABILITY = Role("a probability", Dimension.FRACTION, most=1, spreads=True)
 FRACTION = Role("a fraction", Dimension.FRACTION, most=1)
 DURATION = Role("a duration", Dimension.DURATION)

@@ -92,13 +92,13 @@ CONFIDENCE = Reader(read_confidence, NUMBER_SCHEMA)
 SIL = Reader(read_sil, {"type": ["integer", "string"], "minimum": 1, "maximum": 4})
 
 
-def one_of(*choices: str) -> Reader[str]:
+def one_of(*choices: str, **synonyms: str) -> Reader[str]:
     """One of a few words, whatever its letter case and spacing."""
 
     def plain(word: object) -> str:
         return re.sub(r"[\s_-]", "", tidy(str(word)).lower())
 
-    by_plain = {plain(choice): choice for choice in choices}
+    by_plain = {plain(choice): choice for choice in choices} | synonyms
 
     def read(given: object, scope: Scope) -> str:
         if plain(given) not in by_plain:

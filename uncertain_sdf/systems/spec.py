@@ -109,7 +109,8 @@ class Spec:
     """The keys that were stated, and not left to their defaults."""
 
     def __init_subclass__(cls) -> None:
-        cls.keys = cls.keys | {k: v for k, v in vars(cls).items() if isinstance(v, Key)}
+        stated = (item for base in reversed(cls.__mro__) for item in vars(base).items())
+        cls.keys = {name: own for name, own in stated if isinstance(own, Key)}
         cls._defaults = {
             name: None if own.default in (None, REQUIRED) else own.reader.read(own.default, {})
             for name, own in cls.keys.items()

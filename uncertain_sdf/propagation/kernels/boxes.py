@@ -88,6 +88,7 @@ def enclose(
 ) -> None:
     """Add each box's weighted sum over time to `results[end, box]`: the value, then the slopes.
 
+    If `results` has a row for each pair of a box and an instant, nothing is summed.
     With two work arrays there are no slopes. With four, `code` must not reuse slots, and
     `varies` is zeros, one for each slot.
     """
@@ -108,7 +109,8 @@ def enclose(
             _backward(code, varies, low, high, work[2], work[3], lanes)
         for lane in range(lanes):
             box, instant = divmod(start + lane, len(instants))
+            row = start + lane if results.shape[1] == pairs else box
             for end in range(2):
-                results[end, box, 0] += weights[instant] * work[end, code[-1, 1], lane]
+                results[end, row, 0] += weights[instant] * work[end, code[-1, 1], lane]
                 for column in range(results.shape[2] - 1):
-                    results[end, box, column + 1] += weights[instant] * work[2 + end, column, lane]
+                    results[end, row, column + 1] += weights[instant] * work[2 + end, column, lane]

@@ -64,7 +64,9 @@ class Event(Spec):
     def unavailability(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Expression:
         """The probability of the event at each time, or of the `share` that is due to one cause."""
         if self.probability is not None:
-            return share * inputs.resolve(self.probability, PROBABILITY, place / "probability")
+            return share * inputs.resolve(
+                self.probability, PROBABILITY, place / "probability", place.names
+            )
         time = TIME
         if self.exposure_time is not None:
             time = inputs.resolve(self.exposure_time, DURATION, place / "exposure_time")
@@ -73,7 +75,7 @@ class Event(Spec):
             shape = inputs.resolve(self.weibull.shape, SHAPE, place / "weibull" / "shape")
             return rise(share * laws.weibull_exposure(scale, shape, time - self.weibull.shift))
         assert self.rate is not None
-        rate = share * inputs.resolve(self.rate, RATE, place / "rate")
+        rate = share * inputs.resolve(self.rate, RATE, place / "rate", place.names)
         mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
         if self.test_interval is not None:
             first = self.test_interval if self.first_test is None else self.first_test

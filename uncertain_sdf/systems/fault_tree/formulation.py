@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING, cast
 
 from uncertain_sdf.boolean.formula import FALSE, TRUE
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.propagation.averaging import jumps, time_average
+from uncertain_sdf.propagation.averaging import average_between, jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.systems.event_logic import EventLogic
@@ -36,7 +35,7 @@ class TreeFormulation:
                 self._add(*node)
         self.top = self._literals[tree, tree.top]
 
-    def solve(self, budget: Budget) -> Solution:
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The probability at the mission time and, where time matters, its average."""
         time = self.inputs.mission_time
         probability = self.logic.probability(self.top, budget)
@@ -44,11 +43,10 @@ class TreeFormulation:
         measures: dict[str, Measure] = {"probability": at_end}
         if not any(event.probability.timed for event in self.logic.events):
             return Solution(measures, "probability")
-        solution = Solution(measures, over_time=probability)
         if not self.inputs.can_average:
-            return solution
-        measures["pfd_avg"] = time_average(at_end, jumps(probability, time))
-        return replace(solution, judged="pfd_avg")
+            return Solution(measures, None, probability)
+        measures["pfd_avg"] = average_between(at_end, jumps(probability, time))
+        return Solution(measures, "pfd_avg", probability)
 
     def _owner(self, model: Model) -> FaultTree:
         """The one object that stands for a tree, of which `part` makes copies."""

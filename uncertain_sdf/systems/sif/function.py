@@ -1,39 +1,45 @@
-"""A safety instrumented function: subsystems in series."""
+"""A safety instrumented function as the user states it."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 
-from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.propagation.expression import ZERO, Expression, complement
-from uncertain_sdf.systems import laws, readers
-from uncertain_sdf.systems.event_logic import EventLogic, mission_average
-from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.model import Model, Solution
-from uncertain_sdf.systems.parameter import FRACTION, RATE, Parameter
-from uncertain_sdf.systems.sif.vote import VOTE, Vote
-from uncertain_sdf.systems.spec import Spec, key
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.lopa import LOPA
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.sif.architecture import ROUTES
+from uncertain_sdf.systems.sif.formulation import SifFormulation
+from uncertain_sdf.systems.sif.subsystem import Subsystem
+from uncertain_sdf.systems.spec import key
 
-
-class Subsystem(Spec):
-    """Identical channels under one vote. It takes the same keys as in a study file."""
-
-    vote: Vote = key(VOTE, "How many channels must work, out of how many.")
-    lambda_du: Parameter = key(RATE.reader, "One channel's dangerous undetected failure rate.")
-    beta: Parameter = key(FRACTION.reader, "The share of failures that fail all channels.", 0)
-    test_interval: float = key(readers.PERIOD, "The time between proof tests.")
-    test_coverage: Parameter = key(FRACTION.reader, "The share that a proof test finds.", 1)
+_MODE = readers.one_of(
+    "low_demand", "high_demand", low="low_demand", high="high_demand", continuous="high_demand"
+)
+_ROUTE = readers.one_of(*ROUTES, route1h="1H", route2h="2H", **{"61511": "IEC 61511"})
 
 
 class SIF(Model):
-    """A safety instrumented function. It takes a name, and the same keys as in a study file."""
+    """A safety instrumented function. It takes a name, and the same keys as in a study file.
+
+    >>> valves = {"vote": "1oo2", "lambda_du": "2e-6 /h", "beta": "10 %", "test_interval": "1 y"}
+    >>> SIF("SIF-101", target=2, subsystems={"valves": valves})
+    <SIF SIF-101>
+    """
 
     kind = "sif"
     section = "sifs"
 
     target: int | None = key(readers.SIL, "The SIL that it must meet.", None)
+    target_from: LOPA | None = key(LOPA.reference(), "The LOPA that sets the target.", None)
+    mode: str = key(_MODE, "Judged by its PFDavg, or by its PFH.", "low_demand")
+    method: str = key(readers.one_of("exact", "iec61508"), "Or the Annex B formulas.", "exact")
+    route: str | None = key(_ROUTE, "How its architecture is assessed.", None)
     mission_time: float | None = key(readers.PERIOD, "The time until it is as good as new.", None)
+    trip_on_detection: bool = key(
+        readers.FLAG, "Whether a detected loss of the function shuts the process down.", False
+    )
     subsystems: Mapping[str, Subsystem] = key(readers.named(Subsystem.reader()), "In series.")
 
     @property
@@ -43,55 +49,10 @@ class SIF(Model):
     def check(self, problems: Problems) -> None:
         if not self.subsystems:
             problems.add("a SIF needs at least one subsystem", "subsystems")
+        if self.target_from is not None and self.target is not None:
+            problems.add("this does not go with 'target'", "target_from")
+        if self.target_from is not None and self.mode != "low_demand":
+            problems.add("a LOPA sets the target of a low-demand function only", "target_from")
 
     def formulate(self, adjustments: Adjustments) -> SifFormulation:
         return SifFormulation(self, adjustments)
-
-
-class SifFormulation:
-    """A SIF as event logic."""
-
-    def __init__(self, sif: SIF, adjustments: Adjustments) -> None:
-        longest = max(subsystem.test_interval for subsystem in sif.subsystems.values())
-        self.inputs = Inputs(adjustments, sif.mission_time or longest)
-        self._has_mission = bool(sif.mission_time or adjustments.mission_time)
-        self.logic = EventLogic()
-        self.top = self.logic.any_of(
-            [
-                self._subsystem(name, subsystem, sif.place.within("subsystems") / name)
-                for name, subsystem in sif.subsystems.items()
-            ]
-        )
-
-    def solve(self, budget: Budget) -> Solution:
-        """The average probability of failure on demand."""
-        pfd = self.logic.probability(self.top, budget)
-        return Solution({"pfd_avg": mission_average(pfd, self.inputs.mission_time)}, "pfd_avg", pfd)
-
-    def _subsystem(self, name: str, subsystem: Subsystem, place: Place) -> int:
-        inputs, logic, vote = self.inputs, self.logic, subsystem.vote
-        rate = inputs.resolve(subsystem.lambda_du, RATE, place / "lambda_du")
-        coverage = inputs.resolve(subsystem.test_coverage, FRACTION, place / "test_coverage")
-        beta = (
-            inputs.resolve(subsystem.beta, FRACTION, place / "beta") if vote.channels > 1 else ZERO
-        )
-        if vote.fault_tolerance and "beta" not in subsystem.given:
-            inputs.warn("redundant channels with no beta: computed with 0", place)
-        if not (coverage.equals(1) or self._has_mission):
-            inputs.problems.add("a test_coverage below 1 needs a mission_time", *place.path)
-
-        def failure(label: str, rate: Expression) -> int:
-            period = subsystem.test_interval
-            found = laws.periodically_tested(rate * coverage, period, period)
-            missed = laws.unrepaired(rate * complement(coverage))
-            return logic.any_of(
-                [
-                    logic.event_if_possible(f"{label}.undetected", found),
-                    logic.event_if_possible(f"{label}.untested", missed),
-                ]
-            )
-
-        own = rate * complement(beta)
-        channels = [failure(f"{name}.{number + 1}", own) for number in range(vote.channels)]
-        voted = logic.at_least(vote.fault_tolerance + 1, channels)
-        return logic.any_of([voted, failure(f"{name}.common", rate * beta)])

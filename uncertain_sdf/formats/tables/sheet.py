@@ -1,0 +1,38 @@
+"""A grid of cells, whatever file it came from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+
+class Cell(NamedTuple):
+    """What one cell holds. Rows and columns count from 1."""
+
+    text: str
+    row: int
+    column: int
+    is_typed: bool = False
+    """Whether a workbook stored it as a number, so that its text needs no interpreting."""
+    fault: str = ""
+    """Why it cannot be read, which matters only if its column is used."""
+
+    @property
+    def reference(self) -> str:
+        """As a spreadsheet names it, such as `AB12`."""
+        letters, rest = "", self.column
+        while rest:
+            rest, letter = divmod(rest - 1, 26)
+            letters = chr(ord("A") + letter) + letters
+        return f"{letters}{self.row}"
+
+
+@dataclass
+class Sheet:
+    """The cells that are not empty, by row and then by column."""
+
+    name: str
+    rows: dict[int, dict[int, Cell]]
+    delimiter: str = ""
+    widths: dict[int, int] = field(default_factory=dict)
+    """In a text file, how many fields each row has."""

@@ -1,0 +1,65 @@
+"""The table of `--values`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from uncertain_sdf.errors import InputError, Problem, Problems
+from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.tables.table import Layout, Row, Table, read_tables
+from uncertain_sdf.systems.parameter import Parameter
+
+LAYOUT = Layout(
+    "a table of values",
+    frozenset({"name", "low", "high", "unit", "source"}),
+    ("name", "low", "high"),
+    {
+        "event": "name",
+        "parameter": "name",
+        "min": "low",
+        "max": "high",
+        "lower": "low",
+        "upper": "high",
+    },
+)
+
+
+def read_values(source: Source) -> dict[str, tuple[Parameter, Problem]]:
+    """Each name's interval, with a problem that has no cause yet but points to the name's cell."""
+    problems = Problems()
+    values: dict[str, tuple[Parameter, Problem]] = {}
+    for table in read_tables(source, LAYOUT):
+        for row in table.rows():
+            with problems.at():
+                name, parameter = _read_row(table, row)
+                here = table.problem("", row["name"], "name")
+                if name in values:
+                    cause = f"'{name}' is also in row {values[name][1].line}"
+                    raise InputError(replace(here, cause=cause))
+                values[name] = parameter, here
+        problems += table.problems
+    if not (values or problems):
+        raise source.error("the table has no rows")
+    problems.raise_if_any()
+    return values
+
+
+def _read_row(table: Table, row: Row) -> tuple[str, Parameter]:
+    first = next(iter(row.values()))
+    for name in LAYOUT.required:
+        if name not in row:
+            raise InputError(table.source.problem(f"this row has no '{name}'", first.row))
+    ends = []
+    for name in ("low", "high"):
+        if (found := table.number(row, name)) is None:
+            raise InputError(
+                table.problem(f"expected a number, not '{row[name].text}'", row[name], name)
+            )
+        unit = found.unit or (table.text(row, "unit") if "unit" in row else "")
+        ends.append(f"{found.number} {unit}".strip())
+    origin = table.text(row, "source") if "source" in row else f"{table.source.name}:{first.row}"
+    try:
+        parameter = Parameter("", ends, source=origin)
+    except InputError as error:
+        raise InputError(table.problem(str(error), row["low"], "low")) from None
+    return table.text(row, "name"), parameter

@@ -1,0 +1,63 @@
+"""A function of other measures, such as the ratio of two time averages."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.measure import Enclosure, Measure
+from uncertain_sdf.uncertainty.value import Floats, Interval, Range
+
+_ANY = Interval(0, 1)
+
+
+class Composite:
+    """`function` of one expression for each part. Unknowns that the parts share stay shared.
+
+    The function must not amplify relative errors, as a difference does, for the margin to hold.
+    """
+
+    margin = 1e-12
+
+    def __init__(
+        self, function: Callable[..., Expression], parts: Sequence[Measure], domain: Range
+    ) -> None:
+        stand_ins = [Unknown("", _ANY) for _ in parts]
+        self._outer = Circuit.of(function(*stand_ins))
+        self._parts = [parts[stand_ins.index(used)] for used in self._outer.unknowns]
+        self.unknowns = list(dict.fromkeys(u for part in self._parts for u in part.unknowns))
+        column = {unknown: index for index, unknown in enumerate(self.unknowns)}
+        self._columns = [np.array([column[u] for u in p.unknowns], np.intp) for p in self._parts]
+        self.domain = domain
+        self.cost = self._outer.cost + sum(part.cost for part in self._parts)
+        self.margin += 2 * sum(part.margin for part in self._parts)
+
+    def evaluate(self, points: Floats) -> Floats:
+        inner = np.empty((len(points), len(self._parts)))
+        for index, (part, columns) in enumerate(zip(self._parts, self._columns, strict=True)):
+            inner[:, index] = part.evaluate(points[:, columns])
+        return self._outer.evaluate(inner)
+
+    def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
+        inner = [
+            part.enclose(low[:, columns], high[:, columns], slopes=slopes)
+            for part, columns in zip(self._parts, self._columns, strict=True)
+        ]
+        ends = np.empty((2, len(low), len(inner)))
+        for index, (part, found) in enumerate(zip(self._parts, inner, strict=True)):
+            ends[0, :, index] = np.maximum(found.low, part.domain[0])
+            ends[1, :, index] = np.minimum(found.high, part.domain[1])
+        outer = self._outer.enclose(*ends, slopes=slopes)
+        if not slopes:
+            return outer
+        down, up = np.zeros((2, *low.shape))
+        for index, (found, columns) in enumerate(zip(inner, self._columns, strict=True)):
+            onward = np.array([outer.slope_low[:, index], outer.slope_high[:, index]])
+            products = onward[:, None, :, None] * np.array([found.slope_low, found.slope_high])
+            products[np.isnan(products)] = 0  # zero times infinity
+            down[:, columns] += products.min(axis=(0, 1))
+            up[:, columns] += products.max(axis=(0, 1))
+        return Enclosure(outer.low, outer.high, down, up)

@@ -1,0 +1,196 @@
+"""How each device and each group can fail, as expressions. Both methods start from these."""
+
+from __future__ import annotations
+
+from enum import Enum
+from functools import reduce
+from operator import mul
+from typing import NamedTuple
+
+from uncertain_sdf.propagation.expression import (
+    ONE,
+    ZERO,
+    Constant,
+    Expression,
+    Unknown,
+    complement,
+    maximum,
+    minimum,
+    total,
+)
+from uncertain_sdf.systems.calculation import nominal_value
+from uncertain_sdf.systems.inputs import Inputs
+from uncertain_sdf.systems.parameter import DURATION, FRACTION, RATE, Role
+from uncertain_sdf.systems.sif.subsystem import Channel, Group, Unit
+from uncertain_sdf.systems.sif.vote import beta_multiplier
+
+
+class Effect(Enum):
+    """The three kinds of failure, each with the key of its common-cause factor."""
+
+    UNDETECTED = "beta"
+    DETECTED = "beta_d"
+    SAFE = "beta_s"
+
+
+class Mode(NamedTuple):
+    """A share of some failures, with how they are found and how long their repair takes."""
+
+    label: str
+    share: Expression
+    repair_time: Expression
+    intervals: tuple[float, ...] = ()
+    """Of the tests that find them, the most frequent first."""
+
+
+class Cause(NamedTuple):
+    """Failures of one effect that arrive at one rate."""
+
+    effect: Effect
+    rate: Expression
+    modes: tuple[Mode, ...]
+
+
+class Rates(NamedTuple):
+    """A device's rates, and the two ratios that the standard judges it by."""
+
+    undetected: Expression
+    detected: Expression
+    safe: Expression
+    dc: Expression
+    sff: Expression
+
+
+class Failures:
+    """Resolves each device and group of one SIF once."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.misses_some = False
+        """Whether any test leaves failures behind."""
+        self._causes: dict[Unit, list[Cause]] = {}
+
+    def value(self, unit: Unit, name: str, role: Role, default: Expression = ZERO) -> Expression:
+        """One key of a device."""
+        if name not in unit.settings:
+            return default
+        parameter, place = unit.settings[name]
+        return self.inputs.resolve(parameter, role, place)
+
+    def rates(self, unit: Unit) -> Rates:
+        """From any of the ways to state them, with no unknown in a ratio that cancels from it."""
+        safe = self.value(unit, "lambda_s", RATE)
+        if "dc" not in unit.settings:
+            undetected = self.value(unit, "lambda_du", RATE)
+            detected = self.value(unit, "lambda_dd", RATE)
+            dc, sff = share_of(detected, undetected), share_of(detected + safe, undetected)
+            return Rates(undetected, detected, safe, dc, self.value(unit, "sff", FRACTION, sff))
+        dc = self.value(unit, "dc", FRACTION)
+        if "lambda_d" in unit.settings:
+            dangerous = self.value(unit, "lambda_d", RATE)
+            dangerous_share = ONE if safe.equals(0) else share_of(dangerous, safe)
+        else:
+            whole = self.value(unit, "lambda_total", RATE)
+            safe_share = self.value(unit, "safe_fraction", FRACTION)
+            dangerous_share = complement(safe_share)
+            dangerous, safe = whole * dangerous_share, whole * safe_share
+        sff = self.value(unit, "sff", FRACTION, complement(dangerous_share * complement(dc)))
+        return Rates(dangerous * complement(dc), dangerous * dc, safe, dc, sff)
+
+    def of_unit(self, unit: Unit) -> list[Cause]:
+        """The ways in which a device can fail."""
+        if unit not in self._causes:
+            rates = self.rates(unit)
+            mttr = self.value(unit, "mttr", DURATION)
+            causes = [
+                Cause(Effect.DETECTED, rates.detected, (Mode("detected", ONE, mttr),)),
+                Cause(Effect.SAFE, rates.safe, (Mode("safe", ONE, mttr),)),
+            ]
+            if not unit.is_certified:
+                modes = self._hidden_modes(unit, self.value(unit, "mrt", DURATION, mttr))
+                causes.insert(0, Cause(Effect.UNDETECTED, rates.undetected, modes))
+            self._causes[unit] = [cause for cause in causes if not cause.rate.equals(0)]
+        return self._causes[unit]
+
+    def of_channel(self, channel: Channel) -> list[Cause]:
+        """The failures that a common cause outside this channel is a share of."""
+        return [
+            cause
+            for part in channel
+            for cause in (self.of_unit(part) if isinstance(part, Unit) else self.of_group(part))
+        ]
+
+    def of_group(self, group: Group) -> list[Cause]:
+        """The failures that this group's common cause is a share of."""
+        channels = [self.of_channel(channel) for channel in group.distinct_channels]
+        causes = channels[0] if len(channels) == 1 else _between_diverse(channels)
+        if not group.block.stagger:
+            return causes
+        turns = group.vote.channels  # the test of any channel reveals a common failure
+        return [
+            cause._replace(
+                modes=tuple(
+                    mode._replace(intervals=tuple(t / turns for t in mode.intervals))
+                    for mode in cause.modes
+                )
+            )
+            for cause in causes
+        ]
+
+    def beta(self, group: Group, effect: Effect) -> Expression:
+        """The share of a group's failures that strike all its channels."""
+        block = group.block
+        name = effect.value if effect.value in block.given else "beta"
+        if group.vote.channels == 1 or name not in block.given:
+            if effect is Effect.UNDETECTED and group.vote.fault_tolerance:
+                self.inputs.warn("redundant channels with no beta: computed with 0", group.place)
+            return ZERO
+        beta = self.inputs.resolve(getattr(block, name), FRACTION, group.place / name)
+        factor = beta_multiplier(block.beta_multiplier, group.vote)
+        return minimum(beta * factor, 1) if _ends(beta)[1] * factor > 1 else beta * factor
+
+    def _hidden_modes(self, unit: Unit, mrt: Expression) -> tuple[Mode, ...]:
+        interval, partial_interval = unit.get("test_interval"), unit.get("partial_test_interval")
+        coverage = self.value(unit, "test_coverage", FRACTION, ONE)
+        self.misses_some |= not coverage.equals(1)
+        modes, partial = [], ZERO
+        if partial_interval is not None:
+            partial = self.value(unit, "partial_test_coverage", FRACTION)
+            if nominal_value(partial) > nominal_value(coverage):
+                cause = "the partial_test_coverage is above the test_coverage, which includes it"
+                self.inputs.problems.add(cause, *unit.place.path)
+            if _ends(partial)[1] > _ends(coverage)[0]:
+                partial = minimum(partial, coverage)
+            modes.append(Mode("partial", partial, mrt, (partial_interval, interval)))
+        remainder = coverage if partial.equals(0) else maximum(coverage - partial, 0)
+        modes.append(Mode("undetected", remainder, mrt, (interval,)))
+        modes.append(Mode("untested", complement(coverage), mrt))
+        return tuple(mode for mode in modes if not mode.share.equals(0))
+
+
+def _between_diverse(channels: list[list[Cause]]) -> list[Cause]:
+    """The geometric mean of the channels' rates, found as each channel's own failures are."""
+    common = []
+    for effect in Effect:
+        causes = [[cause for cause in channel if cause.effect is effect] for channel in channels]
+        if not all(causes):
+            continue
+        rates = (total(cause.rate for cause in own) ** (1 / len(causes)) for own in causes)
+        part = reduce(mul, rates) / len(causes)
+        for own in causes:
+            for index, cause in enumerate(own):
+                others = total(other.rate for other in own[:index] + own[index + 1 :])
+                share = ONE if others.equals(0) else share_of(cause.rate, others)
+                common.append(cause._replace(rate=part * share))
+    return common
+
+
+def share_of(part: Expression, rest: Expression) -> Expression:
+    """part / (part + rest), with each appearing once."""
+    return ZERO if part.equals(0) else 1 / (1 + rest / part)
+
+
+def _ends(fraction: Expression) -> tuple[float, float]:
+    if isinstance(fraction, Constant):
+        return fraction.number, fraction.number
+    return fraction.value.support if isinstance(fraction, Unknown) else (0, 1)

@@ -1,0 +1,167 @@
+"""The measures of a safety instrumented function."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation.averaging import jumps, probe_points, time_average
+from uncertain_sdf.propagation.circuit import Circuit, Peak
+from uncertain_sdf.propagation.composite import Composite
+from uncertain_sdf.propagation.expression import Expression, minimum, total
+from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
+from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.systems.inputs import Adjustments, Inputs
+from uncertain_sdf.systems.model import Constraint, Solution
+from uncertain_sdf.systems.sif import architecture
+from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
+from uncertain_sdf.systems.sif.failures import Failures, share_of
+from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
+from uncertain_sdf.uncertainty.units import YEAR
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.sif.function import SIF
+
+MATERIALLY_HIGHER = 1.1
+_DOMAINS = {"pfd_avg": PROBABILITY, "pfh": NOT_NEGATIVE}
+_CERTIFIED = {"pfd_avg": "certified_pfd", "pfh": "certified_pfh"}
+
+
+class SifFormulation:
+    """A SIF as event logic and, if asked for, as the formulas of Annex B."""
+
+    def __init__(self, sif: SIF, adjustments: Adjustments) -> None:
+        self.sif = sif
+        self.judged = "pfd_avg" if sif.mode == "low_demand" else "pfh"
+        where = sif.place.within("subsystems")
+        self.groups = {name: own.layout(where / name) for name, own in sif.subsystems.items()}
+        units = [unit for group in self.groups.values() for unit in group.units]
+        longest = max(unit.get("test_interval") or 0 for unit in units) or YEAR
+        self.inputs = inputs = Inputs(adjustments, sif.mission_time or longest)
+
+        failures = Failures(inputs)
+        self.logic = DangerLogic(failures, self.groups)
+        self.trips = TripLogic(failures, self.groups)
+        self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
+        self.lopa = sif.target_from.formulate_with(inputs) if sif.target_from else None
+        self.formulas: dict[str, Figures] = {}
+        for name, group in self.groups.items() if sif.method == "iec61508" else ():
+            with inputs.problems.at(*group.place.path):
+                self.formulas[name] = annex_b(group, failures)
+
+        self.available = dict.fromkeys([self.judged, *_DOMAINS])
+        for unit in (unit for unit in units if unit.is_certified):
+            for measure, key in _CERTIFIED.items():
+                if key not in unit.settings:
+                    self.available.pop(measure, None)
+            if _CERTIFIED[self.judged] not in unit.settings:
+                inputs.problems.add(
+                    f"{sif.mode} needs a {_CERTIFIED[self.judged]}", *unit.place.path
+                )
+        if failures.misses_some and not (sif.mission_time or adjustments.mission_time):
+            inputs.problems.add("a test_coverage below 1 needs a mission_time", *sif.place.path)
+        if inputs.mission_time < longest and sif.method == "exact":
+            inputs.warn("the mission ends before the longest test_interval does", sif.place)
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """The judged measure and the caps on it, and unless `brief` all the other measures."""
+        wanted = [self.judged] if brief else list(self.available)
+        expressions = {name: self._expression(name, None, budget) for name in wanted}
+        measures = {name: self._average(name, own) for name, own in expressions.items()}
+        solution = Solution(dict(measures), self.judged, constraints=self._constraints())
+        if self.sif.route == "2H":
+            solution.confidence_above = architecture.ROUTE_2H_CONFIDENCE
+        if self.formulas:
+            self._check_annex_b(measures[self.judged], budget)
+        if self.lopa is not None:
+            solution.measures["required_rrf"] = Circuit.of(self.lopa.required_rrf, NOT_NEGATIVE)
+            residual = expressions["pfd_avg"] * self.lopa.required_rrf
+            solution.measures["risk_ratio"] = self._average("pfh", residual)
+        if brief:
+            return solution
+
+        if "pfd_avg" in measures:
+            solution.reciprocals["rrf"] = "pfd_avg"
+            if expressions["pfd_avg"].timed:
+                solution.over_time = expressions["pfd_avg"]
+                solution.measures["pfd_peak"] = self._peak(solution.over_time, measures["pfd_avg"])
+        if trips := self._spurious_trips(budget):
+            solution.measures["spurious_trip_rate"] = trips
+        if len(self.groups) > 1:
+            parts = [
+                self._average(self.judged, self._expression(self.judged, name, budget))
+                for name in self.groups
+            ]
+            for index, name in enumerate(self.groups):
+                solution.shares[name] = Composite(partial(_share, index), parts, PROBABILITY)
+        return solution
+
+    def _expression(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
+        """The PFD or the failure frequency of one subsystem, or of them all."""
+        if not self.formulas:
+            return self._exact(measure, subsystem, budget)
+        figures = self.formulas.values() if subsystem is None else [self.formulas[subsystem]]
+        if measure == "pfh":
+            return total(own.pfh for own in figures)
+        return minimum(total(own.pfd for own in figures), 1)
+
+    def _exact(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
+        logic = self.logic
+        literal = logic.top if subsystem is None else logic.subsystems[subsystem]
+        if measure == "pfd_avg":
+            return logic.probability(literal, budget)
+        return logic.frequency(
+            literal, budget, logic.detected if self.sif.trip_on_detection else ()
+        )
+
+    def _average(self, measure: str, expression: Expression) -> Circuit:
+        return time_average(expression, self.inputs.mission_time, _DOMAINS[measure])
+
+    def _peak(self, pfd: Expression, average: Circuit) -> Peak:
+        """Between tests the PFD can only rise, unless a repair that a test started is under way."""
+        instants = jumps(pfd, self.inputs.mission_time)[1:]
+        if Op.MEAN_DECAY in average.program.code[:, 0]:
+            instants = np.concatenate([instants, average.instants])
+        return Peak(average.program, PROBABILITY, instants, np.ones(len(instants)))
+
+    def _spurious_trips(self, budget: Budget) -> Measure | None:
+        logic = self.logic
+        rate = self.trips.frequency(self.trips.top, budget)
+        if self.sif.trip_on_detection and logic.detected:
+            rate += logic.frequency(
+                logic.top, budget, set(range(len(logic.events))) - logic.detected
+            )
+        return None if rate.equals(0) else self._average("pfh", rate)
+
+    def _constraints(self) -> list[Constraint]:
+        return [
+            Constraint(kind, subject, needs, Circuit.of(ratio, PROBABILITY) if ratio else None)
+            for kind, subject, needs, ratio in self.caps
+        ]
+
+    def _check_annex_b(self, simplified: Circuit, budget: Budget) -> None:
+        """Both checks are made at the nominal inputs and at extreme ones."""
+        for name, figures in self.formulas.items():
+            exposure = Circuit.of(figures.exposure)
+            highest = exposure.evaluate(probe_points(exposure.unknowns)).max()
+            if highest > VALID_EXPOSURE:
+                self.inputs.warn(
+                    f"the rate times the test interval reaches {highest:.2g}, but Annex B holds "
+                    f"only up to about {VALID_EXPOSURE}; use method: exact",
+                    self.groups[name].place,
+                )
+        exact = self._average(self.judged, self._exact(self.judged, None, budget))
+        ratio = Composite(lambda a, b: a / b, [exact, simplified], NOT_NEGATIVE)
+        highest = np.nanmax(ratio.evaluate(probe_points(ratio.unknowns)))
+        if highest > MATERIALLY_HIGHER:
+            cause = f"the exact method gives up to {highest:.3g} times what Annex B does"
+            if self.judged == "pfh" and self.logic.detected and not self.sif.trip_on_detection:
+                cause += "; Annex B assumes trip_on_detection, which is not set"
+            self.inputs.warn(cause, self.sif.place)
+
+
+def _share(index: int, *parts: Expression) -> Expression:
+    return share_of(parts[index], total(parts[:index] + parts[index + 1 :]))

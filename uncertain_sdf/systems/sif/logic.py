@@ -1,0 +1,164 @@
+"""Compiles subsystems to event logic: one for failing to act, and one for acting unasked."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping
+from typing import ClassVar
+
+from uncertain_sdf.boolean.formula import FALSE
+from uncertain_sdf.propagation.expression import ONE, Expression, complement
+from uncertain_sdf.systems import laws
+from uncertain_sdf.systems.event_logic import EventLogic
+from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
+from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
+from uncertain_sdf.systems.sif.subsystem import Group, Unit
+
+Shares = Mapping[Effect, Expression]
+"""For each effect, the share of failures that the enclosing groups' common causes have left."""
+
+
+class _SubsystemLogic(EventLogic):
+    effects: ClassVar[tuple[Effect, ...]]
+
+    def __init__(self, failures: Failures, subsystems: Mapping[str, Group]) -> None:
+        super().__init__()
+        self.failures = failures
+        self.detected: set[int] = set()
+        """The numbers of the events that diagnostics reveal at once."""
+        self._names: Counter[str] = Counter()
+        whole = dict.fromkeys(self.effects, ONE)
+        self.subsystems = {name: self._group(g, name, whole, 1.0) for name, g in subsystems.items()}
+        self.top = self.any_of(self.subsystems.values())
+
+    def _group(self, group: Group, name: str, shares: Shares, turn: float) -> int:
+        """`turn` is when the first test comes, as a share of its interval."""
+        count = group.vote.channels
+        betas = {effect: self.failures.beta(group, effect) for effect in self.effects}
+        own = {effect: shares[effect] * complement(beta) for effect, beta in betas.items()}
+        channels = []
+        for number, channel in enumerate(group.channels, 1):
+            label = f"{name}.{number}" if count > 1 else name
+            own_turn = number / count if group.block.stagger and count > 1 else turn
+            parts = []
+            for position, part in enumerate(channel, 1):
+                path = f"{label}.{position}" if len(channel) > 1 else label
+                if isinstance(part, Group):
+                    parts.append(self._group(part, path, own, own_turn))
+                else:
+                    parts.append(self._unit(part, path, own, own_turn))
+            channels.append(self.any_of(parts))
+        common = {effect: shares[effect] * beta for effect, beta in betas.items()}
+        together = self._causes(self.failures.of_group(group), f"{name}.common", common, turn)
+        return self.any_of([self.at_least(self._threshold(group), channels), together])
+
+    def _unit(self, unit: Unit, name: str, shares: Shares, turn: float) -> int:
+        return self._causes(self.failures.of_unit(unit), name, shares, turn)
+
+    def _causes(self, causes: list[Cause], name: str, shares: Shares, turn: float = 1.0) -> int:
+        return self.any_of(
+            [
+                self._mode(f"{name}.{mode.label}", cause, mode, shares[cause.effect], turn)
+                for cause in causes
+                if cause.effect in shares
+                for mode in cause.modes
+            ]
+        )
+
+    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: float) -> int:
+        rate = cause.rate * mode.share * share
+        if rate.equals(0):
+            return FALSE
+        if cause.effect is Effect.SAFE:
+            down = laws.repaired_in_the_long_run(rate, mode.repair_time)
+        elif cause.effect is Effect.DETECTED:
+            down = laws.repaired(rate, mode.repair_time)
+            self.detected.add(len(self.events))
+        elif mode.intervals:
+            schedule, *others = [(interval, interval * turn) for interval in mode.intervals]
+            also = next((other for other in others if not _includes(schedule, other)), None)
+            down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also)
+        else:
+            down = laws.unrepaired(rate)
+        self._names[name] += 1
+        unique = name if self._names[name] == 1 else f"{name}.{self._names[name]}"
+        return self.event(unique, down, rate * complement(down))
+
+    def _threshold(self, group: Group) -> int:
+        raise NotImplementedError
+
+
+class DangerLogic(_SubsystemLogic):
+    """The function could not act if it were asked to."""
+
+    effects = (Effect.UNDETECTED, Effect.DETECTED)
+
+    def _threshold(self, group: Group) -> int:
+        return group.vote.fault_tolerance + 1
+
+    def _group(self, group: Group, name: str, shares: Shares, turn: float) -> int:
+        first = group.channels[0][0]
+        if isinstance(first, Unit) and first.is_certified and first.place == group.place:
+            return self._unit(first, name, shares, turn)  # the figure is for the whole vote
+        if group.vote.with_diagnostics:
+            return self._with_switchover(group, name, shares, turn)
+        return super()._group(group, name, shares, turn)
+
+    def _unit(self, unit: Unit, name: str, shares: Shares, turn: float) -> int:
+        if not unit.is_certified:
+            return super()._unit(unit, name, shares, turn)
+        pfd = self.failures.value(unit, "certified_pfd", PROBABILITY)
+        return self.event(
+            f"{name}.certified", pfd, self.failures.value(unit, "certified_pfh", RATE)
+        )
+
+    def _with_switchover(self, group: Group, name: str, shares: Shares, turn: float) -> int:
+        """1oo2D fails when one channel is failed unseen and the other is failed or switched out.
+
+        It also fails when the switch-over does. Two detected failures shut the process down.
+        """
+        failures = self.failures
+        (unit,) = group.units
+        causes = failures.of_unit(unit)
+        where = group.place / "switchover_coverage"
+        handed_over = failures.inputs.resolve(group.block.switchover_coverage, FRACTION, where)
+        beta, beta_d = (failures.beta(group, effect) for effect in self.effects)
+        hidden_share = {Effect.UNDETECTED: shares[Effect.UNDETECTED] * complement(beta)}
+        detected = shares[Effect.DETECTED]
+        out_share = {
+            Effect.DETECTED: detected * complement(beta_d) * handed_over,
+            Effect.SAFE: failures.rates(unit).dc,
+        }
+        stuck_share = {Effect.DETECTED: detected * complement(handed_over)}
+        hidden, out, stuck = [], [], []
+        first_event = len(self.events)
+        for number in (1, 2):
+            own_turn = number / 2 if group.block.stagger else turn
+            hidden.append(self._causes(causes, f"{name}.{number}", hidden_share, own_turn))
+            out.append(self._causes(causes, f"{name}.{number}", out_share))
+            stuck.append(self._causes(causes, f"{name}.{number}.switchover", stuck_share))
+        self.detected -= set(range(first_event, len(self.events)))  # none of these trips
+        common = {Effect.UNDETECTED: shares[Effect.UNDETECTED] * beta}
+        return self.any_of(
+            [
+                self.all_of([hidden[0], self.any_of([hidden[1], out[1]])]),
+                self.all_of([hidden[1], out[0]]),
+                *stuck,
+                self._causes(failures.of_group(group), f"{name}.common", common, turn),
+            ]
+        )
+
+
+class TripLogic(_SubsystemLogic):
+    """Safe failures have made the function act."""
+
+    effects = (Effect.SAFE,)
+
+    def _threshold(self, group: Group) -> int:
+        return group.vote.needed
+
+
+def _includes(frequent: tuple[float, float], rare: tuple[float, float]) -> bool:
+    """Whether each test of one schedule, an interval and a first time, is also one of another."""
+    steps = rare[0] / frequent[0], (rare[1] - frequent[1]) / frequent[0]
+    return all(abs(step - round(step)) < 1e-9 for step in steps)

@@ -1,0 +1,238 @@
+"""Subsystems as the user states them, and their layout once defaults are passed down."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.inputs import Place
+from uncertain_sdf.systems.parameter import FRACTION, Parameter
+from uncertain_sdf.systems.sif.equipment import RATE_KEYS, Device, Equipment, check_rate_keys
+from uncertain_sdf.systems.sif.vote import BETA_MULTIPLIERS, VOTE, Vote, beta_multiplier
+from uncertain_sdf.systems.spec import Reader, Scope, key
+from uncertain_sdf.uncertainty.notation import Schema
+
+MOST_DEVICES = 2000
+_PASSED_DOWN = frozenset(Equipment.keys) | {"test_interval", "partial_test_interval"}
+
+
+class Setting(NamedTuple):
+    """The value of a key, and where it was stated."""
+
+    value: Any
+    place: Place
+
+
+@dataclass(frozen=True, eq=False)
+class Unit:
+    """One device, with every key that applies to it."""
+
+    settings: Mapping[str, Setting]
+    place: Place
+
+    def get(self, name: str) -> Any:
+        """The value of a key, or None."""
+        return self.settings[name].value if name in self.settings else None
+
+    @property
+    def is_certified(self) -> bool:
+        """Whether it has a fixed figure in place of rates."""
+        return "certified_pfd" in self.settings or "certified_pfh" in self.settings
+
+
+Channel = tuple["Unit | Group", ...]
+"""Parts in series."""
+
+
+@dataclass(frozen=True, eq=False)
+class Group:
+    """Channels under one vote. If they are identical, they are all the same object."""
+
+    block: Block
+    channels: tuple[Channel, ...]
+    place: Place
+
+    @property
+    def vote(self) -> Vote:
+        """How its channels are voted."""
+        return self.block.vote
+
+    @property
+    def distinct_channels(self) -> tuple[Channel, ...]:
+        """One channel if they are identical, or else all."""
+        return self.channels if self.block.channels else self.channels[:1]
+
+    def descendants(self) -> Iterator[Unit | Group]:
+        """All that is in it, with identical channels taken once."""
+        for channel in self.distinct_channels:
+            for part in channel:
+                yield part
+                if isinstance(part, Group):
+                    yield from part.descendants()
+
+    @property
+    def units(self) -> list[Unit]:
+        """Its devices, with identical channels taken once."""
+        return [part for part in self.descendants() if isinstance(part, Unit)]
+
+    @property
+    def size(self) -> int:
+        """How many devices it has in all."""
+        sizes = [sum(getattr(part, "size", 1) for part in own) for own in self.distinct_channels]
+        return sum(sizes) * len(self.channels) // len(sizes)
+
+    @property
+    def fault_tolerance(self) -> int:
+        """How many devices may fail dangerously, whichever they are, while it still works."""
+        failures = sorted(
+            min(part.fault_tolerance + 1 if isinstance(part, Group) else 1 for part in channel)
+            for channel in self.channels
+        )
+        return sum(failures[: self.vote.fault_tolerance + 1]) - 1
+
+
+def _read_part(given: object, scope: Scope) -> Block:
+    return Block.read(given if isinstance(given, Mapping | Block) else {"device": given}, scope)
+
+
+def _read_channel(given: object, scope: Scope) -> tuple[Block, ...]:
+    if isinstance(given, list | tuple):
+        return readers.list_of(Reader(_read_part, {})).read(given, scope)
+    return (_read_part(given, scope),)
+
+
+_CHANNEL = Reader(_read_channel, {"$ref": "#/$defs/channel"})
+
+
+class Block(Equipment):
+    """A device, or a vote over channels. A channel is a block, or a list of blocks in series."""
+
+    vote: Vote = key(VOTE, "How many channels must work, out of how many.", "1oo1")
+    device: Device | None = key(Device.reference(), "Each channel is this library device.", None)
+    each: tuple[Block, ...] | None = key(_CHANNEL, "What each channel is made of.", None)
+    channels: tuple[tuple[Block, ...], ...] | None = key(
+        readers.list_of(_CHANNEL), "Diverse channels, one by one.", None
+    )
+    beta: Parameter | None = key(FRACTION.reader, "The common share of undetected failures.", None)
+    beta_d: Parameter | None = key(FRACTION.reader, "Of detected failures; beta by default.", None)
+    beta_s: Parameter | None = key(FRACTION.reader, "Of safe failures; beta by default.", None)
+    beta_multiplier: str = key(
+        readers.one_of("none", *BETA_MULTIPLIERS), "A table that adapts beta to the vote.", "none"
+    )
+    switchover_coverage: Parameter = key(
+        FRACTION.reader, "For 1oo2D, the share of detected failures that hand over (K).", 0.98
+    )
+    test_interval: float | None = key(readers.PERIOD, "The time between proof tests.", None)
+    partial_test_interval: float | None = key(readers.PERIOD, "Between partial tests.", None)
+    stagger: bool = key(readers.FLAG, "Whether the channels are tested in turn.", False)
+    description: str = key(readers.TEXT, "Free text.", "")
+
+    def check(self, problems: Problems) -> None:
+        ways = [name for name in ("device", "each", "channels") if name in self.given]
+        if len(ways) > 1:
+            problems.add(f"this does not go with '{ways[0]}'", ways[1])
+        if self.each or self.channels:
+            for name in sorted(RATE_KEYS & self.given):
+                problems.add(f"beside '{ways[-1]}', rates belong to each device", name)
+            if self.vote.with_diagnostics:
+                problems.add("1oo2D takes two identical devices", ways[-1])
+        if self.channels and len(self.channels) != self.vote.channels:
+            problems.add(
+                f"{self.vote} needs {self.vote.channels}, not {len(self.channels)}", "channels"
+            )
+        if "switchover_coverage" in self.given and not self.vote.with_diagnostics:
+            problems.add("this goes with 1oo2D alone", "switchover_coverage")
+        with problems.at("beta_multiplier"):
+            beta_multiplier(self.beta_multiplier, self.vote)
+
+    def layout(self, place: Place, passed_down: Mapping[str, Setting] | None = None) -> Group:
+        """Its devices and groups. A key nearer the device wins, and any wins over the library."""
+        own = {
+            name: Setting(getattr(self, name), place / name) for name in self.given & _PASSED_DOWN
+        }
+        settings = {**(passed_down or {}), **own}
+
+        def channel(blocks: tuple[Block, ...], where: Place) -> Channel:
+            places = [where / n for n in range(len(blocks))] if len(blocks) > 1 else [where]
+            groups = [b.layout(at, settings) for b, at in zip(blocks, places, strict=True)]
+            return tuple(
+                p for g in groups for p in (g.channels[0] if g.vote.channels == 1 else [g])
+            )
+
+        if self.channels:
+            listed = (channel(c, place / "channels" / n) for n, c in enumerate(self.channels))
+            return Group(self, tuple(listed), place)
+        if self.each:
+            return Group(self, (channel(self.each, place / "each"),) * self.vote.channels, place)
+        if device := self.device:
+            for name in device.given & _PASSED_DOWN:
+                settings.setdefault(name, Setting(getattr(device, name), device.place / name))
+        return Group(self, ((Unit(settings, place),),) * self.vote.channels, place)
+
+
+class Subsystem(Block):
+    """A block that stands directly in a SIF, and so has to be complete."""
+
+    def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
+        certified = {"certified_pfd", "certified_pfh"} & {
+            *given,
+            *getattr(self.device, "given", ()),
+        }
+        if "vote" not in given and not certified and not any("'vote'" in p.cause for p in problems):
+            problems.add("the key 'vote' is missing")
+
+    def check(self, problems: Problems) -> None:
+        super().check(problems)
+        if problems:
+            return
+        top = self.layout(Place("", ()))
+        if top.size > MOST_DEVICES:
+            problems.add(f"this has {top.size:,} devices, and the limit is {MOST_DEVICES:,}")
+            return
+        for part in (top, *top.descendants()):
+            if isinstance(part, Unit):
+                _check_unit(part, problems)
+            else:
+                _check_group(part, problems)
+
+
+def _check_unit(unit: Unit, problems: Problems) -> None:
+    path = unit.place.path
+    check_rate_keys(unit.settings.keys(), problems, *path)
+    interval, partial = unit.get("test_interval"), unit.get("partial_test_interval")
+    if unit.is_certified:
+        return
+    if interval is None:
+        problems.add("the key 'test_interval' is missing", *path)
+    elif partial is not None and partial > interval:
+        problems.add("the partial_test_interval is longer than the test_interval", *path)
+    coverage = unit.settings.get("partial_test_coverage")
+    if partial is not None and coverage is None:
+        problems.add("a partial_test_interval needs a partial_test_coverage", *path)
+    if partial is None and coverage and coverage.place.path[0] != Device.section:
+        problems.add("a partial_test_coverage needs a partial_test_interval", *path)
+
+
+def _check_group(group: Group, problems: Problems) -> None:
+    block, path = group.block, group.place.path
+    if group.vote.channels == 1:
+        return
+    if (block.each or block.channels) and any(unit.is_certified for unit in group.units):
+        problems.add("a certified figure is an average, and cannot be voted with others", *path)
+    if block.stagger:
+        if any(isinstance(part, Group) and part.block.stagger for part in group.descendants()):
+            problems.add("tests can be staggered at one level only", *path, "stagger")
+        schedules = {(u.get("test_interval"), u.get("partial_test_interval")) for u in group.units}
+        if block.channels and len(schedules) > 1:
+            problems.add(
+                "diverse channels need the same intervals to be staggered", *path, "stagger"
+            )
+
+
+def channel_schema() -> Schema:
+    """The schema of a channel."""
+    part = {"anyOf": [readers.NAME.schema, Block.reader().schema]}
+    return {"anyOf": [part, {"type": "array", "items": part, "minItems": 1}]}
