@@ -8,6 +8,7 @@ from tests.random_trees import points_in
 from tests.support import close
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.kernels.exponential import exp, expm1
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Interval
 
@@ -109,3 +110,12 @@ def test_a_point_enclosure_survives_cancellation():
     point = np.array([[1e-17]])
     box = Circuit.of((x + 1) - 1).enclose(point, point)
     assert box.low[0] <= 1e-17 <= box.high[0]
+
+
+@pytest.mark.parametrize(("function", "exact"), [(exp, mp.exp), (expm1, mp.expm1)])
+def test_the_exponentials_are_right_to_four_roundings(function, exact):
+    rng = np.random.default_rng(0)
+    sizes = np.concatenate([10 ** rng.uniform(-20, 2.84, 2000), rng.uniform(0.3, 1.1, 4000)])
+    for x in (*sizes, *-sizes):
+        assert abs(mp.mpf(float(function(x))) / exact(mp.mpf(x)) - 1) < 4 * 2.0**-53
+    assert [function(x) for x in (-np.inf, 0, np.inf)] == [exact(-mp.inf), exact(0), np.inf]

@@ -21,7 +21,7 @@ def test_never_repaired(rate):
         x = mp.mpf(rate) * 8760
         expected = float(-mp.expm1(-x)), float(1 + mp.expm1(-x) / x)
     result = event_result(rate=rate)
-    assert both(result) == close(expected)
+    assert both(result) == close(expected, 1e-8)
     low, high = result.measures["pfd_avg"].bounds
     assert low <= expected[1] <= high
 

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
 from uncertain_sdf.analysis.verdict import (
     RRF_LIMITS,
@@ -19,14 +20,11 @@ from uncertain_sdf.analysis.verdict import (
 from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.curve import curve_times, trace
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, inverted, propagate
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
-
-SHARE_EFFORT = 0.02
-"""No decision rests on a share, and one is slow to bound where subsystems share a device."""
 
 _LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS, "risk_ratio": (1.0,)}
 
@@ -66,7 +64,7 @@ class _Assessment:
         )
         self.inputs = formulation.inputs
         self.solution: Solution = formulation.solve(settings.budget, brief=options.verdicts_only)
-        self._to_come = len(self.solution.measures) + len(self.solution.shares)
+        self._to_come = len(self.solution.measures) + bool(self.solution.parts)
 
     def result(self) -> Result:
         solution = self.solution
@@ -81,22 +79,19 @@ class _Assessment:
         self._check_residual_risk(measures.get("risk_ratio"))
         curve = bands = None
         if solution.over_time is not None:
-            edges = jumps(solution.over_time, self.inputs.mission_time)
+            mission = self.inputs.mission_time
             if self.options.curve is not None:
-                times = curve_times(edges, self.options.curve)
-                curve = trace(solution.over_time, PROBABILITY, times, self.settings)
+                curve = trace(
+                    solution.over_time, PROBABILITY, mission, self.options.curve, self.settings
+                )
             if isinstance(peak := solution.measures.get("pfd_peak"), Circuit):
-                bands = time_in_bands(peak, edges, measures["pfd_avg"])
+                bands = time_in_bands(peak, jumps(peak.program, mission), measures["pfd_avg"])
         return Result(
             kind=self.model.kind,
             measures=measures,
             verdict=self._verdict(measures, max(required[1], 1) if required else self.model.target),
             mission_time=self.inputs.mission_time,
-            shares={
-                name: self._propagate(own, effort=SHARE_EFFORT)
-                for name, own in solution.shares.items()
-            }
-            or None,
+            shares=shares(solution.parts, self.settings) if solution.parts else None,
             required_sil=required,
             time_in_bands=bands,
             curve=curve,
@@ -104,10 +99,8 @@ class _Assessment:
             inputs=self.inputs.used,
         )
 
-    def _propagate(
-        self, measure: Measure, limits: Sequence[float] = (), effort: float = 1
-    ) -> Quantity:
-        settings = self.settings.with_share_of_time(1 / max(self._to_come, 1)).with_effort(effort)
+    def _propagate(self, measure: Measure, limits: Sequence[float] = ()) -> Quantity:
+        settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))
         self._to_come -= 1
         return propagate(measure, settings, limits)
 

@@ -1,5 +1,6 @@
 """The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
 
+import gc
 import os
 import signal
 import sys
@@ -16,6 +17,7 @@ INTERRUPTED = 130
 def main() -> None:
     """Run `usdf` with the process's arguments."""
     signal.signal(signal.SIGINT, _stop)
+    gc.set_threshold(200_000)  # models are many small objects with no cycles among them
 
     from uncertain_sdf.cli import console
     from uncertain_sdf.cli.commands import app

@@ -9,20 +9,21 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.polynomial import legendre
 
 from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.propagation.circuit import ROUNDING_MARGIN, Circuit
-from uncertain_sdf.propagation.expression import TIME, Constant, Expression, Unknown
+from uncertain_sdf.propagation.expression import Constant, Expression, Unknown
 from uncertain_sdf.propagation.measure import nominal_point
 from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range
 
 NODES = 7
-TOLERANCE = 1e-9
+TOLERANCE = 1e-8
 SAFETY_FACTOR = 10
 """The margin of an average is this many times its estimated error."""
 MOST_JUMPS = 200_000
@@ -31,17 +32,23 @@ JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
 
-def jumps(expression: Expression, duration: float) -> Floats:
-    """The times where `expression` may jump or bend, from 0 to `duration` with both included."""
-    found = [np.array([0.0, duration])]
-    schedules = set()
-    for part in expression.parts():
-        if TIME in part.operands:
-            numbers = tuple(o.number for o in part.operands if isinstance(o, Constant))
-            if part.op in (Op.AGE, Op.TESTS):
-                schedules.add(numbers)
-            elif part.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
-                found.append(np.array(numbers))
+def jumps(program: Program, duration: float) -> Floats:
+    """The times where a program may jump or bend, from 0 to `duration` with both included."""
+    schedules, bends = set(), {0.0, duration}
+    for clock in program.clocks:
+        numbers = tuple(own.number for own in clock.operands if isinstance(own, Constant))
+        if clock.op in (Op.AGE, Op.TESTS):
+            schedules.add(numbers)
+        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
+            bends.update(numbers)
+    return _jumps(frozenset(schedules), frozenset(bends), duration)
+
+
+@lru_cache(maxsize=256)
+def _jumps(
+    schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
+) -> Floats:
+    found = [np.array(list(bends))]
     count = sum(duration / interval for interval, _ in schedules)
     if count > MOST_JUMPS:
         raise InputError(
@@ -60,7 +67,9 @@ def jumps(expression: Expression, duration: float) -> Floats:
 def time_average(expression: Expression, duration: float, domain: Range) -> Circuit:
     """The average of `expression` from 0 to `duration`."""
     circuit = Circuit.of(expression, domain)
-    return average_between(circuit, jumps(expression, duration)) if expression.timed else circuit
+    return (
+        average_between(circuit, jumps(circuit.program, duration)) if expression.timed else circuit
+    )
 
 
 def average_between(circuit: Circuit, edges: Floats) -> Circuit:
@@ -94,7 +103,7 @@ def average_between(circuit: Circuit, edges: Floats) -> Circuit:
             break
         split = shares.max(axis=0) > TOLERANCE / len(start)
         # A transient sits just after a jump, so a panel that starts at one is cut near its start.
-        first = width[split] * np.where(np.isin(start[split], edges), 0.25, 0.5)
+        first = width[split] * np.where(np.isin(start[split], edges), 1 / 6, 1 / 2)
         start = np.concatenate([start[~split], start[split], start[split] + first])
         width = np.concatenate([width[~split], first, width[split] - first])
         integrals, errors = integrals[:, ~split], errors[:, ~split]

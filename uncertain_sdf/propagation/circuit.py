@@ -91,7 +91,7 @@ class Circuit:
             boxes.enclose(
                 code,
                 self.program.constants,
-                _work_arrays(4 if slopes else 2, slots, count * len(instants)),
+                _work_arrays(4 if slopes else 2, slots + boxes.SCRATCH, count * len(instants)),
                 np.zeros(slots * slopes, np.uint32),
                 low[some],
                 high[some],

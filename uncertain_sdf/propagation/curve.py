@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from uncertain_sdf.propagation import draws
-from uncertain_sdf.propagation.averaging import JUST_AFTER
+from uncertain_sdf.propagation.averaging import JUST_AFTER, jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.measure import nominal_point, support_box
@@ -38,16 +38,18 @@ class Curve:
     band: Floats | None = None
 
 
-def curve_times(edges: Floats, points: int) -> Floats:
+def _times(edges: Floats, points: int) -> Floats:
     """`points` even times over the mission, and both sides of each jump unless they crowd."""
     inner = edges[1:-1] if len(edges) <= MOST_JUMPS_SHOWN else edges[:0]
     return np.unique(np.concatenate([np.linspace(0, edges[-1], points), inner, inner * JUST_AFTER]))
 
 
-def trace(expression: Expression, domain: Range, times: Floats, settings: Settings) -> Curve:
-    """Bound `expression` at each of `times`."""
+def trace(
+    expression: Expression, domain: Range, duration: float, points: int, settings: Settings
+) -> Curve:
+    """Bound `expression` at `points` even times up to `duration`, and around each jump."""
     circuit = Circuit(Program(expression, Unknown("time", Interval(0, 0))), domain)
-    unknowns = circuit.unknowns[:-1]
+    unknowns, times = circuit.unknowns[:-1], _times(jumps(circuit.program, duration), points)
 
     def at_each_time(rows: Floats) -> Floats:
         return np.column_stack([np.repeat(rows, len(times), axis=0), np.tile(times, len(rows))])

@@ -4,35 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from functools import reduce
+from itertools import count
 from operator import attrgetter
 
 from uncertain_sdf.boolean.diagram import Diagram
-from uncertain_sdf.graphs import post_order
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Value
+
+_serials = count()
 
 
 class Expression:
     """An operation on other expressions. `timed` and `uncertain` tell what it depends on."""
 
-    __slots__ = ("op", "operands", "timed", "uncertain")
+    __slots__ = ("op", "operands", "serial", "timed", "uncertain")
 
     def __init__(self, op: Op, *operands: Operand) -> None:
         self.op = op
-        self.operands: tuple[Expression, ...] = tuple(map(as_expression, operands))
-        self.timed: bool = False
-        self.uncertain: bool = False
+        self.operands = [own if isinstance(own, Expression) else Constant(own) for own in operands]
+        self.serial = next(_serials)
+        timed = uncertain = False
         for operand in self.operands:
-            self.timed |= operand.timed
-            self.uncertain |= operand.uncertain
+            timed |= operand.timed
+            uncertain |= operand.uncertain
+        self.timed: bool = timed
+        self.uncertain: bool = uncertain
 
     def parts(self) -> list[Expression]:
         """This expression and all below it, each after its operands."""
-        return post_order([self], attrgetter("operands"))
+        found, pending = {self}, [self]
+        for part in pending:
+            for operand in part.operands:
+                if operand not in found:
+                    found.add(operand)
+                    pending.append(operand)
+        return sorted(pending, key=attrgetter("serial"))
 
     def equals(self, number: float) -> bool:
         """Whether this is written as exactly that constant."""
-        return isinstance(self, Constant) and self.number == number
+        return False
 
     def __add__(self, other: Operand) -> Expression:
         other = as_expression(other)
@@ -86,6 +96,9 @@ class Constant(Expression):
         super().__init__(Op.CONSTANT)
         self.number = float(number)
 
+    def equals(self, number: float) -> bool:
+        return self.number == number
+
 
 class Unknown(Expression):
     """One uncertain number. Wherever this object is used, it has the same value."""
@@ -127,6 +140,11 @@ TIME.timed = True
 def total(terms: Iterable[Expression]) -> Expression:
     """The sum of `terms`."""
     return reduce(Expression.__add__, terms, ZERO)
+
+
+def share_of(part: Expression, rest: Expression) -> Expression:
+    """part / (part + rest), with each appearing once."""
+    return ZERO if part.equals(0) else 1 / (1 + rest / part)
 
 
 def rise(exposure: Expression) -> Expression:

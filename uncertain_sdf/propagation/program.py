@@ -12,6 +12,7 @@ from uncertain_sdf.propagation.kernels import points
 from uncertain_sdf.propagation.kernels.points import Code
 from uncertain_sdf.propagation.operations import Op
 
+FEW_NODES = 16
 WORTH_COMPACTING = 200
 """With fewer slots than this, the work array fits the cache as it is."""
 
@@ -24,35 +25,38 @@ class Program:
 
     def __init__(self, expression: Expression, time: Unknown | None = None) -> None:
         parts = expression.parts()
-        self.unknowns = [part for part in parts if isinstance(part, Unknown)]
+        leaves = [part for part in parts if not part.operands]
+        self.unknowns = [leaf for leaf in leaves if isinstance(leaf, Unknown)]
         slot: dict[Expression, int] = {TIME: len(self.unknowns)}
         if time is not None:
             self.unknowns.append(time)
         slot.update((unknown, column) for column, unknown in enumerate(self.unknowns))
 
-        numbers = dict.fromkeys([0.0, 1.0, *(p.number for p in parts if isinstance(p, Constant))])
+        zero = self._zero = len(self.unknowns) + 1
+        numbers = {0.0: zero, 1.0: zero + 1}
+        for leaf in leaves:
+            if isinstance(leaf, Constant):
+                slot[leaf] = numbers.setdefault(leaf.number, zero + len(numbers))
         self.constants = np.array(list(numbers))
-        self._zero = len(self.unknowns) + 1
-        constant_slot = {number: index for index, number in enumerate(numbers, self._zero)}
-        self.leaves = self.slots = self._zero + len(numbers)
+        self.leaves = self.slots = zero + len(numbers)
 
+        self.clocks: list[Expression] = []
+        """The operations that act on the time directly."""
         self._blocks: list[Code] = []
-        self._rows: list[tuple[int, ...]] = []
+        self._rows: list[int] = []
         known: dict[tuple[object, ...], int] = {}
         for part in parts:
-            if isinstance(part, Constant):
-                slot[part] = constant_slot[part.number]
-            elif part.op is not Op.INPUT:
-                operands = [slot[operand] for operand in part.operands]
-                kind = (part.diagram, part.negated) if isinstance(part, Decision) else part.op
-                key = (kind, *operands)
-                if key not in known:
-                    known[key] = (
-                        self._add_diagram(part, operands)
-                        if isinstance(part, Decision)
-                        else self._add(part.op, operands)
-                    )
-                slot[part] = known[key]
+            if not part.operands:
+                continue
+            operands = [slot[operand] for operand in part.operands]
+            if isinstance(part, Decision):
+                key: tuple[object, ...] = (part.diagram, part.negated, *operands)
+                slot[part] = known[key] = known.get(key) or self._add_diagram(part, operands)
+            else:
+                key = (part.op, *operands)
+                slot[part] = known[key] = known.get(key) or self._add(part.op, operands)
+                if TIME in part.operands:
+                    self.clocks.append(part)
         result = slot[expression]
         if result < self.leaves or result != self.slots - 1:
             self._add(Op.MAX, [result, result])  # the kernels return the last instruction's result
@@ -70,18 +74,20 @@ class Program:
         return code, points.reuse_slots(code, self.leaves, last_use, renamed, free)
 
     def _add(self, op: Op, operands: list[int]) -> int:
-        self._rows.append((op.value, self.slots, *operands, *[self._zero] * (4 - len(operands))))
+        self._rows += (op, self.slots, *operands, self._zero, self._zero, self._zero)[:6]
         self.slots += 1
         return self.slots - 1
 
     def _close_rows(self) -> None:
         if self._rows:
-            self._blocks.append(np.array(self._rows, np.uint32))
+            self._blocks.append(np.array(self._rows, np.uint32).reshape(-1, 6))
             self._rows = []
 
     def _add_diagram(self, decision: Decision, operands: list[int]) -> int:
-        self._close_rows()
         diagram = decision.diagram
+        if len(diagram) <= FEW_NODES:
+            return self._add_node_by_node(decision, operands)
+        self._close_rows()
         first = self.slots - TERMINALS
         slot = np.arange(first, self.slots + len(diagram), dtype=np.uint32)
         slot[:TERMINALS] = self._zero + decision.negated, self._zero + (not decision.negated)
@@ -96,3 +102,15 @@ class Program:
         self._blocks.append(block)
         self.slots += len(diagram)
         return int(slot[diagram.root])
+
+    def _add_node_by_node(self, decision: Decision, operands: list[int]) -> int:
+        """The same as `_add_diagram`, without the overhead of arrays."""
+        slot = [self._zero + decision.negated, self._zero + (not decision.negated)]
+        for variable, high, low in decision.diagram.nodes():
+            direction = decision.diagram.directions[variable]
+            if direction > 0 if decision.negated else direction < 0:
+                high, low = low, high
+            weight, complement = operands[2 * variable : 2 * variable + 2]
+            op = Op.BLEND if direction else Op.MIX
+            slot.append(self._add(op, [weight, slot[high], slot[low], complement]))
+        return slot[decision.diagram.root]

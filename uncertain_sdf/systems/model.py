@@ -36,8 +36,8 @@ class Solution:
     """The probability of failure as it changes over the mission."""
     reciprocals: dict[str, str] = field(default_factory=dict)
     """Further measures, each one over the measure that it names."""
-    shares: dict[str, Measure] = field(default_factory=dict)
-    """Each part's share of the judged measure."""
+    parts: dict[str, Measure] = field(default_factory=dict)
+    """The judged measure of each part by itself."""
     constraints: list[Constraint] | None = None
     """None where architecture has no meaning."""
     confidence_above: float = 0.0

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uncertain_sdf.propagation.kernels.jit import helper
+from uncertain_sdf.propagation.kernels.jit import helper, inlined
 from uncertain_sdf.propagation.kernels.points import apply, times
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range
@@ -13,7 +13,7 @@ ROUNDING = 2.0**-49
 EVERYTHING = (-np.inf, np.inf)
 
 
-@helper
+@inlined
 def outward(low: float, high: float) -> Range:
     """Widen by the rounding error. Zeros and signs are kept, and NaN gives up all knowledge."""
     low *= 1 - ROUNDING if low > 0 else 1 + ROUNDING
@@ -21,14 +21,14 @@ def outward(low: float, high: float) -> Range:
     return -np.inf if np.isnan(low) else low, np.inf if np.isnan(high) else high
 
 
-@helper
+@inlined
 def product(a: Range, b: Range) -> Range:
     """The product of two intervals."""
     p, q, r, s = times(a[0], b[0]), times(a[0], b[1]), times(a[1], b[0]), times(a[1], b[1])
     return outward(min(min(p, q), min(r, s)), max(max(p, q), max(r, s)))
 
 
-@helper
+@inlined
 def reciprocal(a: Range) -> Range:
     """One over an interval. An end at zero is approached from inside."""
     if a[0] >= 0:
@@ -59,7 +59,7 @@ def power(base: Range, exponent: Range) -> Range:
     return outward(low, high)
 
 
-@helper
+@inlined
 def blend(p: Range, b: Range, c: Range) -> Range:
     """See `Op.BLEND`. As b >= c, the result grows with p."""
     low = c[0] + max(p[0], 0.0) * max(b[0] - c[0], 0.0)
@@ -68,7 +68,7 @@ def blend(p: Range, b: Range, c: Range) -> Range:
     return low * (1 - ROUNDING), high * (1 + ROUNDING)
 
 
-@helper
+@inlined
 def mix(p: Range, b: Range, c: Range, q: Range) -> Range:
     """See `Op.MIX`. Each end takes the branch probability that is extreme for it."""
     low = c[0] + p[0] * (b[0] - c[0]) if b[0] >= c[0] else b[0] + max(q[0], 0.0) * (c[0] - b[0])
@@ -76,7 +76,7 @@ def mix(p: Range, b: Range, c: Range, q: Range) -> Range:
     return low * (1 - ROUNDING), high * (1 + ROUNDING)
 
 
-@helper
+@inlined
 def enclose(op: int, a: Range, b: Range, c: Range, d: Range) -> Range:
     """One operation."""
     if op == Op.BLEND:
@@ -105,7 +105,7 @@ def enclose(op: int, a: Range, b: Range, c: Range, d: Range) -> Range:
     if op == Op.SUBTRACT or op == Op.MEAN_DECAY or op == Op.REPAIRABLE:
         b = b[1], b[0]
     low = apply(op, a[0], b[0], c[0], d[0])
-    high = low if a[0] == a[1] and b[0] == b[1] else apply(op, a[1], b[1], c[0], d[0])
+    high = apply(op, a[1], b[1], c[0], d[0])
     if op == Op.MIN or op == Op.MAX or op == Op.FLOOR or op == Op.LESS or op == Op.TESTS:
         return low, high
     return outward(low, high)

@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from uncertain_sdf.propagation.kernels.jit import helper, kernel
+from uncertain_sdf.propagation.kernels.exponential import exp, expm1
+from uncertain_sdf.propagation.kernels.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -13,26 +14,26 @@ SAME_INSTANT = 1e-13
 """Times this close, relatively, to a test are at the test."""
 
 
-@helper
+@inlined
 def times(a: float, b: float) -> float:
     """See `Op.MULTIPLY`."""
-    return 0.0 if a == 0 or b == 0 else a * b
+    return 0.0 if (a == 0) | (b == 0) else a * b
 
 
-@helper
+@inlined
 def mean_decay(a: float, b: float) -> float:
     """See `Op.MEAN_DECAY`."""
-    start = np.exp(-min(a, b))
+    start = exp(-min(a, b))
     gap = abs(a - b)
-    return start if start == 0 or gap == 0 else start * -np.expm1(-gap) / gap
+    mean = start * -expm1(-gap) / gap
+    return start if (start == 0) | (gap == 0) else mean
 
 
-@helper
+@inlined
 def repairable(a: float, b: float) -> float:
     """See `Op.REPAIRABLE`."""
-    if a == 0 or b == np.inf:
-        return 0.0
-    return -np.expm1(-a - b) / (1 + b / a)
+    down = -expm1(-a - b) / (1 + b / a)
+    return 0.0 if (a == 0) | (b == np.inf) else down
 
 
 @helper
@@ -40,17 +41,17 @@ def geometric(ratio: float, terms: float) -> float:
     """See `Op.GEOMETRIC`."""
     if ratio == 1 or terms <= 1:
         return terms
-    rest = -np.expm1(terms * np.log(ratio)) if ratio > 0.5 else 1 - ratio**terms
+    rest = -expm1(terms * np.log(ratio)) if ratio > 0.5 else 1 - ratio ** int(terms)
     return rest / (1 - ratio)
 
 
-@helper
+@inlined
 def tests_before(time: float, interval: float, first: float) -> float:
     """See `Op.TESTS`."""
     return max(0.0, np.ceil((time * (1 - SAME_INSTANT) - first) / interval))
 
 
-@helper
+@inlined
 def apply(op: int, a: float, b: float, c: float, d: float) -> float:
     """One operation."""
     if op == Op.BLEND:
@@ -70,9 +71,9 @@ def apply(op: int, a: float, b: float, c: float, d: float) -> float:
     if op == Op.MAX:
         return max(a, b)
     if op == Op.RISE:
-        return -np.expm1(-a)
+        return -expm1(-a)
     if op == Op.DECAY:
-        return np.exp(-a)
+        return exp(-a)
     if op == Op.LOG:
         return np.log(a)
     if op == Op.POWER:
@@ -99,11 +100,12 @@ def apply(op: int, a: float, b: float, c: float, d: float) -> float:
 def load(work: Floats, rows: Floats, instants: Floats, start: int, lanes: int) -> None:
     """Put the inputs and times of the pairs from number `start` on into their lanes."""
     inputs = rows.shape[1]
+    row, instant = divmod(start, len(instants))
     for lane in range(lanes):
-        row, instant = divmod(start + lane, len(instants))
         for column in range(inputs):
             work[column, lane] = rows[row, column]
         work[inputs, lane] = instants[instant]
+        row, instant = (row, instant + 1) if instant + 1 < len(instants) else (row + 1, 0)
 
 
 @helper
@@ -112,6 +114,48 @@ def load_constants(work: Floats, inputs: int, constants: Floats) -> None:
     for index in range(len(constants)):
         for lane in range(work.shape[1]):
             work[inputs + 1 + index, lane] = constants[index]
+
+
+@inlined
+def _in_lanes(op: int, code: Code, step: int, work: Floats, lanes: int) -> None:
+    out, a, b, c, d = code[step, 1], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
+    for i in range(lanes):
+        work[out, i] = apply(op, work[a, i], work[b, i], work[c, i], work[d, i])
+
+
+@helper
+def _run(code: Code, work: Floats, lanes: int) -> None:
+    """Naming each common operation gives it a loop of its own, which can be vectorised."""
+    for step in range(len(code)):
+        op = code[step, 0]
+        if op == Op.BLEND:
+            _in_lanes(Op.BLEND, code, step, work, lanes)
+        elif op == Op.MIX:
+            _in_lanes(Op.MIX, code, step, work, lanes)
+        elif op == Op.MULTIPLY:
+            _in_lanes(Op.MULTIPLY, code, step, work, lanes)
+        elif op == Op.ADD:
+            _in_lanes(Op.ADD, code, step, work, lanes)
+        elif op == Op.SUBTRACT:
+            _in_lanes(Op.SUBTRACT, code, step, work, lanes)
+        elif op == Op.DIVIDE:
+            _in_lanes(Op.DIVIDE, code, step, work, lanes)
+        elif op == Op.MIN:
+            _in_lanes(Op.MIN, code, step, work, lanes)
+        elif op == Op.MAX:
+            _in_lanes(Op.MAX, code, step, work, lanes)
+        elif op == Op.RISE:
+            _in_lanes(Op.RISE, code, step, work, lanes)
+        elif op == Op.DECAY:
+            _in_lanes(Op.DECAY, code, step, work, lanes)
+        elif op == Op.AGE:
+            _in_lanes(Op.AGE, code, step, work, lanes)
+        elif op == Op.MEAN_DECAY:
+            _in_lanes(Op.MEAN_DECAY, code, step, work, lanes)
+        elif op == Op.REPAIRABLE:
+            _in_lanes(Op.REPAIRABLE, code, step, work, lanes)
+        else:
+            _in_lanes(op, code, step, work, lanes)
 
 
 @kernel
@@ -123,21 +167,7 @@ def evaluate(
     for start in range(0, len(results), work.shape[1]):
         lanes = min(work.shape[1], len(results) - start)
         load(work, points, instants, start, lanes)
-        for step in range(len(code)):
-            op, out = code[step, 0], code[step, 1]
-            a, b, c, d = code[step, 2], code[step, 3], code[step, 4], code[step, 5]
-            if op == Op.BLEND:
-                for i in range(lanes):
-                    work[out, i] = work[c, i] + work[a, i] * (work[b, i] - work[c, i])
-            elif op == Op.MIX:
-                for i in range(lanes):
-                    work[out, i] = work[a, i] * work[b, i] + work[d, i] * work[c, i]
-            elif op == Op.MULTIPLY:
-                for i in range(lanes):
-                    work[out, i] = times(work[a, i], work[b, i])
-            else:
-                for i in range(lanes):
-                    work[out, i] = apply(op, work[a, i], work[b, i], work[c, i], work[d, i])
+        _run(code, work, lanes)
         for lane in range(lanes):
             results[start + lane] = work[code[-1, 1], lane]
 

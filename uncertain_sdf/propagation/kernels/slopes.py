@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uncertain_sdf.propagation.kernels.exponential import exp
 from uncertain_sdf.propagation.kernels.intervals import (
     EVERYTHING,
     ROUNDING,
@@ -11,7 +12,7 @@ from uncertain_sdf.propagation.kernels.intervals import (
     product,
     reciprocal,
 )
-from uncertain_sdf.propagation.kernels.jit import helper
+from uncertain_sdf.propagation.kernels.jit import helper, inlined
 from uncertain_sdf.propagation.kernels.points import mean_decay
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range
@@ -22,38 +23,36 @@ UP_TO_ONE = (0.0, 1.0)
 SERIES_ERROR = 1e-9
 
 
-@helper
+@inlined
 def negated(a: Range) -> Range:
     """Minus an interval."""
     return -a[1], -a[0]
 
 
-@helper
+@inlined
 def difference(a: Range, b: Range) -> Range:
     """One interval minus another."""
     return outward(a[0] - b[1], a[1] - b[0])
 
 
-@helper
+@inlined
 def _weighted_decay(a: float, b: float) -> float:
     """The integral of s exp(-a s - b (1 - s)) from 0 to 1, which falls with both a and b."""
-    start = np.exp(-min(a, b))
+    start = exp(-min(a, b))
     gap = abs(a - b)
-    if start == 0:
-        return 0.0
     mean = mean_decay(gap, 0.0)
-    moment = 0.5 - gap / 3 + gap * gap / 8 if gap < 1e-3 else (mean - np.exp(-gap)) / gap
-    return start * (moment if a >= b else mean - moment)
+    moment = 0.5 - gap / 3 + gap * gap / 8 if gap < 1e-3 else (mean - exp(-gap)) / gap
+    return 0.0 if start == 0 else start * (moment if a >= b else mean - moment)
 
 
-@helper
+@inlined
 def _mean_decay_fall(a: Range, b: Range) -> Range:
     """Minus the slope of `mean_decay` in its first operand."""
     low, high = _weighted_decay(a[1], b[1]), _weighted_decay(a[0], b[0])
     return low * (1 - SERIES_ERROR), high * (1 + SERIES_ERROR)
 
 
-@helper
+@inlined
 def _repairable(a: Range, b: Range) -> tuple[Range, Range]:
     total = outward(a[0] + b[0], a[1] + b[1])
     mean = outward(mean_decay(total[1], 0.0), mean_decay(total[0], 0.0))
@@ -71,14 +70,14 @@ def _geometric(ratio: Range, terms: Range) -> Range:
     return outward(1 + 2 * min(ratio[0], 0.0) if terms[0] > 1 else 0.0, high)
 
 
-@helper
+@inlined
 def _of_minimum(a: Range, b: Range) -> tuple[Range, Range]:
     if a[1] <= b[0]:
         return ONE, ZERO
     return (ZERO, ONE) if b[1] <= a[0] else (UP_TO_ONE, UP_TO_ONE)
 
 
-@helper
+@inlined
 def of_branch(op: int, p: Range, b: Range, c: Range, q: Range) -> tuple[Range, Range, Range]:
     """The slopes of BLEND or MIX. The complement q follows from p, so it has none of its own."""
     gain = difference(b, c)
@@ -88,7 +87,7 @@ def of_branch(op: int, p: Range, b: Range, c: Range, q: Range) -> tuple[Range, R
     return gain, (max(p[0], 0.0), p[1]), (max(q[0], 0.0), q[1])
 
 
-@helper
+@inlined
 def of_operation(
     op: int, a: Range, b: Range, c: Range, result: Range
 ) -> tuple[Range, Range, Range]:

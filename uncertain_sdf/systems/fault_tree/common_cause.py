@@ -6,7 +6,7 @@ import math
 from itertools import combinations
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, total
+from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.event_logic import EventLogic
 from uncertain_sdf.systems.fault_tree.event import Event
@@ -94,12 +94,9 @@ def _by_greek_letters(letters: list[Expression]) -> list[Expression]:
 
 
 def _by_alpha_factors(alphas: list[Expression]) -> list[Expression]:
-    """k alpha(k) over the sum of all such terms, written so that each factor appears once."""
+    """k alpha(k) over the sum of all such terms."""
     terms = [k * alpha for k, alpha in enumerate(alphas, 1)]
-    return [
-        ZERO if term.equals(0) else 1 / (1 + total(terms[:k] + terms[k + 1 :]) / term)
-        for k, term in enumerate(terms)
-    ]
+    return [share_of(term, total(terms[:k] + terms[k + 1 :])) for k, term in enumerate(terms)]
 
 
 def _can_sum_to_one(factors: tuple[Parameter, ...]) -> bool:

@@ -45,7 +45,7 @@ class TreeFormulation:
             return Solution(measures, "probability")
         if not self.inputs.can_average:
             return Solution(measures, None, probability)
-        measures["pfd_avg"] = average_between(at_end, jumps(probability, time))
+        measures["pfd_avg"] = average_between(at_end, jumps(at_end.program, time))
         return Solution(measures, "pfd_avg", probability)
 
     def _owner(self, model: Model) -> FaultTree:

@@ -6,10 +6,10 @@ import math
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, total
+from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
 from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE
 from uncertain_sdf.systems.readers import alternatives
-from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, share_of
+from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 VOTES = ("1oo1", "1oo2", "2oo2", "1oo2D", "2oo3", "1oo3")

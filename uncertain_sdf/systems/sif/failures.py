@@ -16,6 +16,7 @@ from uncertain_sdf.propagation.expression import (
     complement,
     maximum,
     minimum,
+    share_of,
     total,
 )
 from uncertain_sdf.systems.calculation import nominal_value
@@ -183,11 +184,6 @@ def _between_diverse(channels: list[list[Cause]]) -> list[Cause]:
                 share = ONE if others.equals(0) else share_of(cause.rate, others)
                 common.append(cause._replace(rate=part * share))
     return common
-
-
-def share_of(part: Expression, rest: Expression) -> Expression:
-    """part / (part + rest), with each appearing once."""
-    return ZERO if part.equals(0) else 1 / (1 + rest / part)
 
 
 def _ends(fraction: Expression) -> tuple[float, float]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,14 +10,14 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.averaging import jumps, probe_points, time_average
 from uncertain_sdf.propagation.circuit import Circuit, Peak
 from uncertain_sdf.propagation.composite import Composite
-from uncertain_sdf.propagation.expression import Expression, minimum, total
+from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Constraint, Solution
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
-from uncertain_sdf.systems.sif.failures import Failures, share_of
+from uncertain_sdf.systems.sif.failures import Effect, Failures
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
 from uncertain_sdf.uncertainty.units import YEAR
 
@@ -44,7 +43,8 @@ class SifFormulation:
 
         failures = Failures(inputs)
         self.logic = DangerLogic(failures, self.groups)
-        self.trips = TripLogic(failures, self.groups)
+        can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
+        self.trips = TripLogic(failures, self.groups) if can_trip else None
         self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
         self.lopa = sif.target_from.formulate_with(inputs) if sif.target_from else None
         self.formulas: dict[str, Figures] = {}
@@ -87,16 +87,13 @@ class SifFormulation:
             solution.reciprocals["rrf"] = "pfd_avg"
             if expressions["pfd_avg"].timed:
                 solution.over_time = expressions["pfd_avg"]
-                solution.measures["pfd_peak"] = self._peak(solution.over_time, measures["pfd_avg"])
+                solution.measures["pfd_peak"] = self._peak(measures["pfd_avg"])
         if trips := self._spurious_trips(budget):
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
-            parts = [
-                self._average(self.judged, self._expression(self.judged, name, budget))
-                for name in self.groups
-            ]
-            for index, name in enumerate(self.groups):
-                solution.shares[name] = Composite(partial(_share, index), parts, PROBABILITY)
+            for name in self.groups:
+                part = self._expression(self.judged, name, budget)
+                solution.parts[name] = self._average(self.judged, part)
         return solution
 
     def _expression(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
@@ -120,16 +117,16 @@ class SifFormulation:
     def _average(self, measure: str, expression: Expression) -> Circuit:
         return time_average(expression, self.inputs.mission_time, _DOMAINS[measure])
 
-    def _peak(self, pfd: Expression, average: Circuit) -> Peak:
+    def _peak(self, average: Circuit) -> Peak:
         """Between tests the PFD can only rise, unless a repair that a test started is under way."""
-        instants = jumps(pfd, self.inputs.mission_time)[1:]
+        instants = jumps(average.program, self.inputs.mission_time)[1:]
         if Op.MEAN_DECAY in average.program.code[:, 0]:
             instants = np.concatenate([instants, average.instants])
         return Peak(average.program, PROBABILITY, instants, np.ones(len(instants)))
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
         logic = self.logic
-        rate = self.trips.frequency(self.trips.top, budget)
+        rate = self.trips.frequency(self.trips.top, budget) if self.trips else ZERO
         if self.sif.trip_on_detection and logic.detected:
             rate += logic.frequency(
                 logic.top, budget, set(range(len(logic.events))) - logic.detected
@@ -161,7 +158,3 @@ class SifFormulation:
             if self.judged == "pfh" and self.logic.detected and not self.sif.trip_on_detection:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
-
-
-def _share(index: int, *parts: Expression) -> Expression:
-    return share_of(parts[index], total(parts[:index] + parts[index + 1 :]))

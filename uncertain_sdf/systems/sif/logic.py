@@ -27,6 +27,7 @@ class _SubsystemLogic(EventLogic):
         self.detected: set[int] = set()
         """The numbers of the events that diagnostics reveal at once."""
         self._names: Counter[str] = Counter()
+        self._laws: dict[object, tuple[Expression, Expression]] = {}
         whole = dict.fromkeys(self.effects, ONE)
         self.subsystems = {name: self._group(g, name, whole, 1.0) for name, g in subsystems.items()}
         self.top = self.any_of(self.subsystems.values())
@@ -48,6 +49,8 @@ class _SubsystemLogic(EventLogic):
                 else:
                     parts.append(self._unit(part, path, own, own_turn))
             channels.append(self.any_of(parts))
+        if count == 1:
+            return channels[0]
         common = {effect: shares[effect] * beta for effect, beta in betas.items()}
         together = self._causes(self.failures.of_group(group), f"{name}.common", common, turn)
         return self.any_of([self.at_least(self._threshold(group), channels), together])
@@ -66,23 +69,16 @@ class _SubsystemLogic(EventLogic):
         )
 
     def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: float) -> int:
-        rate = cause.rate * mode.share * share
-        if rate.equals(0):
+        if share.equals(0):
             return FALSE
-        if cause.effect is Effect.SAFE:
-            down = laws.repaired_in_the_long_run(rate, mode.repair_time)
-        elif cause.effect is Effect.DETECTED:
-            down = laws.repaired(rate, mode.repair_time)
+        key = cause.rate, mode, share, turn
+        if key not in self._laws:  # identical channels share their expressions
+            self._laws[key] = _law(cause, mode, cause.rate * mode.share * share, turn)
+        if cause.effect is Effect.DETECTED:
             self.detected.add(len(self.events))
-        elif mode.intervals:
-            schedule, *others = [(interval, interval * turn) for interval in mode.intervals]
-            also = next((other for other in others if not _includes(schedule, other)), None)
-            down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also)
-        else:
-            down = laws.unrepaired(rate)
         self._names[name] += 1
         unique = name if self._names[name] == 1 else f"{name}.{self._names[name]}"
-        return self.event(unique, down, rate * complement(down))
+        return self.event(unique, *self._laws[key])
 
     def _threshold(self, group: Group) -> int:
         raise NotImplementedError
@@ -156,6 +152,21 @@ class TripLogic(_SubsystemLogic):
 
     def _threshold(self, group: Group) -> int:
         return group.vote.needed
+
+
+def _law(cause: Cause, mode: Mode, rate: Expression, turn: float) -> tuple[Expression, Expression]:
+    """The probability of one mode of failure at each time, and its intensity."""
+    if cause.effect is Effect.SAFE:
+        down = laws.repaired_in_the_long_run(rate, mode.repair_time)
+    elif cause.effect is Effect.DETECTED:
+        down = laws.repaired(rate, mode.repair_time)
+    elif mode.intervals:
+        schedule, *others = [(interval, interval * turn) for interval in mode.intervals]
+        also = next((other for other in others if not _includes(schedule, other)), None)
+        down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also)
+    else:
+        down = laws.unrepaired(rate)
+    return down, rate * complement(down)
 
 
 def _includes(frequent: tuple[float, float], rare: tuple[float, float]) -> bool:
