@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.systems.parameter import Parameter
     from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
+    from uncertain_sdf.uncertainty.affine import Affine
     from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
 
 __version__ = "0.1.0"
@@ -26,6 +27,7 @@ __version__ = "0.1.0"
 __all__ = [
     "LOPA",
     "SIF",
+    "Affine",
     "Belief",
     "Device",
     "FaultTree",
@@ -54,6 +56,7 @@ _MODULES = {
     "systems.sif.equipment": ("Device",),
     "systems.parameter": ("Parameter",),
     "systems.sif.function": ("SIF",),
+    "uncertainty.affine": ("Affine",),
     "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
 }
 

@@ -30,6 +30,10 @@ class Budget:
         """Whether to stop after this much work."""
         return work_done >= self.work if self.deadline is None else self.is_late
 
+    def with_share(self, share: float) -> Budget:
+        """A share of the work, or of the time that is left."""
+        return replace(self.with_share_of_time(share), work=share * self.work)
+
     def with_share_of_time(self, share: float) -> Budget:
         """The same budget, with only a share of the time that is left."""
         if self.deadline is None:

@@ -70,6 +70,10 @@ FORMS = {
         .replace(",6,", ",4380,")
         .replace(",24,", ",2 years,")
     ),
+    "a row of units and a total": lambda text: (
+        re.sub(r" \[.*?\]", "", text).replace("time\n", "time\n,,,-,FIT,[FIT],%,months,%,y\n")
+        + "Total,,,,4720,14580.5,,,,\n"
+    ),
     "names left blank": blank_repeats,
     "exponents with commas": per_hour,
     "a repeated header and a note": lambda text: (

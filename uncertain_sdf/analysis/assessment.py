@@ -2,10 +2,20 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from uncertain_sdf.analysis.advice import advise
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets, Wanted, minimal_cut_sets
+from uncertain_sdf.analysis.importance.tables import Basis, importance
+from uncertain_sdf.analysis.levers import Variant
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.sensitivity import sensitivity
 from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
 from uncertain_sdf.analysis.verdict import (
@@ -17,14 +27,19 @@ from uncertain_sdf.analysis.verdict import (
     judge,
     required_sil,
 )
+from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
-from uncertain_sdf.propagation.propagate import Settings, inverted, propagate
+from uncertain_sdf.propagation.propagate import Settings, mapped, propagate
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
+
+FEW_INPUTS, SMALL_COST = 60, 1e6
+ROUGH_DRAWS = 1024
 
 _LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS, "risk_ratio": (1.0,)}
 
@@ -63,7 +78,9 @@ class _Assessment:
             confidence,
         )
         self.inputs = formulation.inputs
-        self.solution: Solution = formulation.solve(settings.budget, brief=options.verdicts_only)
+        self.solution: Solution = formulation.solve(
+            settings.budget, brief=options.verdicts_only and options.cut_sets is None
+        )
         self._to_come = len(self.solution.measures) + bool(self.solution.parts)
 
     def result(self) -> Result:
@@ -72,7 +89,10 @@ class _Assessment:
             name: self._propagate(measure, _LIMITS_OF_INTEREST.get(name, ()))
             for name, measure in solution.measures.items()
         }
-        measures |= {name: inverted(measures[of]) for name, of in solution.reciprocals.items()}
+        measures |= {
+            name: mapped(measures[of], np.reciprocal, falling=True)
+            for name, of in solution.reciprocals.items()
+        }
         required = None
         if "required_rrf" in measures:
             required = required_sil(measures["required_rrf"], self.confidence)
@@ -86,7 +106,7 @@ class _Assessment:
                 )
             if isinstance(peak := solution.measures.get("pfd_peak"), Circuit):
                 bands = time_in_bands(peak, jumps(peak.program, mission), measures["pfd_avg"])
-        return Result(
+        result = Result(
             kind=self.model.kind,
             measures=measures,
             verdict=self._verdict(measures, max(required[1], 1) if required else self.model.target),
@@ -95,9 +115,87 @@ class _Assessment:
             required_sil=required,
             time_in_bands=bands,
             curve=curve,
-            warnings=tuple(self.inputs.warnings),
             inputs=self.inputs.used,
         )
+        return replace(result, **self._explanations(result), warnings=tuple(self.inputs.warnings))
+
+    def _explanations(self, result: Result) -> dict[str, Any]:
+        """The further fields of the result that were asked for."""
+        options, solution, settings = (
+            self.options,
+            self.solution,
+            self.settings.with_share_of_time(0.5),
+        )
+        found: dict[str, Any] = {}
+        if options.wants_importance and solution.failure is not None:
+            found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
+        if options.sensitivity:
+            roles = {
+                name: (own.role.least, own.role.most)
+                for name, own in self.inputs.used.items()
+                if own.role.dimension
+            }
+            main = result.verdict.measure if result.verdict else next(iter(solution.measures))
+            found["sensitivity"] = sensitivity(main, solution.measures[main], roles, settings)
+        if options.cut_sets is not None and solution.failure is not None:
+            found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
+        if result.verdict is not None and result.verdict.decision != "met":
+            is_small = (
+                len(self.inputs.used) <= FEW_INPUTS
+                and solution.measures[result.verdict.measure].cost <= SMALL_COST
+            )
+            if is_small if options.advice is None else options.advice:
+                found["advice"] = advise(
+                    self.model,
+                    self.inputs.used,
+                    result.verdict.confidence,
+                    self._judge,
+                    self.settings.budget,
+                )
+        return found
+
+    def _basis(self, failure: Failure) -> Basis:
+        at = self.options.importance_at
+        if at == "average" and not self.inputs.can_average:
+            raise InputError("the importance factors cannot be averaged, as the model cannot be")
+        time = at if isinstance(at, float) else self.inputs.mission_time
+        return Basis(
+            self.options.importance_method,
+            time,
+            failure.averaged if at is None else at == "average",
+        )
+
+    def _cut_sets(self, failure: Failure, result: Result, listed: int) -> MinimalCutSets | None:
+        if failure.logic.switches:
+            self.inputs.warn(
+                "no cut sets, since they depend on which alternative holds", self.model.place
+            )
+            return None
+        name = "pfd_avg" if failure.averaged else "probability"
+        wanted = Wanted(listed, self.options.max_order or math.inf, self.options.cutoff or 0)
+        top = self.solution.measures[name], result.measures[name]
+        return minimal_cut_sets(failure, self.inputs.mission_time, top, wanted, self.settings)
+
+    def _judge(self, variant: Variant, thorough: bool) -> Verdict:
+        """The verdict on a changed model."""
+        options = self.options
+        values = {**options.values, **variant.values}
+        bare = Options(
+            mission_time=options.mission_time,
+            spread=options.spread,
+            values=values,
+            verdicts_only=True,
+            advice=False,
+        )
+        settings = replace(self.settings, budget=Budget(memory=self.settings.budget.memory))
+        if not thorough:
+            settings = replace(
+                settings.with_effort(0.01),
+                samples=min(settings.samples or ROUGH_DRAWS, ROUGH_DRAWS),
+            )
+        verdict = assess(variant.model, bare, settings, self.confidence).verdict
+        assert verdict is not None
+        return verdict
 
     def _propagate(self, measure: Measure, limits: Sequence[float] = ()) -> Quantity:
         settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))

@@ -5,8 +5,9 @@ from __future__ import annotations
 import time
 from collections.abc import Mapping
 
+from uncertain_sdf.analysis.importance.factors import METHODS
 from uncertain_sdf.budget import GIB, Budget
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED, Settings
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
@@ -25,6 +26,10 @@ def _between(least: float, most: float, *, whole: bool = False) -> Reader[float]
     return Reader(read, {})
 
 
+def _read_moment(given: object, scope: Scope) -> float | str:
+    return "average" if str(given).lower() == "average" else readers.read_time(given)
+
+
 class Options(Spec):
     """See `Study.analyze`."""
 
@@ -37,6 +42,23 @@ class Options(Spec):
     curve: int | None = key(_between(2, 1e5, whole=True), "", None)
     values: Mapping[str, Parameter] = key(readers.named(NUMBER.reader), "", {})
     verdicts_only: bool = key(readers.FLAG, "", False)
+    importance: bool = key(readers.FLAG, "", False)
+    importance_method: str = key(readers.one_of(*METHODS), "", METHODS[0])
+    importance_at: float | str | None = key(Reader(_read_moment, {}), "", None)
+    sensitivity: bool = key(readers.FLAG, "", False)
+    cut_sets: int | None = key(_between(0, 1e7, whole=True), "", None)
+    max_order: int | None = key(_between(1, 1e9, whole=True), "", None)
+    cutoff: float | None = key(_between(0, 1), "", None)
+    advice: bool | None = key(readers.FLAG, "", None)
+
+    def check(self, problems: Problems) -> None:
+        for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
+            problems.add("this limits cut sets, which were not asked for", name)
+
+    @property
+    def wants_importance(self) -> bool:
+        """Saying how or when implies that the factors are wanted."""
+        return self.importance or bool(self.given & {"importance_method", "importance_at"})
 
     def adjustments(self) -> Adjustments:
         """The changes that these options make to each model."""

@@ -10,6 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from uncertain_sdf.analysis.advice import Advice
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+from uncertain_sdf.analysis.importance.ranking import Ranking
+from uncertain_sdf.analysis.importance.tables import Basis, Table
+from uncertain_sdf.analysis.sensitivity import Sensitivity
 from uncertain_sdf.analysis.verdict import Verdict
 from uncertain_sdf.errors import Problem, did_you_mean
 from uncertain_sdf.propagation.curve import Curve
@@ -37,6 +42,12 @@ class Result:
         time_in_bands: For the `nominal`, `best` and `worst` inputs, the share of the mission that
             the PFD spends in each SIL's band.
         curve: The probability of failure over time, if it was asked for and time matters.
+        importance, group_importance: Each event's or group's factors, the most critical first.
+        ranking, group_ranking: The order among them that holds for all admissible inputs.
+        importance_basis: The method and the time that the factors refer to.
+        sensitivity: How much each uncertain parameter matters.
+        cut_sets: The minimal cut sets.
+        advice: What would make a verdict that is not `met` so.
         warnings: What the user should know about the inputs or the method.
         inputs: Each value that was used, by name.
     """
@@ -49,6 +60,14 @@ class Result:
     required_sil: tuple[int, int] | None = None
     time_in_bands: Mapping[str, Mapping[int, float]] | None = field(default=None, repr=False)
     curve: Curve | None = field(default=None, repr=False)
+    importance: Table | None = field(default=None, repr=False)
+    ranking: Ranking | None = field(default=None, repr=False)
+    group_importance: Table | None = field(default=None, repr=False)
+    group_ranking: Ranking | None = field(default=None, repr=False)
+    importance_basis: Basis | None = field(default=None, repr=False)
+    sensitivity: Sensitivity | None = field(default=None, repr=False)
+    cut_sets: MinimalCutSets | None = field(default=None, repr=False)
+    advice: Advice | None = field(default=None, repr=False)
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
 

@@ -49,14 +49,6 @@ def _of_unrelated(index: int, parts: Sequence[Quantity]) -> Quantity:
         )
         return low, high
 
-    low, high = (
-        {
-            k: v
-            for at in (own.attained_at[end], *(o.attained_at[1 - end] for o in others))
-            for k, v in at.items()
-        }
-        for end in (0, 1)
-    )
     nominal = share(own.nominal, sum(other.nominal for other in others))
     margin = 2 * max(part.margin for part in parts)
-    return Quantity(nominal, ends("bounds"), ends("attained"), (low, high), margin=margin)
+    return Quantity(nominal, ends("bounds"), ends("attained"), margin=margin)

@@ -15,6 +15,7 @@ from uncertain_sdf.systems.model import Model
 from uncertain_sdf.systems.readers import read_confidence
 
 DEFAULT_CONFIDENCE = 0.9
+FEW_MODELS = 8
 
 Locator = Callable[[Problem], Problem]
 """Gives a problem the file and the line of its path."""
@@ -97,6 +98,14 @@ class Study:
         curve: int | None = None,
         values: Mapping[str, object] | None = None,
         verdicts_only: bool = False,
+        importance: bool = False,
+        importance_method: str | None = None,
+        importance_at: float | str | None = None,
+        sensitivity: bool = False,
+        cut_sets: int | None = None,
+        max_order: int | None = None,
+        cutoff: float | None = None,
+        advice: bool | None = None,
     ) -> Results:
         """Bound every measure of every model, and judge those that have a target.
 
@@ -111,25 +120,30 @@ class Study:
             curve: Also give the probability of failure over time, at this many even times.
             values: New values for parameters, for events, or for keys such as `SIF-1.valve.beta`.
             verdicts_only: Save time by leaving out the measures that no verdict needs.
+            importance: Give the importance factors of events and groups, and their ranking.
+            importance_method: How to bound them: `tight` (the default), `affine` or `interval`.
+            importance_at: A time, or `average`. By default, what the verdict is about.
+            sensitivity: Give each uncertain parameter's effect on the main measure.
+            cut_sets: Count the minimal cut sets, and list this many of the most probable.
+            max_order: Count and list only sets of at most this many events.
+            cutoff: List only sets whose nominal probability is at least this.
+            advice: Find what would make each verdict `met`. By default this is done for a few
+                small models, and not for many or large ones.
 
         Raises:
             InputError: If an option or a model is faulty.
             TooLargeError: If a model does not fit the limits.
         """
         options = Options(
-            mission_time=mission_time,
-            spread=spread,
-            samples=samples,
-            seed=seed,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            curve=curve,
-            values=values,
-            verdicts_only=verdicts_only,
+            **{name: given for name, given in locals().items() if name in Options.keys}
         )
         settings = options.start()
         models = self._selected(model)
         self._check_names(options.values)
+        if advice is None and (
+            verdicts_only or sum(own.needs_verdict for own in models) > FEW_MODELS
+        ):
+            options = options.replacing(advice=False)
         results = {}
         problems = Problems()
         for index, chosen in enumerate(models):

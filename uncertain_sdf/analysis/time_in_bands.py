@@ -28,10 +28,9 @@ def time_in_bands(
     finite. The curve is taken as straight between `STEPS` times from each jump to the next.
     """
     cases = {"nominal": nominal_point(circuit.unknowns)[0].tolist()}
-    if circuit.unknowns and all(
-        math.isfinite(v) for at in average.attained_at for v in at.values()
-    ):
-        for case, inputs in zip(("best", "worst"), average.attained_at, strict=True):
+    extremes = average.attained_at or ()
+    if circuit.unknowns and all(math.isfinite(value) for at in extremes for value in at.values()):
+        for case, inputs in zip(("best", "worst"), extremes, strict=True):
             cases[case] = [inputs[unknown.name] for unknown in circuit.unknowns]
     times = edges[:-1, None] * JUST_AFTER + np.diff(edges)[:, None] * _GRID
     times[:, -1] = edges[1:]

@@ -55,6 +55,8 @@ class Verdict:
         confidence: How sure a claim has to be.
         measure: The name of the measure that was judged.
         sampling_error: How far sampling may have moved `target_met`.
+        margin: The target's limit over the value that the measure stays below, at `confidence`.
+            Above 1, the measure could be that many times higher.
         limits: The measure's own limit, and then each cap.
         binding: The lowest of `limits`.
         architecture_assessed: For a SIF, whether it has a route to assess its architecture by.
@@ -69,6 +71,7 @@ class Verdict:
     confidence: float
     measure: str
     sampling_error: float
+    margin: float
     limits: tuple[Limit, ...]
     binding: Limit
     architecture_assessed: bool | None
@@ -114,6 +117,8 @@ def judge(
         *([*c.chances, _NEVER][target - 1] for c in criteria), strict=True
     )
 
+    ceiling = quantity.ceiling(max(confidence, confidence_above))
+
     def lowness(limit: Limit) -> tuple[int, int]:
         ends = limit.sil_guaranteed, limit.sil_possible
         return ends[::-1] if decision == "not_met" else ends
@@ -128,6 +133,7 @@ def judge(
         confidence=max(confidence, confidence_above),
         measure=measure,
         sampling_error=max(errors),
+        margin=[*bands, 0][target - 1] / ceiling if ceiling else math.inf,
         limits=limits,
         binding=min(limits, key=lowness),
         architecture_assessed=None if caps is None else any(c.kind == "architecture" for c in caps),

@@ -1,1 +1,1 @@
-"""From a Boolean formula to decision diagrams. Nothing here knows of probabilities."""
+"""From a Boolean formula to decision diagrams, their derivatives and their cut sets."""

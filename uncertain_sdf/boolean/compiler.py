@@ -33,17 +33,22 @@ STACK_BYTES = 255 * 2**20
 
 def compile_formula(formula: Formula, root: int, budget: Budget) -> Structure:
     """The diagrams of the function at the literal `root`."""
-    if abs(root) <= FEW_NODES:
-        return _compile_small(tuple(formula.nodes[: abs(root) + 1]), root, budget.memory)
-    return _compile(formula, root, budget)
+    if budget.deadline is not None:
+        return _compile(formula, root, budget)
+    compile_once = _compile_small if abs(root) <= FEW_NODES else _compile_large
+    return compile_once(tuple(formula.nodes[: abs(root) + 1]), root, budget.memory)
 
 
-@lru_cache(maxsize=4096)
-def _compile_small(nodes: tuple[Node, ...], root: int, memory: float) -> Structure:
-    """A plant has hundreds of safety functions, but few architectures."""
+def _compile_nodes(nodes: tuple[Node, ...], root: int, memory: float) -> Structure:
     formula = Formula()
     formula.nodes = list(nodes)
     return _compile(formula, root, Budget(memory=memory))
+
+
+# A plant has hundreds of safety functions but few architectures, and a large tree is often solved
+# again with other values.
+_compile_small = lru_cache(maxsize=4096)(_compile_nodes)
+_compile_large = lru_cache(maxsize=1)(_compile_nodes)
 
 
 def _compile(formula: Formula, root: int, budget: Budget) -> Structure:

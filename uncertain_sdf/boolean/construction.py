@@ -100,9 +100,10 @@ def _combine(
 
 def _flatten(root: BDDFunction, order: list[int], directions: tuple[int, ...]) -> Diagram:
     """Read the nodes back from OxiDD's export, which is far quicker than walking them."""
+    levels = tuple(np.argsort(order).tolist())
     if root.valid() or not root.satisfiable():
         nothing = np.empty(0, np.int32)
-        return Diagram(nothing, nothing, nothing, int(root.valid()), directions)
+        return Diagram(nothing, nothing, nothing, int(root.valid()), levels, directions)
     with tempfile.TemporaryDirectory(prefix="usdf-") as folder:
         path = Path(folder, "diagram")
         root.manager.export_dddmp(path, [root], ascii=True)
@@ -120,4 +121,4 @@ def _flatten(root: BDDFunction, order: list[int], directions: tuple[int, ...]) -
     high, low = high - 1, low - 1
     if true_comes_first:
         high, low = high ^ (high < TERMINALS), low ^ (low < TERMINALS)
-    return Diagram(variables, high, low, int(header[".rootids"][0]) - 1, directions)
+    return Diagram(variables, high, low, int(header[".rootids"][0]) - 1, levels, directions)

@@ -27,6 +27,8 @@ class Diagram:
     high: Indices
     low: Indices
     root: int
+    levels: tuple[int, ...]
+    """Each variable's place in the order, from 0 at the top."""
     directions: tuple[int, ...]
     """For each variable: 1 if it can only raise the output, -1 if only lower it, 0 if unproved."""
 

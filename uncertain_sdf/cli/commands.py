@@ -45,6 +45,15 @@ def analyze(
     spread: options.Spread = None,
     values: options.Values = None,
     curve: options.Curve = None,
+    importance: options.Importance = False,
+    importance_method: options.ImportanceMethod = None,
+    importance_at: options.ImportanceAt = None,
+    sensitivity: options.Sensitivity = False,
+    cut_sets: options.CutSets = None,
+    max_order: options.MaxOrder = None,
+    cutoff: options.Cutoff = None,
+    cut_sets_csv: options.CutSetsCsv = None,
+    advice: options.Advice = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
@@ -52,22 +61,20 @@ def analyze(
 ) -> None:
     """Bound the measures of every model, and judge those that have a target."""
     from uncertain_sdf.cli import running
+    from uncertain_sdf.formats.cut_set_table import write_cut_sets
     from uncertain_sdf.report import terminal
 
-    chosen = running.checked(
-        mission_time=mission_time,
-        spread=spread,
-        curve=curve,
-        samples=samples,
-        seed=seed,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-    )
+    if cut_sets_csv is not None and cut_sets is None:
+        raise InputError("--cut-sets-csv: say how many sets to write, with --cut-sets N")
+    chosen = running.checked(locals())
     with console.showing_progress():
         selection = running.select(files, model)
-        as_list = not json and curve is None and running.is_long_list(selection)
+        in_detail = json or advice or importance or sensitivity or chosen.keys() & running.DETAILS
+        as_list = not in_detail and running.is_long_list(selection)
         results = running.analyse(selection, chosen | {"verdicts_only": as_list}, values)
     running.warn(results)
+    if cut_sets_csv is not None:
+        write_cut_sets(results, cut_sets_csv)
     if json:
         print(results.to_json())
         return
@@ -77,7 +84,7 @@ def analyze(
     for name, result in results.items():
         colour = _COLOURS[result.verdict.decision] if result.verdict else None
         console.say(terminal.headline(name, result), colour)
-        console.say(f"\n{terminal.details(result)}\n")
+        console.say(f"\n{terminal.details(result, in_full=bool(advice))}\n")
     if sum(result.verdict is not None for result in results.values()) > 1:
         console.say(terminal.tally(results))
 
@@ -99,14 +106,7 @@ def verify(
     from uncertain_sdf.cli import running
     from uncertain_sdf.report import terminal
 
-    chosen = running.checked(
-        mission_time=mission_time,
-        spread=spread,
-        samples=samples,
-        seed=seed,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-    )
+    chosen = running.checked(locals())
     with console.showing_progress():
         selection = [
             (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])

@@ -33,6 +33,32 @@ MemoryLimit = Annotated[
 Curve = Annotated[
     int | None, Option(metavar="N", help="Also give the probability at N times over the mission.")
 ]
+Importance = Annotated[
+    bool, Option("--importance", help="Give importance factors, and rank the events.")
+]
+ImportanceMethod = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Bound them by tight (the default), affine or interval."),
+]
+ImportanceAt = Annotated[
+    str | None, Option(metavar="T", help="Give them at this time, or as the 'average'.")
+]
+Sensitivity = Annotated[bool, Option("--sensitivity", help="Show which missing knowledge matters.")]
+CutSets = Annotated[
+    int | None,
+    Option(metavar="N", help="Count all minimal cut sets, and list the N most probable."),
+]
+MaxOrder = Annotated[int | None, Option(metavar="K", help="Only cut sets of at most K events.")]
+Cutoff = Annotated[
+    float | None, Option(metavar="P", help="List only cut sets at least this probable.")
+]
+CutSetsCsv = Annotated[
+    Path | None, Option(metavar="FILE", help="Also write the listed cut sets here.")
+]
+Advice = Annotated[
+    bool | None,
+    Option("--advice/--no-advice", help="List all that would make each verdict met, or nothing."),
+]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write here instead of printing.")
 ]

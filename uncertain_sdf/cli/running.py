@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result, Results
-from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.analysis.study import FEW_MODELS, Study
 from uncertain_sdf.cli import console
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
@@ -18,7 +18,7 @@ from uncertain_sdf.formats.loading import load_all
 from uncertain_sdf.formats.tables.values import read_values
 from uncertain_sdf.systems.parameter import Parameter
 
-LONG_LIST = 8
+DETAILS = ("curve", "cut_sets", "importance_method", "importance_at")
 
 Selection = list[tuple[Study, list[str]]]
 
@@ -47,7 +47,7 @@ def select(files: Iterable[Path], wanted: list[str] | None) -> Selection:
 def is_long_list(selection: Selection) -> bool:
     """Whether there are so many safety functions that a line for each is more use than a page."""
     models = [study.find(name) for study, names in selection for name in names]
-    return len(models) > LONG_LIST and all(model and model.needs_verdict for model in models)
+    return len(models) > FEW_MODELS and all(model and model.needs_verdict for model in models)
 
 
 def analyse(selection: Selection, options: dict[str, Any], values: Path | None) -> Results:
@@ -57,7 +57,7 @@ def analyse(selection: Selection, options: dict[str, Any], values: Path | None) 
     results: dict[str, Result] = {}
     for index, (study, names) in enumerate(selection):
         own: dict[str, Any] = options | {"values": replacements[index]}
-        if own["time_limit"] is not None:
+        if "time_limit" in own:
             left = max(own["time_limit"] - (time.monotonic() - started), 0)
             own["time_limit"] = left / (len(selection) - index)
         results.update(study.analyze(model=names, **own))
@@ -83,8 +83,12 @@ def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Par
     return [{name: value for name, (value, _) in values.items() if name in own} for own in used]
 
 
-def checked(**options: object) -> dict[str, Any]:
-    """`options`, if they are sound. A fault is reported by the name of its flag."""
+def checked(arguments: Mapping[str, object]) -> dict[str, Any]:
+    """Those of a command's arguments that are options of an analysis, if they are sound."""
+    names = Options.keys.keys() - {"values"}  # the command has a file in place of the values
+    options = {
+        name: given for name, given in arguments.items() if name in names and given is not None
+    }
     try:
         Options(**options)
     except InputError as error:

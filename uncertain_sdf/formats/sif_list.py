@@ -94,7 +94,7 @@ class _Reader:
         name = None
         for row in table.rows():
             with self.problems.at():
-                if row.keys() == {"sif"} and _is_remark(row["sif"].text):
+                if "sif" in row and _is_remark(row):
                     self.source.warnings.append(table.problem("taken as a remark", row["sif"]))
                     continue
                 if "sif" in row:
@@ -253,8 +253,9 @@ def _agree(key: str, first: object, second: object) -> bool:
         return False
 
 
-def _is_remark(text: str) -> bool:
+def _is_remark(row: Row) -> bool:
     """Prose or a total under the table, as opposed to a SIF's name on a row of its own."""
-    return (
-        text.startswith("#") or len(text.split()) > 3 or text.lower().startswith(("total", "note"))
-    )
+    text = row["sif"].text.lower()
+    if text in ("total", "totals", "sum"):
+        return not row.keys() & {"subsystem", "vote"}
+    return len(row) == 1 and (text.startswith(("#", "note")) or len(text.split()) > 3)

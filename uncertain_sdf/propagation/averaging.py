@@ -20,7 +20,7 @@ from uncertain_sdf.propagation.expression import Constant, Expression, Unknown
 from uncertain_sdf.propagation.measure import nominal_point
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.uncertainty.value import Floats, Nature, Range
+from uncertain_sdf.uncertainty.value import Floats, Range
 
 NODES = 7
 TOLERANCE = 1e-8
@@ -125,19 +125,10 @@ def probe_points(unknowns: Sequence[Unknown]) -> Floats:
     nominal = nominal_point(unknowns)
     if not unknowns:
         return nominal
-    low, high = np.array([_practical_range(unknown) for unknown in unknowns]).T
+    low, high = np.array([unknown.value.practical_range for unknown in unknowns]).T
     nearly_low = np.where(low == 0, high / 1000, low)  # a zero would hide a transient
     probes = [nominal[0], low, high] + ([] if np.all(low) else [nearly_low])
     if len(unknowns) > 1:
         odd = np.arange(len(unknowns)) % 2 == 1
         probes += [np.where(odd, nearly_low, high), np.where(odd, high, nearly_low)]
     return np.array(probes)
-
-
-def _practical_range(unknown: Unknown) -> Range:
-    """The support, with an infinite end replaced by a quantile that no draw is likely to pass."""
-    value = unknown.value
-    if value.nature is not Nature.CONTINUOUS or all(map(math.isfinite, value.support)):
-        return value.support
-    low, high = value.cut(np.array([1e-7, 1 - 1e-7]))
-    return float(low[0]), float(high[1])

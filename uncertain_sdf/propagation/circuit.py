@@ -60,20 +60,29 @@ class Circuit:
 
     def history(self, rows: Floats, instants: Floats) -> Floats:
         """The program's value for each row (axis 0) at each of any `instants` (axis 1)."""
+        return self.outputs(rows, instants)[..., 0]
+
+    def outputs(self, rows: Floats, instants: Floats) -> Floats:
+        """The same for a program with several outputs, which are axis 2."""
         code, slots = self.program.compact
         rows, instants = np.ascontiguousarray(rows), np.ascontiguousarray(instants)
+        count = self.program.outputs
 
         def run(some: slice, when: slice) -> Floats:
-            results = np.empty((len(rows[some]), len(instants[when])))
-            work = _work_arrays(1, slots, results.size)[0]
-            constants = self.program.constants
-            points.evaluate(code, constants, work, rows[some], instants[when], results.ravel())
+            results = np.empty((len(rows[some]), len(instants[when]), count))
+            work = _work_arrays(1, slots, results.size // count)[0]
+            flat = results.reshape(-1, count)
+            points.evaluate(code, self.program.constants, work, rows[some], instants[when], flat)
             return results
 
-        values = np.empty((len(rows), len(instants)))
+        values = np.empty((len(rows), len(instants), count))
         for some, when, part in _in_tasks(run, len(rows), len(instants), len(code)):
             values[some, when] = part
         return values
+
+    def enclose_outputs(self, low: Floats, high: Floats) -> Floats:
+        """Each output at each instant, times its weight: by end, box, instant and output."""
+        return self._enclose(low, high, slopes=False, apart=True)
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         ends = self._enclose(low, high, slopes, apart=False)[:, :, 0]
@@ -83,7 +92,7 @@ class Circuit:
         """Indexed by end, box, instant (one for all unless `apart`), and value or slope."""
         code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
         low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
-        columns = 1 + low.shape[1] * slopes
+        columns = self.program.outputs + low.shape[1] * slopes
 
         def run(some: slice, when: slice) -> Floats:
             instants, count = self.instants[when], len(low[some])

@@ -48,7 +48,7 @@ def trace(
     expression: Expression, domain: Range, duration: float, points: int, settings: Settings
 ) -> Curve:
     """Bound `expression` at `points` even times up to `duration`, and around each jump."""
-    circuit = Circuit(Program(expression, Unknown("time", Interval(0, 0))), domain)
+    circuit = Circuit(Program(expression, time=Unknown("time", Interval(0, 0))), domain)
     unknowns, times = circuit.unknowns[:-1], _times(jumps(circuit.program, duration), points)
 
     def at_each_time(rows: Floats) -> Floats:
@@ -63,8 +63,7 @@ def trace(
     bounds = bounds_on(support_box(unknowns), sampled=False)[:, 0]
     if not any(u.value.nature in (Nature.DISCRETE, Nature.CONTINUOUS) for u in unknowns):
         return Curve(times, nominal, bounds)
-    rng = np.random.default_rng(settings.seed)
-    drawn = draws.sampled_boxes(unknowns, BAND_DRAWS, rng, copies=len(times))
+    drawn = draws.sampled_boxes(unknowns, BAND_DRAWS, (settings.seed, 0), copies=len(times))
     low, high = np.hstack([bounds_on(boxes, sampled=True) for boxes in drawn])
     band = np.array([np.quantile(low, 0.05, axis=0), np.quantile(high, 0.95, axis=0)])
     return Curve(times, nominal, bounds, np.clip(band, *bounds))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.uncertainty.value import Belief, Floats, Nature
 
 Boxes = tuple[Floats, Floats]
+Scramble = tuple[int, int]
+"""The seed, and the number of one of the independent scrambles."""
 
 NUMBERS_AT_A_TIME = 2**21
 SOBOL_BITS = 30
@@ -46,25 +49,35 @@ def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
 
 
 def sampled_boxes(
-    unknowns: Sequence[Unknown], count: int, rng: np.random.Generator, *, copies: int = 1
+    unknowns: Sequence[Unknown], count: int, scramble: Scramble, *, copies: int = 1
 ) -> Iterator[Boxes]:
     """`count` boxes from one scramble, in batches small enough to make `copies` of."""
     sources = [_source(unknown) for unknown in unknowns]
     axis = {source: index for index, source in enumerate(dict.fromkeys(filter(None, sources)))}
     batch = NUMBERS_AT_A_TIME // (len(unknowns) * copies)
-    for uniforms in uniform_points(len(axis), count, rng, batch):
+    for uniforms in uniform_points(len(axis), count, scramble, batch):
         low, high = np.empty((2, len(uniforms), len(unknowns)))
         for column, (unknown, source) in enumerate(zip(unknowns, sources, strict=True)):
             low[:, column], high[:, column] = unknown.value.cut(uniforms[:, axis.get(source, 0)])
         yield low, high
 
 
-def uniform_points(
-    dimensions: int, count: int, rng: np.random.Generator, batch: int
-) -> Iterator[Floats]:
+def uniform_points(dimensions: int, count: int, scramble: Scramble, batch: int) -> Iterator[Floats]:
     """Scrambled Sobol' points strictly inside the unit cube, `batch` or fewer at a time."""
+    if count <= batch and dimensions * count <= 2**14:
+        return iter([_few_points(dimensions, count, scramble)])
+    return _generate(dimensions, count, scramble, batch)
+
+
+@lru_cache(maxsize=128)
+def _few_points(dimensions: int, count: int, scramble: Scramble) -> Floats:
+    return next(_generate(dimensions, count, scramble, count))
+
+
+def _generate(dimensions: int, count: int, scramble: Scramble, batch: int) -> Iterator[Floats]:
     from scipy.stats import qmc
 
+    rng = np.random.default_rng(scramble)
     engine = qmc.Sobol(min(dimensions, qmc.Sobol.MAXDIM), bits=SOBOL_BITS, rng=rng)
     batch = max(batch, 1)
     for start in range(0, count, batch):

@@ -180,6 +180,9 @@ def complement(probability: Expression) -> Expression:
         return decay(probability.operands[0])
     if probability.op is Op.DECAY:
         return rise(probability.operands[0])
+    if probability.op is Op.SELECT:
+        condition, *branches = probability.operands
+        return Expression(Op.SELECT, condition, *map(complement, branches))
     if probability.op is Op.SUBTRACT and probability.operands[0].equals(1):
         return probability.operands[1]
     return Expression(Op.SUBTRACT, ONE, probability)

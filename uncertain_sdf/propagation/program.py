@@ -18,13 +18,14 @@ WORTH_COMPACTING = 200
 
 
 class Program:
-    """The instructions for one expression. Equal subexpressions are computed once.
+    """The instructions for some expressions. Equal subexpressions are computed once.
 
     If `time` is given, that unknown stands for the time, and is the last of `unknowns`.
     """
 
-    def __init__(self, expression: Expression, time: Unknown | None = None) -> None:
-        parts = expression.parts()
+    def __init__(self, *outputs: Expression, time: Unknown | None = None) -> None:
+        self.outputs = len(outputs)
+        parts = Expression(Op.ADD, *outputs).parts()[:-1]
         leaves = [part for part in parts if not part.operands]
         self.unknowns = [leaf for leaf in leaves if isinstance(leaf, Unknown)]
         slot: dict[Expression, int] = {TIME: len(self.unknowns)}
@@ -57,9 +58,10 @@ class Program:
                 slot[part] = known[key] = known.get(key) or self._add(part.op, operands)
                 if TIME in part.operands:
                     self.clocks.append(part)
-        result = slot[expression]
-        if result < self.leaves or result != self.slots - 1:
-            self._add(Op.MAX, [result, result])  # the kernels return the last instruction's result
+        results = [slot[output] for output in outputs]
+        if results != [self.slots - 1] or self.slots == self.leaves:
+            for result in results:  # the kernels return the results of the last instructions
+                self._add(Op.MAX, [result, result])
         self._close_rows()
         self.code: Code = np.concatenate(self._blocks)
         del self._blocks

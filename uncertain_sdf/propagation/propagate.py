@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.propagation import draws
+from uncertain_sdf.propagation.family import Family, Single
 from uncertain_sdf.propagation.measure import Measure, nominal_point, support_box
 from uncertain_sdf.propagation.quantity import QUANTILE_LEVELS, Quantity, RandomInterval, Sampling
-from uncertain_sdf.propagation.search import bound
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range
 
 DEFAULT_SEED = 61508
@@ -49,117 +50,140 @@ def propagate(measure: Measure, settings: Settings, limits: Sequence[float] = ()
 
     Fuzzy cuts are refined where they cross any of `limits`, which a verdict will ask about.
     """
-    natures = {unknown.value.nature for unknown in measure.unknowns} - {Nature.FIXED}
-    quantity = _on_support(measure, settings.with_share_of_time(1 / (1 + len(natures))).budget)
+    return propagate_family(Single(measure), settings, limits)[0]
+
+
+def propagate_family(
+    family: Family, settings: Settings, limits: Sequence[float] = ()
+) -> list[Quantity]:
+    """The same for each member of a family, all on the same boxes."""
+    natures = {unknown.value.nature for unknown in family.unknowns} - {Nature.FIXED}
+    quantities = _on_support(family, settings.with_share_of_time(1 / (1 + len(natures))).budget)
     if Nature.NESTED in natures:
         only_fuzzy = natures == {Nature.NESTED}
         budget = settings.with_share_of_time(1 / len(natures)).budget
-        levels, cuts = _alpha_cuts(measure, budget, limits if only_fuzzy else ())
-        cuts = np.clip(cuts, *quantity.bounds)
-        shown = cuts[:, np.isin(levels, ALPHA_LEVELS)]
-        quantity = replace(quantity, alpha_cuts=_by_level(ALPHA_LEVELS.tolist(), shown))
-        if only_fuzzy:  # between two levels, the wider cut stands for all
-            return replace(quantity, boxes=RandomInterval(cuts[:, :-1], np.diff(levels)))
-    if not natures:
-        return quantity
-    if natures == {Nature.DISCRETE} and draws.combinations(measure.unknowns) <= _affordable(
-        measure
+        levels, cuts = _alpha_cuts(family, budget, limits if only_fuzzy else ())
+        quantities = [_with_cuts(own, levels, cuts[..., n]) for n, own in enumerate(quantities)]
+    if natures <= {Nature.NESTED}:
+        return quantities
+    scrambles = None
+    if natures == {Nature.DISCRETE} and draws.combinations(family.unknowns) <= affordable_draws(
+        family
     ):
-        (low, high), masses = draws.focal_boxes(measure.unknowns)
-        boxes = RandomInterval(bound(measure, low, high, settings.budget).bounds, masses)
+        (low, high), masses = draws.focal_boxes(family.unknowns)
+        ends = family.bound(low, high, settings.budget, sampled=False).bounds
     else:
-        boxes = sample(measure, settings)
-    return _with_statistics(quantity, boxes, settings.seed)
+        ends, scrambles = _sample(family, settings)
+        masses = np.ones(ends.shape[1])
+    return [
+        _with_statistics(own, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
+        for n, own in enumerate(quantities)
+    ]
 
 
-def sample(measure: Measure, settings: Settings) -> RandomInterval:
-    """The measure's range on boxes from independent scrambles of the Sobol' sequence."""
-    count = settings.samples or _affordable(measure)
+def _sample(family: Family, settings: Settings) -> tuple[Floats, NDArray[np.intp]]:
+    """The ranges on boxes from independent scrambles, and where each but the first starts."""
+    count = settings.samples or affordable_draws(family)
     scrambles = min(SCRAMBLES, count)
     parts: list[Floats] = []
-    for index, rng in enumerate(np.random.default_rng(settings.seed).spawn(scrambles)):
+    for index in range(scrambles):
         if index >= SCRAMBLES // 4 and settings.budget.is_late:
             break
         progress.info(f"sampling: {index / scrambles:.0%} of {count:,} draws")
         size = (count + index) // scrambles
         ends = []
-        for low, high in draws.sampled_boxes(measure.unknowns, size, rng):
+        for low, high in draws.sampled_boxes(family.unknowns, size, (settings.seed, index)):
             budget = settings.budget.with_share_of_time(len(low) / size / (scrambles - index))
             budget = replace(budget, work=budget.work * len(low) / count)
-            ends.append(bound(measure, low, high, budget, sampled=True).bounds)
+            ends.append(family.bound(low, high, budget, sampled=True).bounds)
         parts.append(np.hstack(ends))
-    starts = np.cumsum([part.shape[1] for part in parts])
-    return RandomInterval(np.hstack(parts), np.ones(starts[-1]), starts[:-1])
+    return np.hstack(parts), np.cumsum([part.shape[1] for part in parts])[:-1]
 
 
-def inverted(quantity: Quantity) -> Quantity:
-    """One over a quantity that is never negative."""
+def mapped(
+    quantity: Quantity, function: Callable[[Floats], Floats], *, falling: bool = False
+) -> Quantity:
+    """A monotone function of a quantity. It rises, unless it is `falling`."""
+    step = -1 if falling else 1
 
-    def flipped(ends: Sequence[float]) -> Range:
-        high, low = (1 / end if end else math.inf for end in ends)
+    def ends(pair: Range) -> Range:
+        low, high = function(np.array(pair[::step])).tolist()
         return low, high
 
-    cuts = quantity.alpha_cuts
-    result = Quantity(
-        flipped([quantity.nominal] * 2)[0],
-        flipped(quantity.bounds),
-        flipped(quantity.attained),
-        (quantity.attained_at[1], quantity.attained_at[0]),
-        alpha_cuts=cuts and {level: flipped(cut) for level, cut in cuts.items()},
-        margin=quantity.margin,
-    )
-    if quantity.boxes is None:
-        return result
-    with np.errstate(divide="ignore", over="ignore"):
-        boxes = replace(quantity.boxes, ends=1 / quantity.boxes.ends[::-1])
+    with np.errstate(all="ignore"):
+        cuts, at = quantity.alpha_cuts, quantity.attained_at
+        result = Quantity(
+            float(function(np.array(quantity.nominal))),
+            ends(quantity.bounds),
+            ends(quantity.attained),
+            at and ((at[1], at[0]) if falling else at),
+            alpha_cuts=cuts and {level: ends(cut) for level, cut in cuts.items()},
+            margin=quantity.margin,
+        )
+        if quantity.boxes is None:
+            return result
+        boxes = replace(quantity.boxes, ends=function(quantity.boxes.ends[::step]))
         if quantity.mean is None:
             return replace(result, boxes=boxes)
         return _with_statistics(result, boxes, quantity.sampling.seed if quantity.sampling else 0)
 
 
-def _affordable(measure: Measure) -> int:
+def affordable_draws(family: Family | Measure) -> int:
     """The default number of draws: a power of two, smaller for a costly model."""
-    wanted = 2 ** math.floor(math.log2(max(1e9 / (measure.cost + 20 * len(measure.unknowns)), 1)))
+    wanted = 2 ** math.floor(math.log2(max(1e9 / (family.cost + 20 * len(family.unknowns)), 1)))
     return int(min(max(wanted, LEAST_DRAWS), MOST_DRAWS))
 
 
-def _on_support(measure: Measure, budget: Budget) -> Quantity:
-    point = nominal_point(measure.unknowns)
-    nominal = float(np.clip(measure.evaluate(point)[0], *measure.domain)) + 0.0
-    found = bound(measure, *support_box(measure.unknowns), budget)
-    names = [unknown.name for unknown in measure.unknowns]
-    bounds, attained, inputs = found.bounds[:, 0].tolist(), [], []
-    for end, sign in enumerate((1, -1)):
-        value, where = float(found.attained[end, 0]), found.inputs[end, 0]
-        if not sign * value <= sign * nominal:
-            value, where = nominal, point[0]
-        exact = math.isclose(value, bounds[end], rel_tol=EXACT + 2 * measure.margin)
-        attained.append(bounds[end] if exact else value)
-        inputs.append(dict(zip(names, where.tolist(), strict=True)))
-    return Quantity(
-        nominal,
-        (bounds[0], bounds[1]),
-        (attained[0], attained[1]),
-        (inputs[0], inputs[1]),
-        margin=measure.margin,
-    )
+def _on_support(family: Family, budget: Budget) -> list[Quantity]:
+    point = nominal_point(family.unknowns)
+    found = family.bound(*support_box(family.unknowns), budget, sampled=False)
+    names = [unknown.name for unknown in family.unknowns]
+    quantities = []
+    for member, nominal in enumerate((family.evaluate(point)[0] + 0.0).tolist()):
+        bounds, attained, inputs = found.bounds[:, 0, member].tolist(), [], []
+        for end, sign in enumerate((1, -1)):
+            value = float(found.attained[end, 0, member])
+            if found.inputs is not None:
+                where = found.inputs[end, 0] if sign * value <= sign * nominal else point[0]
+                inputs.append(dict(zip(names, where.tolist(), strict=True)))
+            value = value if sign * value <= sign * nominal else nominal
+            exact = math.isclose(value, bounds[end], rel_tol=EXACT + 2 * family.margin)
+            attained.append(bounds[end] if exact else value)
+        quantities.append(
+            Quantity(
+                nominal,
+                (bounds[0], bounds[1]),
+                (attained[0], attained[1]),
+                (inputs[0], inputs[1]) if inputs else None,
+                margin=family.margin,
+            )
+        )
+    return quantities
 
 
-def _alpha_cuts(measure: Measure, budget: Budget, limits: Sequence[float]) -> tuple[Floats, Floats]:
-    """Levels, and the measure's range at each with shape (2, levels)."""
-    levels, cuts = np.empty(0), np.empty((2, 0))
-    new = ALPHA_LEVELS
+def _alpha_cuts(family: Family, budget: Budget, limits: Sequence[float]) -> tuple[Floats, Floats]:
+    """Levels, and the ranges at each with shape (2, levels, members)."""
+    levels, found, new = np.empty(0), [], ALPHA_LEVELS
     for rounds_left in range(4, 0, -1):
-        boxes = draws.alpha_boxes(measure.unknowns, new)
-        found = bound(measure, *boxes, budget.with_share_of_time(1 / rounds_left)).bounds
-        levels, order = np.unique(np.append(levels, new), return_index=True)
-        low, high = np.hstack([cuts, found])[:, order]
+        boxes = draws.alpha_boxes(family.unknowns, new)
+        share = budget.with_share_of_time(1 / rounds_left if limits else 1)
+        found.append(family.bound(*boxes, share, sampled=False).bounds)
+        levels = np.append(levels, new)
+        rising, order = np.unique(levels, return_index=True)
+        low, high = np.hstack(found)[:, order]
         cuts = np.array([np.maximum.accumulate(low), np.minimum.accumulate(high)])  # they nest
-        crossed = np.diff(cuts[..., None] < np.array(limits), axis=1).any(axis=(0, 2))
-        new = np.linspace(levels[:-1][crossed], levels[1:][crossed], 21)[1:-1].ravel()
+        crossed = np.diff(cuts[..., None] < np.array(limits), axis=1).any(axis=(0, 2, 3))
+        new = np.linspace(rising[:-1][crossed], rising[1:][crossed], 21)[1:-1].ravel()
         if not len(new):
             break
-    return levels, cuts
+    return rising, cuts
+
+
+def _with_cuts(quantity: Quantity, levels: Floats, cuts: Floats) -> Quantity:
+    """Between two levels, the wider cut stands for all."""
+    cuts = np.clip(cuts, *quantity.bounds)
+    shown = _by_level(ALPHA_LEVELS.tolist(), cuts[:, np.isin(levels, ALPHA_LEVELS)])
+    return replace(quantity, alpha_cuts=shown, boxes=RandomInterval(cuts[:, :-1], np.diff(levels)))
 
 
 def _with_statistics(quantity: Quantity, boxes: RandomInterval, seed: int) -> Quantity:

@@ -93,6 +93,7 @@ class Quantity:
         bounds: Certain to hold every value that the inputs allow.
         attained: Reached by some admissible inputs. Equal to `bounds` when those are exact.
         attained_at: The inputs, by name, that reach the low and the high end of `attained`.
+            Given for a model's measures.
         mean: With distributions or belief functions, the range of the mean.
         quantiles: Likewise, the range of each quantile.
         alpha_cuts: With fuzzy inputs, the range at each level.
@@ -103,7 +104,9 @@ class Quantity:
     nominal: float
     bounds: Range
     attained: Range
-    attained_at: tuple[Mapping[str, float], Mapping[str, float]] = field(repr=False)
+    attained_at: tuple[Mapping[str, float], Mapping[str, float]] | None = field(
+        default=None, repr=False
+    )
     mean: Range | None = None
     quantiles: Mapping[float, Range] | None = None
     alpha_cuts: Mapping[float, Range] | None = field(default=None, repr=False)
@@ -117,6 +120,19 @@ class Quantity:
     def is_exact(self) -> bool:
         """Whether `bounds` are reached, to within the margin, and so cannot be narrowed."""
         return self.bounds == self.attained
+
+    @property
+    def central_range(self) -> Range:
+        """From the lowest 5 % quantile to the highest 95 % quantile, or else the bounds."""
+        if self.quantiles is None:
+            return self.bounds
+        return self.quantiles[0.05][0], self.quantiles[0.95][1]
+
+    def ceiling(self, confidence: float) -> float:
+        """The least value that the measure is believed not to exceed, with this confidence."""
+        if self.boxes is None or confidence == 1:
+            return self.bounds[1]
+        return float(self.boxes.quantiles((confidence,))[1, 0])
 
     def chance_below(self, limit: float) -> Chance:
         """The belief and the plausibility that the measure is strictly below `limit`.

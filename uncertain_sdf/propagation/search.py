@@ -7,7 +7,7 @@ pinned to an end, which loses nothing. If none can be, the box is split.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,10 @@ GAP = 1e-4
 LEAST_ROUNDS = 4
 """Pinning settles most problems in a few rounds, so these are granted whatever the budget."""
 
+BOXES_EACH = 2000
+"""On average, for each of many problems. A small model would else spend the budget on flat ones."""
+
+CLIMBS = 4
 ROUND_COST = 10_000
 MOST_OPEN_NUMBERS = 2 * 10**7
 
@@ -34,8 +38,8 @@ class Extremes(NamedTuple):
     """Shape (2, n). No value on the box is outside these."""
     attained: Floats
     """Shape (2, n). Values that were reached."""
-    inputs: Floats
-    """Shape (2, n, unknowns). Where they were reached."""
+    inputs: Floats | None
+    """Shape (2, n, unknowns). Where they were reached, if that was kept."""
 
 
 def bound(
@@ -51,7 +55,7 @@ def bound(
             ends = np.array(_at_points(measure, low, sampled))
             found = Extremes(ends, np.tile(_middle(*ends), (2, 1)), np.array([low, low]))
         else:
-            found = _Search(measure, low, high, sampled).run(budget)
+            found = _both_ends(measure, low, high, budget, sampled)
         bounds = found.bounds * (1 + np.sign(found.bounds) * [[-measure.margin], [measure.margin]])
     bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
     return Extremes(
@@ -59,6 +63,44 @@ def bound(
         np.clip(found.attained, *measure.domain) + 0.0,
         found.inputs,
     )
+
+
+def lower(
+    measure: Measure,
+    low: Floats,
+    high: Floats,
+    flipped: NDArray[np.bool_],
+    known: tuple[Floats, Floats],
+    budget: Budget,
+    enough: float | None = None,
+) -> tuple[Floats, Floats]:
+    """Improve a `known` floor and least value of the measure on each box, strictly within budget.
+
+    Where `flipped`, these are of minus the measure. With `enough`, the only question is on which
+    side of that the minimum lies. The margin is not applied.
+    """
+    search = _Search(measure, _Boxes(low, high, np.arange(len(low)), known[0]), flipped, False)
+    budget = replace(budget, work=min(budget.work, len(low) * BOXES_EACH * search.cost))
+    search.best, search.enough = known[1].copy(), enough
+    with np.errstate(all="ignore"):
+        work = search.climb(budget)
+        floor = search.run(search.unsettled(search.start), budget, work, least_rounds=0)
+    return floor, search.best
+
+
+def _both_ends(
+    measure: Measure, low: Floats, high: Floats, budget: Budget, sampled: bool
+) -> Extremes:
+    count = len(low)
+    floor = np.repeat([measure.domain[0], -measure.domain[1]], count)
+    start = _Boxes(
+        np.concatenate([low, low]), np.concatenate([high, high]), np.arange(2 * count), floor
+    )
+    search = _Search(measure, start, start.problem >= count, sampled)
+    floor = search.run(search.pinned_on_hull(), budget, 0, LEAST_ROUNDS)
+    sign = np.array([[1.0], [-1.0]])
+    inputs = search.best_inputs.reshape(2, *low.shape)
+    return Extremes(sign * floor.reshape(2, -1), sign * search.best.reshape(2, -1), inputs)
 
 
 def _at_points(measure: Measure, points: Floats, sampled: bool) -> tuple[Floats, Floats]:
@@ -106,55 +148,89 @@ class _Boxes:
 
 
 class _Search:
-    """Problem i is the minimum on box i, and problem n + i the minimum of minus the measure."""
+    """Each problem is the minimum on one box of the measure or, if flipped, of its negative."""
 
-    def __init__(self, measure: Measure, low: Floats, high: Floats, sampled: bool) -> None:
-        self.measure, self.sampled, self.count = measure, sampled, len(low)
-        self.hull = low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
-        self.start = _Boxes(
-            np.concatenate([low, low]),
-            np.concatenate([high, high]),
-            np.arange(2 * self.count),
-            np.repeat([measure.domain[0], -measure.domain[1]], self.count),
-        )
-        self.best = np.full(2 * self.count, np.inf)
-        self.best_inputs = self.start.low.copy()
-        self.closed_floor = np.full(2 * self.count, np.inf)
+    def __init__(
+        self, measure: Measure, start: _Boxes, flipped: NDArray[np.bool_], sampled: bool
+    ) -> None:
+        self.measure, self.start, self.flipped, self.sampled = measure, start, flipped, sampled
+        self.cost = measure.cost + 20 * start.low.shape[1] + 200
+        self.enough: float | None = None
+        self.best = np.full(len(start), np.inf)
+        self.best_inputs = start.low.copy()
+        self.closed_floor = np.full(len(start), np.inf)
 
-    def run(self, budget: Budget) -> Extremes:
-        columns = self.start.low.shape[1]
-        cost = self.measure.cost + 20 * columns + 50
-        batch = max(len(self.start), int(budget.work / cost / 32))
-        boxes = self._settle_points(self._pinned_on_hull())
-        if len(boxes) and not np.isfinite(self.hull).all():  # no cut ever reaches an infinite end
-            self._try(boxes.problem, boxes.low)
-            self._try(boxes.problem, boxes.high)
-        rounds, work = 0, 0.0
-        while len(boxes) and len(boxes) * columns < MOST_OPEN_NUMBERS:
-            if rounds >= LEAST_ROUNDS and budget.is_spent(work):
+    def run(self, boxes: _Boxes, budget: Budget, work: float, least_rounds: int) -> Floats:
+        """Search the open `boxes`, and return each problem's floor."""
+        batch = max(len(self.start) if least_rounds else 1, int(budget.work / self.cost / 32))
+        rounds = 0
+        while len(boxes) and boxes.low.size < MOST_OPEN_NUMBERS:
+            if rounds >= least_rounds and budget.is_spent(work):
                 break
-            work += ROUND_COST + min(len(boxes), batch) * cost
+            work += ROUND_COST + min(len(boxes), batch) * self.cost + boxes.low.size / 20
             rounds += 1
             if len(boxes) <= batch:
                 boxes = self._step(boxes)
             else:
-                best = self.best[boxes.problem]
-                widest_first = np.argsort((boxes.floor - best) / np.abs(best), kind="stable")
-                boxes = boxes[widest_first[batch:]] + self._step(boxes[widest_first[:batch]])
+                order = self._most_urgent_first(boxes)
+                boxes = boxes[order[batch:]] + self._step(boxes[order[:batch]])
         self._close(boxes)
-        sign = np.array([[1.0], [-1.0]])
-        return Extremes(
-            sign * np.minimum(self.closed_floor, self.best).reshape(2, -1),
-            sign * self.best.reshape(2, -1),
-            self.best_inputs.reshape(2, self.count, columns),
+        return np.asarray(np.minimum(self.closed_floor, self.best))
+
+    def pinned_on_hull(self) -> _Boxes:
+        """Directions that hold on the hull of all the boxes are proved once, for all of them."""
+        boxes = self.start[self.start.problem]
+        hull = boxes.low.min(axis=0, keepdims=True), boxes.high.max(axis=0, keepdims=True)
+        found = self.measure.enclose(*hull, slopes=True)
+        boxes.pin(*self._oriented(boxes.problem[:, None], found.slope_low, found.slope_high))
+        boxes = self._settle_points(boxes)
+        if len(boxes) and not np.isfinite(hull).all():  # no cut ever reaches an infinite end
+            self._try(boxes.problem, boxes.low)
+            self._try(boxes.problem, boxes.high)
+        return boxes
+
+    def climb(self, budget: Budget) -> float:
+        """Jump from the middle to the corner that the gradient points to, a few times over.
+
+        This finds good values early. It takes at most half the budget, and returns its work.
+        """
+        boxes = self.start[~self._is_done(self.start, np.zeros(len(self.start), np.bool_))]
+        boxes = boxes[self._most_urgent_first(boxes)[: int(budget.work / self.cost / CLIMBS / 2)]]
+        points, work = _cuts(boxes.low, boxes.high), 0.0
+        for _ in range(CLIMBS):
+            if not len(boxes) or budget.is_late:
+                break
+            nudge = 1e-9 * (boxes.high - boxes.low)
+            near = np.maximum(points - nudge, boxes.low), np.minimum(points + nudge, boxes.high)
+            found = self.measure.enclose(*near, slopes=True)
+            down, up = self._oriented(boxes.problem[:, None], found.slope_low, found.slope_high)
+            corners = np.where(down + up > 0, boxes.low, boxes.high)
+            work += len(boxes) * self.cost
+            moved = (corners != points).any(axis=1)
+            boxes, points = boxes[moved], corners[moved]
+            self._try(boxes.problem, points)
+        return work
+
+    def unsettled(self, boxes: _Boxes) -> _Boxes:
+        """Close the boxes that need no search, and return the others."""
+        done = self._is_done(boxes, np.zeros(len(boxes), np.bool_))
+        self._close(boxes[done])
+        return boxes[~done]
+
+    def _is_done(self, boxes: _Boxes, pinned: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """A box that is still being pinned goes on past the gap, since it may end exact."""
+        best = self.best[boxes.problem]
+        if self.enough is not None:
+            return np.asarray((boxes.floor > self.enough) | (best <= self.enough))
+        return np.asarray(
+            boxes.floor >= best - np.where(pinned | np.isinf(best), 0, GAP * np.abs(best))
         )
 
-    def _pinned_on_hull(self) -> _Boxes:
-        """Directions that hold on the hull of all the boxes are proved once, for all of them."""
-        hull = self.measure.enclose(*self.hull, slopes=True)
-        boxes = self.start[np.arange(len(self.start))]
-        boxes.pin(*self._oriented(boxes.problem[:, None], hull.slope_low, hull.slope_high))
-        return boxes
+    def _most_urgent_first(self, boxes: _Boxes) -> NDArray[np.intp]:
+        """By relative gap; but where only a side is asked for, those nearest to a proof."""
+        best = self.best[boxes.problem]
+        gap = np.nan_to_num((best - boxes.floor) / (np.abs(best) + np.abs(boxes.floor)), nan=1)
+        return np.argsort(gap if self.enough is not None else -gap, kind="stable")
 
     def _step(self, boxes: _Boxes) -> _Boxes:
         """One round. Returns what remains open of `boxes`."""
@@ -175,9 +251,7 @@ class _Search:
         boxes.floor = np.fmax(boxes.floor, self._try(boxes.problem, centre) + drop)
         self._try(boxes.problem, np.where(down + up > 0, boxes.low, boxes.high))
 
-        # A box that is still being pinned goes on past the gap, since it may end exact.
-        best = self.best[boxes.problem]
-        done = boxes.floor >= best - np.where(pinned | np.isinf(best), 0, GAP * np.abs(best))
+        done = self._is_done(boxes, pinned)
         divisible = (boxes.low < cuts) & (cuts < boxes.high)
         done |= ~free.any(axis=1) | ~(pinned | divisible.any(axis=1))
         self._close(boxes[done])
@@ -225,7 +299,7 @@ class _Search:
         self, problem: NDArray[np.intp], low: Floats, high: Floats
     ) -> tuple[Floats, Floats]:
         """An interval of the measure, as one of what each problem minimises."""
-        flipped = problem >= self.count
+        flipped = self.flipped[problem]
         return np.where(flipped, -high, low), np.where(flipped, -low, high)
 
 

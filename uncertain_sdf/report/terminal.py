@@ -4,17 +4,16 @@ from __future__ import annotations
 
 import textwrap
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import scale, wording
+from uncertain_sdf.report import explanations, scale, wording
+from uncertain_sdf.report.columns import Row, headed, table
 from uncertain_sdf.report.wording import figure, main_measure, percent, percent_span, span
 from uncertain_sdf.uncertainty.value import Range
-
-Row = tuple[str, ...]
 
 
 def headline(name: str, result: Result) -> str:
@@ -22,7 +21,7 @@ def headline(name: str, result: Result) -> str:
     return f"{name}: {wording.headline(result)}"
 
 
-def details(result: Result) -> str:
+def details(result: Result, *, in_full: bool = False) -> str:
     """What follows the headline: the main measure on its scale, and then all else."""
     main = main_measure(result)
     quantity = result.measures[main]
@@ -30,13 +29,15 @@ def details(result: Result) -> str:
     others = [_brief(_title(n, result), own) for n, own in result.measures.items() if n != main]
     shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
     blocks = [
-        scale.draw(wording.central_range(quantity), quantity.nominal, bands),
-        [_title(main, result), *_table(_rows(quantity, result.verdict))],
+        scale.draw(quantity.central_range, quantity.nominal, bands),
+        [_title(main, result), *table(_rows(quantity, result.verdict))],
         _limits(result.verdict) if result.verdict else [],
-        _headed(("Other measures", "range", "nominal", ""), others),
-        _headed(("Subsystem", "share", "nominal", ""), shares),
+        explanations.advice(result, in_full=in_full),
+        headed(("Other measures", "range", "nominal", ""), others),
+        headed(("Subsystem", "share", "nominal", ""), shares),
         _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
-        ["Over time", *_table(_curve_rows(result.curve))] if result.curve else [],
+        ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
+        *explanations.blocks(result),
     ]
     return textwrap.indent("\n\n".join("\n".join(block) for block in blocks if block), "  ")
 
@@ -49,7 +50,7 @@ def overview(results: Results) -> str:
         quantity = result.measures[main]
         figures = (
             wording.MEASURES[main],
-            span(wording.central_range(quantity)) + " *" * bool(quantity.quantiles),
+            span(quantity.central_range) + " *" * bool(quantity.quantiles),
         )
         if verdict is None:
             rows.append((name, "none", "", "", *figures, ""))
@@ -59,7 +60,7 @@ def overview(results: Results) -> str:
             rows.append((name, *judged, *figures, wording.CAPS.get(verdict.binding.kind, "")))
     notes = ["* From the 5 % to the 95 % quantile."] * any(row[5].endswith("*") for row in rows)
     advice = "Use --model NAME for the details of one."
-    return "\n".join([tally(results), "", *_table(rows, ""), "", *notes, advice])
+    return "\n".join([tally(results), "", *table(rows, ""), "", *notes, advice])
 
 
 def tally(results: Results) -> str:
@@ -76,18 +77,18 @@ def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span)
     how = "" if quantity.is_exact else "an enclosure"
     if quantity.quantiles is not None:
         how = "5 % to 95 %" + ", sampled" * bool(quantity.sampling)
-    return label, shown(wording.central_range(quantity)), shown((quantity.nominal,) * 2), how
+    return label, shown(quantity.central_range), shown((quantity.nominal,) * 2), how
 
 
 def _limits(verdict: Verdict) -> list[str]:
     rows: list[Row] = []
     for limit in verdict.limits if len(verdict.limits) > 1 else ():
-        value = f" {percent_span(wording.central_range(limit.value))}" if limit.value else ""
+        value = f" {percent_span(limit.value.central_range)}" if limit.value else ""
         allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
         kind = wording.CAPS.get(limit.kind) or wording.MEASURES[limit.kind]
         rows.append((kind, allowed, "binds" * (limit is verdict.binding), limit.subject + value))
     unassessed = verdict.architecture_assessed is False
-    return _headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
+    return headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
 
 
 def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
@@ -95,11 +96,7 @@ def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
     rows = [
         (f"{case} inputs", *(percent(own[sil]) for sil in levels)) for case, own in cases.items()
     ]
-    return _headed(("Time spent in", *map(wording.sil, levels)), rows)
-
-
-def _headed(heading: Row, rows: Sequence[Row]) -> list[str]:
-    return _table([heading, *((f"  {row[0]}", *row[1:]) for row in rows)], "") if rows else []
+    return headed(("Time spent in", *map(wording.sil, levels)), rows)
 
 
 def _title(measure: str, result: Result) -> str:
@@ -119,7 +116,7 @@ def _rows(quantity: Quantity, verdict: Verdict | None) -> list[Row]:
         how = f"sampled: {sampling.draws:,} draws, seed {sampling.seed}" if sampling else ""
         error = f"standard error {figure(sampling.standard_error, 2)}" if sampling else ""
         rows += [
-            ("5 % to 95 %", span(wording.central_range(quantity)), how),
+            ("5 % to 95 %", span(quantity.central_range), how),
             ("median", span(quantity.quantiles[0.5]), ""),
             ("mean", span(quantity.mean), error),
         ]
@@ -151,11 +148,3 @@ def _curve_rows(curve: Curve) -> list[Row]:
     for time, nominal, (low, high) in zip(curve.times, curve.nominal, ends.T, strict=True):
         rows.append((f"{time:g}", figure(nominal), span((low, high))))
     return rows
-
-
-def _table(rows: Sequence[Row], indent: str = "  ") -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return [
-        (indent + "   ".join(cell.ljust(w) for cell, w in zip(row, widths, strict=True))).rstrip()
-        for row in rows
-    ]

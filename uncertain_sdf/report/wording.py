@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
+from uncertain_sdf.analysis.levers import Change
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Decision, Verdict
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.uncertainty.units import YEAR
+from uncertain_sdf.uncertainty.units import YEAR, Dimension
 from uncertain_sdf.uncertainty.value import Range
 
 MEASURES = {
@@ -21,6 +22,13 @@ MEASURES = {
     "required_rrf": "Required risk reduction",
     "frequency_per_year": "Harm without the SIF (per year)",
     "risk_ratio": "Residual over tolerable risk",
+}
+FACTORS = {
+    "criticality": "Criticality",
+    "birnbaum": "Birnbaum",
+    "raw": "RAW",
+    "rrw": "RRW",
+    "fussell_vesely": "Fussell-Vesely",
 }
 NO_ROUTE = "Architecture was not assessed: no route is given."
 CAPS = {"architecture": "architecture", "systematic_capability": "systematic capability"}
@@ -95,13 +103,13 @@ def headline(result: Result) -> str:
     if result.verdict is not None:
         return verdict_sentence(result.verdict, result.measures[result.verdict.measure])
     if result.required_sil is not None:
-        needed = span(central_range(result.measures["required_rrf"]))
+        needed = span(result.measures["required_rrf"].central_range)
         return f"It needs a risk reduction of {needed}, which is {sil_range(*result.required_sil)}."
     name, quantity = next(iter(result.measures.items()))
     subject = MEASURES.get(name, name)
     if quantity.quantiles is None:
         return f"{subject} {span(quantity.bounds)}."
-    return f"{subject} {span(central_range(quantity))} (5 % to 95 %)."
+    return f"{subject} {span(quantity.central_range)} (5 % to 95 %)."
 
 
 def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
@@ -122,15 +130,38 @@ def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
     return f"{text}."
 
 
-def central_range(quantity: Quantity) -> Range:
-    """From the lowest 5 % quantile to the highest 95 % quantile, or else the bounds."""
-    if quantity.quantiles is None:
-        return quantity.bounds
-    return quantity.quantiles[0.05][0], quantity.quantiles[0.95][1]
-
-
 def standing(quantity: Quantity) -> str:
     """What the bounds rest on."""
     if quantity.is_exact:
         return "exact"
     return f"an enclosure; {span(quantity.attained)} is attained"
+
+
+def in_units(number: float, dimension: Dimension | None) -> str:
+    """A value as an engineer would say it."""
+    if dimension is Dimension.RATE:
+        return f"{figure(number)} /h"
+    if dimension is Dimension.DURATION:
+        return f"{number:g} h" + (f" ({number / 730:.1f} months)" if number >= 730 else "")
+    return f"{100 * number:.4g} %" if number >= 0.01 else figure(number)
+
+
+def change(made: Change) -> str:
+    """One piece of advice."""
+    if made.value is None:
+        return f"Add a channel to {made.subject}: {made.description}."
+    value = in_units(made.value, made.dimension)
+    if made.kind == "test_interval":
+        return f"Test {made.subject} every {value}."
+    side = "below" if made.kind == "at_most" else "above"
+    if not made.within_range:
+        return f"Bring {made.subject} {side} {value}, which is beyond its present range."
+    hours = made.device_hours and figure(made.device_hours, 2, ROUND_CEILING)
+    proof = f"; {hours} device-hours without a failure would" if hours else ""
+    return f"Show that {made.subject} is {side} {value}{proof}."
+
+
+def margin(verdict: Verdict) -> str:
+    """How much room a verdict that is met has."""
+    times = figure(verdict.margin, rounding=ROUND_FLOOR)
+    return f"Margin: {MEASURES[verdict.measure]} could be {times} times as high."

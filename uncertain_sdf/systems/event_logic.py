@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Container
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.compiler import compile_formula
@@ -22,18 +22,36 @@ class BasicEvent(NamedTuple):
     """How often it occurs, per hour: its rate, times the probability that it has not yet."""
 
 
+class EventGroup(NamedTuple):
+    """The numbers of the events that make up a component or a subsystem."""
+
+    events: Sequence[int]
+    gate: int | None = None
+    """The literal through which alone they act, if there is one."""
+
+
 class EventLogic(Formula):
     """A formula whose variables are basic events."""
 
     def __init__(self) -> None:
         super().__init__()
         self.events: list[BasicEvent] = []
+        self.groups: dict[str, EventGroup] = {}
+        self.switches: set[int] = set()
+        """Variables that choose between alternative structures, and are not events."""
+        self.absorbed: set[int] = set()
+        """Events that only count through another event's probability."""
         self._structures: dict[int, Structure] = {}
 
     def event(self, name: str, probability: Expression, intensity: Expression = ZERO) -> int:
         """Add an event, and return its literal."""
         self.events.append(BasicEvent(name, probability, intensity))
         return self.variable(len(self.events) - 1)
+
+    def variables(self, literal: int) -> set[int]:
+        """The numbers of the events that `literal` is made of."""
+        nodes = (self.nodes[node] for node in self.below(literal))
+        return {node.number for node in nodes if not node.inputs and node.number >= 0}
 
     def structure(self, literal: int, budget: Budget) -> Structure:
         """The decision diagrams of `literal`."""
@@ -57,3 +75,12 @@ class EventLogic(Formula):
             {number: event.probability for number, event in events.items()},
             {n: ZERO if n in leaving_out else event.intensity for n, event in events.items()},
         )
+
+
+class Failure(NamedTuple):
+    """A model's failure in terms of events, for importance factors and cut sets."""
+
+    logic: EventLogic
+    top: int
+    averaged: bool
+    """Whether the average over the mission is what matters, or else the end of it."""

@@ -12,14 +12,18 @@ import numpy as np
 from uncertain_sdf.errors import InputError, KeyPath, Problem, Problems
 from uncertain_sdf.propagation.expression import (
     TIME,
+    ZERO,
     Constant,
     Expression,
     Unknown,
+    clip,
     maximum,
     minimum,
+    total,
 )
 from uncertain_sdf.systems.calculation import OPERATORS, bends_unforeseeably, nominal_value
 from uncertain_sdf.systems.parameter import PROBABILITY, RATE, Calculation, Parameter, Role
+from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.value import Interval, Value
 
 NOTABLE_TAIL = 1e-3
@@ -82,6 +86,7 @@ class Inputs:
         self.problems = Problems()
         self.warnings: dict[Problem, None] = {}
         self.can_average = True
+        self._replacing = {id(given.value) for given in adjustments.values.values()}
         self._named: dict[str, Parameter] = {}
         self._expressions: dict[object, Expression] = {}
 
@@ -146,16 +151,17 @@ class Inputs:
             raise InputError(f"two different parameters are both named '{parameter.name}'")
 
     def _spread(self, value: Value, role: Role, parameter: Parameter) -> Value:
+        replaced = id(value) in self._replacing
         try:
             role.check(value, parameter.name)
         except InputError as error:
-            if any(value is given.value for given in self.adjustments.values.values()):
+            if replaced:
                 raise InputError(
                     f"as replaced by {parameter.source or 'values'}: {error}"
                 ) from None
             raise
         factor = self.adjustments.spread
-        if factor is None or not (role.spreads and value.is_precise):
+        if factor is None or replaced or not (role.spreads and value.is_precise):
             return value
         return Interval(value.nominal / factor, min(value.nominal * factor, role.most))
 
@@ -166,8 +172,12 @@ class Inputs:
             self.warn(f"a bare rate is per hour, so this is {value.nominal:g} /h", reported)
         if value.is_precise:
             return Constant(value.nominal)
-        leaf = self._expressions.setdefault((identity, value.support), Unknown(name, value))
         low, high = value.support
+        if isinstance(value, Affine):
+            moving = total(size * self._noise(str(symbol)) for symbol, size in value.terms.items())
+            error = float(value.error) * self._noise(f"{name}.error") if value.error else ZERO
+            return clip(float(value.centre) + moving + error, low, high)
+        leaf = self._expressions.setdefault((identity, value.support), Unknown(name, value))
         if low < role.least or high > role.most:
             lows, highs = value.cut(np.array([NOTABLE_TAIL, 1 - NOTABLE_TAIL]))
             if lows[0] < role.least or highs[1] > role.most:
@@ -177,6 +187,10 @@ class Inputs:
                     reported,
                 )
         return _within(leaf, role, low, high)
+
+    def _noise(self, symbol: str) -> Expression:
+        """The one unknown behind a noise symbol of affine forms."""
+        return self._expressions.setdefault(("noise", symbol), Unknown(symbol, Interval(-1, 1)))
 
     def _calculate(
         self, calculation: Calculation, role: Role, place: Place, reported: Place

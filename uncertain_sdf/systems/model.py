@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Protocol, Self
+from typing import Any, ClassVar, Literal, Protocol, Self
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
 from uncertain_sdf.systems.readers import NAME, TEXT, read_name
 from uncertain_sdf.systems.spec import Reader, Scope, Spec, key, look_up
@@ -40,6 +42,7 @@ class Solution:
     """The judged measure of each part by itself."""
     constraints: list[Constraint] | None = None
     """None where architecture has no meaning."""
+    failure: Failure | None = None
     confidence_above: float = 0.0
     """A confidence that the standard asks a verdict to exceed."""
 
@@ -53,6 +56,19 @@ class Formulation(Protocol):
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """Do the costly part. If `brief`, what a verdict does not need may be left out."""
+
+
+@dataclass(frozen=True)
+class Redesign:
+    """A change to a model that its owner can decide on."""
+
+    kind: Literal["test_interval", "channel"]
+    subject: str
+    apply: Callable[[Any, float], Model]
+    """From the model, or one that is already changed elsewhere, and the new interval."""
+    interval: float = 0.0
+    """For a test interval, the present one."""
+    description: str = ""
 
 
 class Named(Spec):
@@ -103,6 +119,10 @@ class Model(Named):
     def formulate(self, adjustments: Adjustments) -> Formulation:
         """Resolve the inputs. Faults are noted in the result's `inputs`."""
         raise NotImplementedError
+
+    def redesigns(self) -> list[Redesign]:
+        """The changes to try when a target is not met."""
+        return []
 
     def part(self, name: str) -> Model | None:
         """A part of this model, such as a gate, as a model of its own."""

@@ -144,6 +144,14 @@ class Spec:
     def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
         """Note faults that can be found even so. A faulty key or entry has been left out."""
 
+    def replacing(self, **keys: object) -> Self:
+        """A copy with other values for some keys, checked like any other."""
+        changed = copy.copy(self)
+        changed._fill(
+            {name: getattr(self, name) for name in self.keys if name in self.given} | keys, {}
+        )
+        return changed
+
     def _with(self, **attributes: object) -> Self:
         """A copy with other attributes, which the caller vouches for."""
         changed = copy.copy(self)

@@ -8,6 +8,7 @@ from typing import Any
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.uncertainty import distributions
+from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
 from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Value, as_interval
 
@@ -107,7 +108,22 @@ def _read_belief(given: object) -> Value:
     return Belief(elements)
 
 
+_AFFINE_KEYS = {
+    "centre": NUMBER_SCHEMA,
+    "terms": {"type": "object", "additionalProperties": NUMBER_SCHEMA},
+}
+
+
+def _read_affine(given: object) -> Value:
+    keys = as_mapping(given)
+    key_problems(keys, _AFFINE_KEYS, _AFFINE_KEYS).raise_if_any()
+    return Affine(
+        keys["centre"], {str(name): size for name, size in as_mapping(keys["terms"]).items()}
+    )
+
+
 FORMS = {
+    "affine": Form(_read_affine, object_schema(_AFFINE_KEYS, _AFFINE_KEYS)),
     "fuzzy": _by_position(Fuzzy, NUMBER_SCHEMA, 3, 4),
     "belief": Form(
         _read_belief, {"type": "array", "items": object_schema(_FOCAL_KEYS, _FOCAL_KEYS)}

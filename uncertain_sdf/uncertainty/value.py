@@ -55,6 +55,14 @@ class Value(ABC):
         """The low and high ends of the interval for each uniform number in `u`."""
 
     @property
+    def practical_range(self) -> Range:
+        """The support, or if that is endless the quantiles that no draw is likely to pass."""
+        if self.nature is not Nature.CONTINUOUS or all(map(math.isfinite, self.support)):
+            return self.support
+        low, high = self.cut(np.array([1e-7, 1 - 1e-7]))
+        return float(low[0]), float(high[1])
+
+    @property
     def is_precise(self) -> bool:
         """Whether only one value is possible."""
         low, high = self.support

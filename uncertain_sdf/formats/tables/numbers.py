@@ -30,7 +30,7 @@ def points_are_decimal(texts: Iterable[str], delimiter: str) -> bool:
         match = _NUMBER.fullmatch(tidy(text))
         if match and (match[2] or not _ONE_GROUP.fullmatch(match[1])):
             marks.update(re.findall("[.,]", match[1])[-1:])
-    return "," not in marks and ("." in marks or delimiter != ";")
+    return "," not in marks and ("." in marks or delimiter == ",")
 
 
 def read_written(text: str, *, point_is_decimal: bool) -> Written | None:

@@ -14,7 +14,7 @@ from uncertain_sdf.errors import InputError, Problem, Problems
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables import delimited, numbers, workbook
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet
-from uncertain_sdf.uncertainty.units import find_unit, tidy
+from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number, tidy
 
 HEADER_WITHIN = 50
 """How many rows of titles and notes may stand above the header."""
@@ -94,9 +94,22 @@ class Table:
             if (near := layout.near_miss(cell.text)) and near not in self.columns:
                 cause = f"unknown column '{cell.text}'; did you mean '{near}'? If not, rename it"
                 self.problems.append(self.problem(cause, cell))
+        self._take_units_from_next_row()
         if extra:
             names = ", ".join(f"'{' '.join(cell.text.split())}'" for cell in extra)
             source.warnings.append(source.problem(f"these columns are not used: {names}", header))
+
+    def _take_units_from_next_row(self) -> None:
+        """A row under the header that holds no number, but some units, is part of the header."""
+        cells = self.sheet.rows.get(self.header + 1, {})
+        units = {position: cell.text.strip("[]() ") for position, cell in cells.items()}
+        if any(map(find_unit, units.values())) and not any(
+            map(looks_like_a_number, (u for u in units.values() if not find_unit(u)))
+        ):
+            del self.sheet.rows[self.header + 1]
+            for name, column in self.columns.items():
+                unit = units.get(column.position, "").strip("-")
+                self.columns[name] = column._replace(unit=column.unit or unit)
 
     def rows(self) -> Iterator[Row]:
         """Each row that has something in a known column. A repeated header is passed over."""

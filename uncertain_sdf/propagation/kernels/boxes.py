@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from uncertain_sdf.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.kernels import intervals, slopes
-from uncertain_sdf.propagation.kernels.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.kernels.points import Code, load, load_constants
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
@@ -144,12 +144,14 @@ def enclose(
     """Add each box's weighted sum over time to `results[end, box]`: the value, then the slopes.
 
     If `results` has a row for each pair of a box and an instant, nothing is summed.
-    With two work arrays there are no slopes. With four, `code` must not reuse slots, and
+    With two work arrays there are no slopes, and there may be several values. With four,
+    `code` must not reuse slots, and
     `varies` is zeros, one for each slot.
     """
     low, high = work[0], work[1]
     inputs = lows.shape[1]
     with_slopes = len(work) == 4
+    outputs = 1 if with_slopes else results.shape[2]
     load_constants(low, inputs, constants)
     load_constants(high, inputs, constants)
     if with_slopes:
@@ -166,8 +168,9 @@ def enclose(
         for lane in range(lanes):
             row, weight = start + lane if results.shape[1] == pairs else box, weights[instant]
             for end in range(2):
-                results[end, row, 0] += weight * work[end, code[-1, 1], lane]
-                for column in range(results.shape[2] - 1):
+                for output in range(outputs):
+                    results[end, row, output] += weight * work[end, code[output - outputs, 1], lane]
+                for column in range(results.shape[2] - outputs):
                     if varies[column]:
                         results[end, row, column + 1] += weight * work[2 + end, column, lane]
             box, instant = (box, instant + 1) if instant + 1 < len(instants) else (box + 1, 0)

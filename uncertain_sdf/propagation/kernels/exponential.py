@@ -7,7 +7,7 @@ import math
 
 import numpy as np
 
-from uncertain_sdf.propagation.kernels.jit import inlined
+from uncertain_sdf.jit import inlined
 
 _LEAST, _MOST = -708.0, 709.4
 _LN2_HEAD = math.ldexp(round(math.ldexp(math.log(2), 32)), -32)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from uncertain_sdf.propagation.kernels.jit import helper, inlined
+from uncertain_sdf.jit import helper, inlined
 from uncertain_sdf.propagation.kernels.points import apply, times
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range

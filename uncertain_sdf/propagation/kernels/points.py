@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from uncertain_sdf.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.kernels.exponential import exp, expm1
-from uncertain_sdf.propagation.kernels.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -162,14 +162,15 @@ def _run(code: Code, work: Floats, lanes: int) -> None:
 def evaluate(
     code: Code, constants: Floats, work: Floats, points: Floats, instants: Floats, results: Floats
 ) -> None:
-    """Fill the flat array `results` with the last instruction's value for each point and time."""
+    """Fill `results` with the last instructions' values, a row for each point and time."""
     load_constants(work, points.shape[1], constants)
     for start in range(0, len(results), work.shape[1]):
         lanes = min(work.shape[1], len(results) - start)
         load(work, points, instants, start, lanes)
         _run(code, work, lanes)
-        for lane in range(lanes):
-            results[start + lane] = work[code[-1, 1], lane]
+        for output in range(results.shape[1]):
+            for lane in range(lanes):
+                results[start + lane, output] = work[code[output - results.shape[1], 1], lane]
 
 
 @kernel

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from uncertain_sdf.jit import helper, inlined
 from uncertain_sdf.propagation.kernels.exponential import exp
 from uncertain_sdf.propagation.kernels.intervals import (
     EVERYTHING,
@@ -12,7 +13,6 @@ from uncertain_sdf.propagation.kernels.intervals import (
     product,
     reciprocal,
 )
-from uncertain_sdf.propagation.kernels.jit import helper, inlined
 from uncertain_sdf.propagation.kernels.points import mean_decay
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range

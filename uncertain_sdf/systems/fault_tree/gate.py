@@ -11,9 +11,17 @@ from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.model import Model
 from uncertain_sdf.systems.spec import Reader, Scope, look_up
-from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
+from uncertain_sdf.uncertainty.notation import (
+    NUMBER_SCHEMA,
+    Schema,
+    as_mapping,
+    key_problems,
+    object_schema,
+)
+from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
 
-CONNECTIVES = ("and", "or", "xor", "not", "atleast", "transfer")
+CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer")
+_WITH_OF = ("atleast", "alternatives")
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,18 +36,30 @@ class Gate:
     count: int = 0
     tree: Model | None = None
     description: str = ""
+    alternatives: tuple[int, ...] = ()
+    """For a gate of uncertain kind, each number of inputs that it may need."""
+    masses: tuple[float, ...] = ()
+    independent: bool = True
 
     def __post_init__(self) -> None:
-        if self.connective == "atleast" and not 0 <= self.count <= len(self.inputs):
-            raise InputError(f"at least {self.count} of {len(self.inputs)} inputs can never be")
-        if self.connective in ("atleast", "xor"):
+        if (most := max((self.count, *self.alternatives))) > len(self.inputs):
+            raise InputError(f"at least {most} of {len(self.inputs)} inputs can never be")
+        if self.masses and len(self.masses) != len(self.alternatives):
+            raise InputError("'masses' needs 'alternatives', and one mass for each")
+        if self.masses and (abs(sum(self.masses) - 1) > 1e-6 or min(self.masses) <= 0):
+            raise InputError(
+                f"the masses must be above 0 and sum to 1, not to {sum(self.masses):g}"
+            )
+        if not self.independent and self.connective not in ("and", "or", "atleast"):
+            raise InputError("unknown dependence goes with 'and', 'or' or 'atleast' alone")
+        if self.connective in (*_WITH_OF, "xor"):
             for name, times in Counter(self.inputs).items():
                 if times > 1 and isinstance(name, str):
                     raise InputError(f"'{name}' is listed twice, which changes the count")
 
     def references(self) -> Iterator[tuple[Model | None, str, KeyPath]]:
         """Each name that is used: its tree if that is another, the name, and where it stands."""
-        listing = "of" if self.connective == "atleast" else self.connective
+        listing = "of" if self.connective in _WITH_OF else self.connective
         for position, entry in enumerate(self.inputs):
             path = (listing,) if listing in ("not", "transfer") else (listing, position)
             if isinstance(entry, str):
@@ -54,12 +74,12 @@ def read_gate(given: object, scope: Scope) -> Gate:
     if isinstance(given, Gate):
         return given
     keys = as_mapping(given)
-    problems = key_problems(keys, _KEYS, ["of"] if "atleast" in keys else [])
+    problems = key_problems(keys, _KEYS, ["of"] if keys.keys() & _WITH_OF else [])
     connectives = [name for name in CONNECTIVES if name in keys]
     if not problems and len(connectives) != 1:
         problems.add(f"a gate needs exactly one of {readers.alternatives(CONNECTIVES)}")
-    if not problems and "of" in keys and "atleast" not in keys:
-        problems.add("this goes with 'atleast' alone", "of")
+    if not problems and "of" in keys and connectives[0] not in _WITH_OF:
+        problems.add("this goes with 'atleast' or 'alternatives' alone", "of")
     problems.raise_if_any()
     read = {}
     for name in keys:
@@ -75,7 +95,23 @@ def read_gate(given: object, scope: Scope) -> Gate:
     if read.get("atleast") == 0:
         raise InputError("'atleast' counts from 1")
     inputs = (read["not"],) if connective == "not" else read.get("of") or read[connective]
-    return Gate(connective, inputs, read.get("atleast", 0), description=description)
+    counts = {"or": 1, "and": len(inputs)}
+    return Gate(
+        connective,
+        inputs,
+        read.get("atleast", 0),
+        description=description,
+        alternatives=tuple(counts.get(kind, kind) for kind in read.get("alternatives", ())),
+        masses=read.get("masses", ()),
+        independent=read.get("dependence") != "unknown",
+    )
+
+
+def _read_alternative(given: object, scope: Scope) -> str | int:
+    word = str(given).lower()
+    if word not in ("and", "or") and not (word.isdecimal() and 0 < len(word.lstrip("0")) < 9):
+        raise InputError(f"expected 'and', 'or' or the k of k-of-n, not {describe(given)}")
+    return int(word) if word.isdecimal() else word
 
 
 def _read_input(given: object, scope: Scope) -> str | Gate:
@@ -115,6 +151,11 @@ _KEYS: dict[str, Reader[Any]] = {
     "not": Reader(_read_negated, _INPUT.schema),
     "atleast": readers.COUNT,
     "of": _INPUTS,
+    "alternatives": readers.list_of(Reader(_read_alternative, readers.NAME.schema)),
+    "masses": readers.list_of(
+        Reader(lambda given, _: read_number(given, Dimension.FRACTION).number, NUMBER_SCHEMA)
+    ),
+    "dependence": readers.one_of("none", "unknown"),
     "transfer": Reader(_read_transfer, readers.NAME.schema),
     "description": readers.TEXT,
 }
@@ -124,4 +165,4 @@ def gate_schema() -> Schema:
     """The schema of a gate."""
     schema = object_schema({name: reader.schema for name, reader in _KEYS.items()}, [])
     schema["oneOf"] = [{"required": [name]} for name in CONNECTIVES]
-    return schema | {"dependentRequired": {"atleast": ["of"], "of": ["atleast"]}}
+    return schema | {"dependentRequired": {name: ["of"] for name in _WITH_OF}}

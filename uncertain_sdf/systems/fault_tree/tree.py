@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
@@ -15,7 +15,7 @@ from uncertain_sdf.systems.fault_tree.event import Event
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
 from uncertain_sdf.systems.inputs import Adjustments, Place
-from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.model import Model, Redesign
 from uncertain_sdf.systems.spec import key
 
 MOST_CYCLES_REPORTED = 20
@@ -45,6 +45,10 @@ class FaultTree(Model):
         readers.named(CommonCause.reader()), "Common-cause groups by name.", {}
     )
 
+    groups: Mapping[str, tuple[str, ...]] = key(
+        readers.named(readers.list_of(readers.NAME)), "Events to give joint importance factors.", {}
+    )
+
     home: Place | None = None
     """Where the gates and events stand, if not under this model's own name."""
 
@@ -60,6 +64,14 @@ class FaultTree(Model):
 
     def formulate(self, adjustments: Adjustments) -> TreeFormulation:
         return TreeFormulation(self, adjustments)
+
+    def redesigns(self) -> list[Redesign]:
+        tested = {**self.events, **{name: own.each for name, own in self.common_causes.items()}}
+        return [
+            Redesign("test_interval", name, partial(_retested, name), event.test_interval)
+            for name, event in tested.items()
+            if event.test_interval is not None
+        ]
 
     def part(self, name: str) -> FaultTree | None:
         for top in (name, name.removeprefix(f"{self.name}.")):
@@ -80,8 +92,26 @@ class FaultTree(Model):
                 elif tree is None:
                     cause = f"'{name}' is not defined{did_you_mean(name, defined)}"
                     problems.add(cause, "gates", owner, *path)
+        for owner, members in self.groups.items():
+            for name in members:
+                if name not in defined or name in self.gates:
+                    problems.add(
+                        f"'{name}' is not an event{did_you_mean(name, defined)}", "groups", owner
+                    )
         for cycle in islice(cycles(below, lambda n: below.get(n, ())), MOST_CYCLES_REPORTED):
             problems.add(f"a cycle: {describe_cycle(cycle)}", "gates", cycle[-2])
+
+
+def _retested(name: str, tree: FaultTree, interval: float) -> FaultTree:
+    group = tree.common_causes.get(name)
+    event = group.each if group else tree.events[name]
+    keys = {"test_interval": interval}
+    if event.first_test is not None and event.test_interval is not None:
+        keys["first_test"] = event.first_test * interval / event.test_interval
+    if group is None:
+        return tree._with(events={**tree.events, name: event.replacing(**keys)})
+    changed = group.replacing(each=event.replacing(**keys))
+    return tree._with(common_causes={**tree.common_causes, name: changed})
 
 
 def _definitions(given: Mapping[str, Any], problems: Problems) -> dict[str, str]:

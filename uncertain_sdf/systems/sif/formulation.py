@@ -13,6 +13,7 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
 from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Constraint, Solution
 from uncertain_sdf.systems.sif import architecture
@@ -72,6 +73,8 @@ class SifFormulation:
         expressions = {name: self._expression(name, None, budget) for name in wanted}
         measures = {name: self._average(name, own) for name, own in expressions.items()}
         solution = Solution(dict(measures), self.judged, constraints=self._constraints())
+        if "pfd_avg" in self.available:
+            solution.failure = Failure(self.logic, self.logic.top, averaged=True)
         if self.sif.route == "2H":
             solution.confidence_above = architecture.ROUTE_2H_CONFIDENCE
         if self.formulas:

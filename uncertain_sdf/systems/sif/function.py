@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from functools import partial
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.lopa import LOPA
-from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.model import Model, Redesign
 from uncertain_sdf.systems.sif.architecture import ROUTES
 from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.systems.spec import key
+
+ASSUMED_BETA = "10 %"
 
 _MODE = readers.one_of(
     "low_demand", "high_demand", low="low_demand", high="high_demand", continuous="high_demand"
@@ -56,3 +59,32 @@ class SIF(Model):
 
     def formulate(self, adjustments: Adjustments) -> SifFormulation:
         return SifFormulation(self, adjustments)
+
+    def redesigns(self) -> list[Redesign]:
+        found = []
+        for name, own in self.subsystems.items():
+            if any(unit.is_certified for unit in own.layout(self.place).units):
+                continue
+            if own.test_interval is not None:
+                found.append(
+                    Redesign("test_interval", name, partial(_retested, name), own.test_interval)
+                )
+            if not (own.channels or own.vote.with_diagnostics):
+                vote = f"{own.vote.needed}oo{own.vote.channels + 1}"
+                keys = {"vote": vote} | ({} if "beta" in own.given else {"beta": ASSUMED_BETA})
+                assumed = f", assuming a beta of {ASSUMED_BETA}" * ("beta" in keys)
+                apply = partial(_changed, name, keys)
+                found.append(Redesign("channel", name, apply, description=f"{vote}{assumed}"))
+        return found
+
+
+def _retested(name: str, sif: SIF, interval: float) -> SIF:
+    partial_interval = sif.subsystems[name].partial_test_interval
+    also = {"partial_test_interval": min(partial_interval, interval)} if partial_interval else {}
+    return _changed(name, {"test_interval": interval, **also}, sif)
+
+
+def _changed(name: str, keys: Mapping[str, object], sif: SIF, _: float = 0) -> SIF:
+    return sif.replacing(
+        subsystems={**sif.subsystems, name: sif.subsystems[name].replacing(**keys)}
+    )

@@ -9,7 +9,7 @@ from typing import ClassVar
 from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.propagation.expression import ONE, Expression, complement
 from uncertain_sdf.systems import laws
-from uncertain_sdf.systems.event_logic import EventLogic
+from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
 from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
@@ -29,7 +29,11 @@ class _SubsystemLogic(EventLogic):
         self._names: Counter[str] = Counter()
         self._laws: dict[object, tuple[Expression, Expression]] = {}
         whole = dict.fromkeys(self.effects, ONE)
-        self.subsystems = {name: self._group(g, name, whole, 1.0) for name, g in subsystems.items()}
+        self.subsystems = {}
+        for name, group in subsystems.items():
+            first = len(self.events)
+            self.subsystems[name] = self._group(group, name, whole, 1.0)
+            self.groups[name] = EventGroup(range(first, len(self.events)), self.subsystems[name])
         self.top = self.any_of(self.subsystems.values())
 
     def _group(self, group: Group, name: str, shares: Shares, turn: float) -> int:
@@ -41,7 +45,7 @@ class _SubsystemLogic(EventLogic):
         for number, channel in enumerate(group.channels, 1):
             label = f"{name}.{number}" if count > 1 else name
             own_turn = number / count if group.block.stagger and count > 1 else turn
-            parts = []
+            parts, first = [], len(self.events)
             for position, part in enumerate(channel, 1):
                 path = f"{label}.{position}" if len(channel) > 1 else label
                 if isinstance(part, Group):
@@ -49,6 +53,8 @@ class _SubsystemLogic(EventLogic):
                 else:
                     parts.append(self._unit(part, path, own, own_turn))
             channels.append(self.any_of(parts))
+            if count > 1 and len(self.events) > first + 1:
+                self.groups[label] = EventGroup(range(first, len(self.events)), channels[-1])
         if count == 1:
             return channels[0]
         common = {effect: shares[effect] * beta for effect, beta in betas.items()}

@@ -1,0 +1,113 @@
+"""A model's minimal cut sets: how many there are, and the most probable with their bounds."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import reduce
+from itertools import islice, takewhile
+
+import numpy as np
+
+from uncertain_sdf.boolean.cut_sets import CutSets
+from uncertain_sdf.budget import progress
+from uncertain_sdf.propagation.averaging import time_average
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.composite import Composite
+from uncertain_sdf.propagation.expression import ONE, Expression
+from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
+from uncertain_sdf.propagation.propagate import Settings, propagate
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.event_logic import Failure
+
+SHARE_EFFORT = 0.2
+MOST_COST_FOR_SHARES = 1e6
+
+
+@dataclass(frozen=True)
+class CutSet:
+    """Events that together cause the top, their joint probability, and that over the top's."""
+
+    events: tuple[str, ...]
+    probability: Quantity
+    share: Quantity
+
+
+@dataclass(frozen=True)
+class MinimalCutSets:
+    """The exact `count` within the limit on order, the same `by_order`, and the `top` sets."""
+
+    count: int
+    by_order: Mapping[int, int]
+    top: tuple[CutSet, ...]
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """How many sets to list, with how many events at most, and how probable at least."""
+
+    listed: int
+    most_order: float = math.inf
+    cutoff: float = 0.0
+
+
+def minimal_cut_sets(
+    failure: Failure, time: float, top: tuple[Measure, Quantity], wanted: Wanted, settings: Settings
+) -> MinimalCutSets:
+    """Sets are chosen by their nominal probability, at `time` or averaged up to it as `top` is."""
+    progress.info("finding the minimal cut sets")
+    structure = failure.logic.structure(failure.top, settings.budget)
+    sets = CutSets(structure, settings.budget)
+    by_order = {
+        order: n for order, n in sets.count_by_order().items() if order <= wanted.most_order
+    }
+    events = [failure.logic.events[number] for number in structure.events]
+
+    def measure(probability: Expression) -> Circuit:
+        if failure.averaged:
+            return time_average(probability, time, PROBABILITY)
+        return Circuit.of(probability, PROBABILITY, time)
+
+    def nominal(circuit: Circuit) -> float:
+        return float(circuit.evaluate(nominal_point(circuit.unknowns))[0])
+
+    # The average of a product is not the product of the averages, so some spare sets are taken.
+    spare = wanted.listed + 20 if failure.averaged and wanted.listed else 0
+    singly = [nominal(measure(event.probability)) for event in events] if wanted.listed else []
+    candidates = (
+        (members, measure(reduce(operator.mul, (events[n].probability for n in members), ONE)))
+        for members in (sets.most_probable(singly, wanted.most_order) if wanted.listed else ())
+    )
+    least = wanted.cutoff * (1 - 1e-9)
+    likely = takewhile(lambda found: nominal(found[1]) >= least / (100 if spare else 1), candidates)
+    found = [
+        (nominal(own), sorted(events[n].name for n in members), own)
+        for members, own in islice(likely, wanted.listed + spare)
+    ]
+    found.sort(key=lambda entry: (-float(f"{entry[0]:.10g}"), entry[1]))
+    found = [entry for entry in found if entry[0] >= least][: wanted.listed]
+
+    jointly = top[0].cost * len(found) <= MOST_COST_FOR_SHARES
+    listed = []
+    for index, (_, names, circuit) in enumerate(found):
+        own = settings.with_effort(SHARE_EFFORT / len(found)).with_share_of_time(
+            0.5 / (len(found) - index)
+        )
+        probability = propagate(circuit, own)
+        if jointly and top[0].unknowns:
+            share = propagate(Composite(operator.truediv, [circuit, top[0]], NOT_NEGATIVE), own)
+        else:
+            share = _quotient(probability, top[1])
+        listed.append(CutSet(tuple(names), probability, share))
+    return MinimalCutSets(sum(by_order.values()), by_order, tuple(listed))
+
+
+def _quotient(part: Quantity, whole: Quantity) -> Quantity:
+    """By plain interval division, which is all that a large diagram can afford for each set."""
+    with np.errstate(all="ignore"):
+        ends = np.array([*part.bounds, part.nominal]) / [*whole.bounds[::-1], whole.nominal]
+    low, high, nominal = np.where(np.isnan(ends), 0, ends).tolist()
+    exact = math.isclose(low, high, rel_tol=1e-6)
+    return Quantity(nominal, (low, high), (low, high) if exact else (nominal, nominal))

@@ -1,0 +1,1 @@
+"""Which events and components matter: importance factors, their bounds and their order."""

@@ -1,0 +1,142 @@
+"""The events and groups of one model, at the times that matter."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from uncertain_sdf.boolean.conditionals import FlatStructure
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation.averaging import time_average
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import ZERO, Expression, complement
+from uncertain_sdf.propagation.measure import PROBABILITY
+from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.systems.event_logic import Failure
+from uncertain_sdf.uncertainty.value import Floats
+
+AVERAGE_MARGIN = 1e-6
+"""Conditional probabilities are averaged on panels that were checked for the top alone."""
+PASS_MARGIN = 1e-11
+
+
+class Target(NamedTuple):
+    """An event, or a group of them, as positions among the structure's events."""
+
+    name: str
+    positions: tuple[int, ...]
+    is_group: bool
+    chance: Expression
+    """The probability that it has failed: for a loose group, that any of its events has."""
+    is_loose: bool = False
+    """Whether it acts on the top in other ways than by having failed or not."""
+
+
+class Pass(NamedTuple):
+    """Indexed by case, instant and target; but `top` has one column for all."""
+
+    top: Floats
+    if_working: Floats
+    if_failed: Floats
+    birnbaum: Floats
+    doubt: Floats
+    """The size of the terms that `birnbaum` is a difference of."""
+
+
+class Subject:
+    """A model's failure at `time`, or averaged from 0 to `time`."""
+
+    def __init__(self, failure: Failure, time: float, averaged: bool, budget: Budget) -> None:
+        logic = failure.logic
+        self.structure = structure = logic.structure(failure.top, budget)
+        self.flat = FlatStructure(structure)
+        self.probabilities = [logic.events[number].probability for number in structure.events]
+        position = {number: (index,) for index, number in enumerate(structure.events)}
+        self.targets = [
+            Target(event.name, position.get(number, ()), False, event.probability)
+            for number, event in enumerate(logic.events)
+            if number not in logic.switches and number not in logic.absorbed
+        ]
+        for name, (numbers, gate) in logic.groups.items():
+            if numbers and logic.absorbed.isdisjoint(numbers):
+                positions = tuple(own for number in numbers for own in position.get(number, ()))
+                failed = logic.any_of(map(logic.variable, numbers)) if gate is None else gate
+                chance = logic.probability(failed, budget)
+                self.targets.append(Target(name, positions, True, chance, gate is None))
+        self.is_loose = np.array([target.is_loose for target in self.targets], np.bool_)
+        self._columns = np.array([(*target.positions, -1)[0] for target in self.targets], np.intp)
+        self._groups = [
+            (n, list(own.positions)) for n, own in enumerate(self.targets) if len(own.positions) > 1
+        ]
+
+        self.instants, self.weights, self.margin = np.array([time]), np.ones(1), PASS_MARGIN
+        if averaged and any(probability.timed for probability in self.probabilities):
+            average = time_average(logic.probability(failure.top, budget), time, PROBABILITY)
+            self.instants, self.weights, self.margin = (
+                average.instants,
+                average.weights,
+                AVERAGE_MARGIN,
+            )
+        outputs = [state for own in self.probabilities for state in (complement(own), own)]
+        outputs += [target.chance for target in self.targets]
+        ones = np.ones(len(self.instants))
+        self._inputs = Circuit(Program(*outputs, ZERO), PROBABILITY, self.instants, ones)
+        self.unknowns = self._inputs.unknowns
+        self.cost = self._inputs.cost + (4 + 8 * len(self._groups)) * self.flat.size * len(ones)
+
+    def at_points(self, points: Floats) -> tuple[Floats, Floats]:
+        """By point and instant: each event's probability of false and true, and each `chance`."""
+        return self._split(self._inputs.outputs(points, self.instants))
+
+    def on_boxes(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
+        """Enclosures of the same, with a first axis for the low and the high end."""
+        return self._split(self._inputs.enclose_outputs(low, high))
+
+    def _split(self, outputs: Floats) -> tuple[Floats, Floats]:
+        outputs, count = np.clip(outputs, 0, 1), len(self.probabilities)
+        events = outputs[..., : 2 * count].reshape(*outputs.shape[:-1], count, 2)
+        return events, outputs[..., 2 * count : -1]
+
+    def average(self, values: Floats) -> Floats:
+        """Over the instants, which are the last axis but one."""
+        return np.asarray((values * self.weights[:, None]).sum(axis=-2))
+
+    @cached_property
+    def directions(self) -> Floats:
+        """For each signal: 1 if it can only make the top more likely, -1 if less, else 0."""
+        structure = self.structure
+        signs = np.zeros(len(structure.events) + len(structure.modules))
+        signs[-1:] = -1 if structure.negated else 1
+        for index, (diagram, inputs) in reversed(list(enumerate(structure.modules))):
+            signs[list(inputs)] = signs[len(structure.events) + index] * np.array(
+                diagram.directions
+            )
+        return signs
+
+    def extreme_cases(self, ends: Floats) -> Floats:
+        """From the events' enclosures, cases that bound every conditional from below and above.
+
+        An event with no proved direction takes the same end in both its states. Those no longer sum
+        to 1, but each conditional is a sum of their products, and so is still bounded.
+        """
+        sign = self.directions[: len(self.probabilities), None]
+        return np.where(sign * [-1, 1] < 0, ends[::-1], ends)
+
+    def conditionals(self, events: Floats) -> Pass:
+        """One pass for all the events, and two more for each group."""
+        cases, instants, count = events.shape[:3]
+        states = events.reshape(cases * instants, count, 2)
+        top, found = self.flat.conditionals(states)
+        unrelated = top[:, None, None] * [1, 1, 0, 0]
+        found = np.concatenate([found, unrelated], axis=1)[:, self._columns]
+        for index, positions in self._groups:
+            for column, state in enumerate(([1, 0], [0, 1])):
+                forced = states.copy()
+                forced[:, positions] = state
+                found[:, index, column] = self.flat.conditionals(forced)[0]
+            found[:, index, 2] = found[:, index, 1] - found[:, index, 0]
+            found[:, index, 3] = found[:, index, 1] + found[:, index, 0]
+        figures = found.reshape(cases, instants, len(self.targets), 4).transpose(3, 0, 1, 2)
+        return Pass(top.reshape(cases, instants, 1), *figures)

@@ -1,0 +1,147 @@
+"""Advice, importance, sensitivity and cut sets as lines of plain text."""
+
+from __future__ import annotations
+
+import textwrap
+
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+from uncertain_sdf.analysis.importance.ranking import Ranking
+from uncertain_sdf.analysis.importance.tables import Basis, Table
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.sensitivity import Sensitivity
+from uncertain_sdf.report import wording
+from uncertain_sdf.report.columns import headed
+from uncertain_sdf.report.wording import figure, span
+
+BEST_FEW = 4
+MOST_ROWS = 25
+WIDTH = 96
+
+
+def advice(result: Result, *, in_full: bool) -> list[str]:
+    """What would decide the verdict, or its margin."""
+    verdict, found = result.verdict, result.advice
+    if verdict is None:
+        return []
+    if verdict.decision == "met":
+        return [wording.margin(verdict)]
+    if found is None:
+        return ["Use --advice to find what would make it met."]
+    if found.together:
+        return [
+            "No single change makes it met, but these do together:",
+            *(f"  {wording.change(c)}" for c in found.together),
+        ]
+    if not found.alone:
+        return ["No few changes of values, test intervals or channels were found to make it met."]
+    shown = found.alone if in_full else found.alone[:BEST_FEW]
+    more = [f"  ({len(found.alone) - len(shown)} more with --advice)"] * (shown != found.alone)
+    return ["Any one of these makes it met:", *(f"  {wording.change(own)}" for own in shown), *more]
+
+
+def blocks(result: Result) -> list[list[str]]:
+    """A block of lines for each explanation that was asked for."""
+    found = []
+    for noun, factors, ranking in (
+        ("Event", result.importance, result.ranking),
+        ("Group", result.group_importance, result.group_ranking),
+    ):
+        if factors and ranking and result.importance_basis:
+            basis = result.importance_basis if len(result.measures) > 1 else None
+            found.append(_importance(noun, factors, ranking, basis))
+    if result.sensitivity is not None:
+        found += _sensitivity(result.sensitivity)
+    if result.cut_sets is not None:
+        found.append(_cut_sets(result.cut_sets))
+    return found
+
+
+def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None) -> list[str]:
+    rows = [
+        (name, *(span(row[key].central_range) for key in wording.FACTORS))
+        for name, row in factors.items()
+    ]
+    quantities = [quantity for row in factors.values() for quantity in row.values()]
+    how = "exact" if all(own.is_exact for own in quantities) else "enclosures"
+    if quantities[0].quantiles is not None:
+        how = "5 % to 95 %" + ", sampled" * bool(quantities[0].sampling)
+    when = f" {'over' if basis.averaged else 'at'} {wording.duration(basis.time)}" if basis else ""
+    first = f"May be the most critical: {_listed(ranking.may_be_first)}."
+    return [
+        f"{noun} importance{when} ({how})",
+        *_limited(headed(("", *wording.FACTORS.values()), rows)),
+        *textwrap.wrap(first, WIDTH, initial_indent="  ", subsequent_indent="    "),
+    ]
+
+
+def _sensitivity(found: Sensitivity) -> list[list[str]]:
+    bars = [
+        (
+            name,
+            f"{bar.narrowing:.0%}".replace("%", " %"),
+            "#" * round(20 * max(bar.narrowing, 0)),
+            span(bar.pinned),
+            span(bar.alone),
+        )
+        for name, bar in found.tornado.items()
+    ]
+    sobol = [
+        (
+            name,
+            _estimate(own.first_order, own.first_order_interval),
+            _estimate(own.total, own.total_interval),
+        )
+        for name, own in (found.sobol or {}).items()
+    ]
+    fuzzy = [
+        (name, figure(own.importance), figure(own.uncertainty_importance))
+        for name, own in (found.fuzzy or {}).items()
+    ]
+    title = (
+        f"Sensitivity of {wording.MEASURES.get(found.measure, found.measure)}: {span(found.range)}"
+    )
+    title += " (5 % to 95 %, sampled)" * found.sampled
+    return [
+        [
+            title,
+            *_limited(headed(("", "narrows by", "", "if it were known", "from it alone"), bars)),
+        ],
+        _limited(headed(("Sobol' indices (sampled, 95 %)", "first order", "total"), sobol)),
+        _limited(headed(("Fuzzy", "importance", "uncertainty importance"), fuzzy)),
+    ]
+
+
+def _cut_sets(found: MinimalCutSets) -> list[str]:
+    orders = ", ".join(f"{count:,} of order {order}" for order, count in found.by_order.items())
+    title = f"{found.count:,} minimal cut sets" + f": {orders}" * bool(orders)
+    rows = [
+        (
+            span(own.probability.central_range),
+            _share(own.share.central_range),
+            ", ".join(own.events) or "(no event)",
+        )
+        for own in found.top
+    ]
+    return [
+        *textwrap.wrap(title, WIDTH, subsequent_indent="  "),
+        *headed(("  probability", "share", "events"), rows),
+    ]
+
+
+def _share(ends: tuple[float, float]) -> str:
+    return wording.percent_span(ends) if 1e-3 <= ends[1] <= 1 + 1e-6 else span(ends)
+
+
+def _estimate(value: float, interval: tuple[float, float]) -> str:
+    return f"{value:.3f} +/- {interval[1] - value:.3f}"
+
+
+def _listed(names: tuple[str, ...]) -> str:
+    return ", ".join(names[:MOST_ROWS]) + f" and {len(names) - MOST_ROWS} more" * (
+        len(names) > MOST_ROWS
+    )
+
+
+def _limited(lines: list[str]) -> list[str]:
+    hidden = len(lines) - 1 - MOST_ROWS
+    return lines if hidden <= 0 else [*lines[: MOST_ROWS + 1], f"  ({hidden} more with --json)"]
