@@ -137,9 +137,9 @@ def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndice
         uniforms = next(draws.uniform_points(2 * len(varied), size, (settings.seed, index), size))
         a, b = np.tile(nominal, (2, size, 1))
         for axis, column in enumerate(varied):
-            for points, offset in ((a, 0), (b, 1)):
+            for points, offset in ((a, 0), (b, len(varied))):
                 points[:, column] = np.mean(
-                    unknowns[column].value.cut(uniforms[:, 2 * axis + offset]), axis=0
+                    unknowns[column].value.cut(uniforms[:, axis + offset]), axis=0
                 )
         on_a, on_b = measure.evaluate(a) - centre, measure.evaluate(b) - centre
         variances[index] = np.var([on_a, on_b])

@@ -9,6 +9,8 @@ from uncertain_sdf.boolean.diagram import TERMINALS, Indices, Structure
 from uncertain_sdf.jit import helper, inlined, kernel
 
 Floats = NDArray[np.float64]
+Nodes = NDArray[np.uint32]
+"""Rows of a level and two branches. Unsigned indices need no check for a negative sign."""
 
 
 class FlatStructure:
@@ -21,7 +23,7 @@ class FlatStructure:
             np.column_stack([np.array(d.levels, np.int32)[d.variable], d.high, d.low])
             for d in diagrams
         ]
-        self._nodes = np.concatenate([np.empty((0, 3), np.int32), *tables])
+        self._nodes = np.concatenate([np.empty((0, 3), np.int32), *tables]).view(np.uint32)
         by_level = [
             np.array(m.inputs, np.int32)[np.argsort(m.diagram.levels)] for m in structure.modules
         ]
@@ -31,6 +33,7 @@ class FlatStructure:
         self._modules = np.column_stack([sizes, roots]).astype(np.int32)
         self._most_levels = max((len(diagram.levels) for diagram in diagrams), default=0) + 2
         self.size = len(self._nodes)
+        self._values = np.empty((self.size + TERMINALS * len(diagrams), 4))
 
     def conditionals(self, events: Floats) -> tuple[Floats, Floats]:
         """The function's probability for each case, and four figures for each case and event.
@@ -52,9 +55,9 @@ class FlatStructure:
                 self._signals,
                 structure.negated,
                 np.ascontiguousarray(events),
-                np.empty((self.size + TERMINALS * len(structure.modules), 3)),
+                self._values,
                 np.empty((signals, 6)),
-                np.empty((span.bit_length() + 4, span)),
+                np.empty((span.bit_length() + 5, span)),
                 probability,
                 results,
             )
@@ -68,14 +71,14 @@ class FlatStructure:
         return signals
 
 
-# The columns of a signal's row, and the rows of sums that follow those of the skipped ranges.
+# A signal's row and a node's row both start with the probabilities of false and of true.
 _GIVEN, _BIRNBAUM, _GROSS = 2, 4, 5
-_REACH = 2
+_REACH, _LEVEL = 2, 3
 
 
 @kernel
 def _sweep(
-    nodes: Indices,
+    nodes: Nodes,
     modules: Indices,
     signals: Indices,
     negated: bool,
@@ -104,7 +107,7 @@ def _sweep(
 
 @helper
 def _forward(
-    nodes: Indices,
+    nodes: Nodes,
     modules: Indices,
     signals: Indices,
     module: int,
@@ -113,28 +116,31 @@ def _forward(
     own: int,
 ) -> None:
     """Each node's probability of leading to false and to true."""
-    first, base = modules[module, 0], modules[module, 0] + TERMINALS * module
-    values[base, 0] = values[base + 1, 1] = 1
-    values[base, 1] = values[base + 1, 0] = 0
-    for node in range(first, modules[module + 1, 0]):
-        signal = signals[modules[module, 1] + nodes[node, 0]]
-        high, low, out = (
-            base + nodes[node, 1],
-            base + nodes[node, 2],
-            base + TERMINALS + node - first,
+    nodes = nodes[modules[module, 0] : modules[module + 1, 0]]
+    values = values[modules[module, 0] + TERMINALS * module :]
+    signals = signals[modules[module, 1] : modules[module + 1, 1]]
+    for terminal in range(TERMINALS):
+        values[terminal, 0], values[terminal, 1] = 1 - terminal, terminal
+        values[terminal, _LEVEL] = len(signals)
+    for node in range(len(nodes)):
+        level, high, low = nodes[node, 0], nodes[node, 1], nodes[node, 2]
+        signal, out = np.uint32(signals[level]), np.uint32(node + TERMINALS)
+        false, true = state[signal, 0], state[signal, 1]
+        if_0 = true * values[high, 0] + false * values[low, 0]
+        if_1 = true * values[high, 1] + false * values[low, 1]
+        values[out, 0], values[out, 1], values[out, _REACH], values[out, _LEVEL] = (
+            if_0,
+            if_1,
+            0,
+            level,
         )
-        for end in range(2):
-            values[out, end] = (
-                state[signal, 1] * values[high, end] + state[signal, 0] * values[low, end]
-            )
-        values[out, _REACH] = 0
     for end in range(2):
-        state[own, end] = values[base + modules[module, 2], end]
+        state[own, end] = values[modules[module, 2], end]
 
 
 @helper
 def _backward(
-    nodes: Indices,
+    nodes: Nodes,
     modules: Indices,
     signals: Indices,
     module: int,
@@ -148,44 +154,80 @@ def _backward(
     Given a variable's state, the top is reached through the nodes that test it, or along an edge
     that skips its level.
     """
-    first, base = modules[module, 0], modules[module, 0] + TERMINALS * module
-    levels = modules[module + 1, 1] - modules[module, 1]
-    tiers = 0
+    nodes = nodes[modules[module, 0] : modules[module + 1, 0]]
+    values = values[modules[module, 0] + TERMINALS * module :]
+    signals = signals[modules[module, 1] : modules[module + 1, 1]]
+    levels, tiers = len(signals), 0
     while 1 << tiers < levels + 2:
         tiers += 1
-    for tier in range(tiers + 4):
+    for tier in range(tiers + 5):
         for level in range(1 << tiers):
             sums[tier, level] = 0
-    if_false, if_true = state[own, _GIVEN], state[own, _GIVEN + 1]
-
-    root = modules[module, 2]
-    values[base + root, _REACH] = 1
-    top = nodes[first + root - TERMINALS, 0] if root >= TERMINALS else levels
-    _skip(sums, -1, top, state[own, 0] * if_false + state[own, 1] * if_true)
-    for node in range(modules[module + 1, 0] - 1, first - 1, -1):
-        level, reach = nodes[node, 0], values[base + TERMINALS + node - first, _REACH]
-        signal = signals[modules[module, 1] + level]
-        for branch in range(2):
-            child = nodes[node, 2 - branch]
-            onward = reach * (
-                values[base + child, 0] * if_false + values[base + child, 1] * if_true
-            )
-            sums[tiers + branch, level] += onward
-            values[base + child, _REACH] += reach * state[signal, branch]
-            below = nodes[first + child - TERMINALS, 0] if child >= TERMINALS else levels
-            _skip(sums, level, below, onward * state[signal, branch])
-        high, low = base + nodes[node, 1], base + nodes[node, 2]
-        end = 1 if values[high, 1] + values[low, 1] <= 1 else 0  # the smaller pair has more digits
-        sums[tiers + 2, level] += reach * (values[high, end] - values[low, end]) * (2 * end - 1)
-        sums[tiers + 3, level] += reach * (values[high, end] + values[low, end])
+    given = state[own, _GIVEN], state[own, _GIVEN + 1]
+    values[modules[module, 2], _REACH] = 1
+    whole = state[own, 0] * given[0] + state[own, 1] * given[1]
+    _skip(sums, -1, int(values[modules[module, 2], _LEVEL]), whole)
+    end = len(nodes)
+    while end:
+        level = nodes[end - 1, 0]
+        chances = state[signals[level], 0], state[signals[level], 1]
+        end = _down_one_level(nodes, end, values, chances, given, sums, tiers, levels)
 
     _spread_skips(sums, tiers)
     for level in range(levels):
-        signal = signals[modules[module, 1] + level]
+        signal = signals[level]
         for branch in range(2):
             state[signal, _GIVEN + branch] = sums[tiers + branch, level]
         state[signal, _BIRNBAUM] = sums[tiers + 2, level] * state[own, _BIRNBAUM]
         state[signal, _GROSS] = sums[tiers + 3, level] * state[own, _GROSS]
+
+
+@inlined
+def _down_one_level(
+    nodes: Nodes,
+    end: int,
+    values: Floats,
+    chances: tuple[float, float],
+    given: tuple[float, float],
+    sums: Floats,
+    tiers: int,
+    levels: int,
+) -> int:
+    """Sum over the run of nodes before `end` that share a level. Returns where the run starts."""
+    level, arriving = nodes[end - 1, 0], sums[tiers + 4]
+    if_false = if_true = birnbaum = gross = to_terminal = 0.0
+    nearest, farthest = np.uint32(levels), level
+    while end and nodes[np.uint32(end - 1), 0] == level:
+        end -= 1
+        high, low = nodes[np.uint32(end), 1], nodes[np.uint32(end), 2]
+        reach = values[np.uint32(end + TERMINALS), _REACH]
+        high_0, high_1, low_0, low_1 = (
+            values[high, 0],
+            values[high, 1],
+            values[low, 0],
+            values[low, 1],
+        )
+        by_high = reach * (high_0 * given[0] + high_1 * given[1])
+        by_low = reach * (low_0 * given[0] + low_1 * given[1])
+        if_true, if_false = if_true + by_high, if_false + by_low
+        rare = high_1 + low_1 <= 1  # the smaller pair of probabilities has more digits
+        birnbaum += reach * (high_1 - low_1 if rare else low_0 - high_0)
+        gross += reach * (high_1 + low_1 if rare else low_0 + high_0)
+        for child, chance, mass in ((high, chances[1], by_high), (low, chances[0], by_low)):
+            values[child, _REACH] += reach * chance
+            below = np.uint32(values[child, _LEVEL])
+            if below == levels:
+                to_terminal += mass * chance
+            else:
+                arriving[below] += mass * chance
+                nearest, farthest = min(nearest, below), max(farthest, below)
+    _skip(sums, int(level), levels, to_terminal)
+    for target in range(int(nearest), int(farthest) + 1):
+        _skip(sums, int(level), target, arriving[target])
+        arriving[target] = 0
+    for row, value in enumerate((if_false, if_true, birnbaum, gross)):
+        sums[tiers + row, level] += value
+    return end
 
 
 @inlined
@@ -196,10 +238,10 @@ def _skip(sums: Floats, above: int, below: int, mass: float) -> None:
     either side of the middle of one block. Adding at one end and subtracting at the other would be
     simpler, but would bury a small sum in the rounding error of a large one.
     """
-    if below > above + 1 and mass > 0:
-        tier = (np.float64((above + 1) ^ (below + 1)).view(np.int64) >> 52) - 1023
-        sums[tier, above + 1] += mass
-        sums[tier, below + 1] += mass
+    if mass > 0 and below > above + 1:
+        tier = (np.float64(np.int64(above + 1) ^ np.int64(below + 1)).view(np.int64) >> 52) - 1023
+        sums[tier, np.int64(above + 1)] += mass
+        sums[tier, np.int64(below + 1)] += mass
 
 
 @helper
@@ -219,7 +261,7 @@ def _spread_skips(sums: Floats, tiers: int) -> None:
 
 @kernel
 def _module_ranges(
-    nodes: Indices, modules: Indices, inputs: Indices, count: int, signals: Floats, values: Floats
+    nodes: Nodes, modules: Indices, inputs: Indices, count: int, signals: Floats, values: Floats
 ) -> None:
     """Each node takes the branch probability that is extreme for it."""
     for case in range(len(signals)):

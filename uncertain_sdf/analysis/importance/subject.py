@@ -95,7 +95,7 @@ class Subject:
         return self._split(self._inputs.enclose_outputs(low, high))
 
     def _split(self, outputs: Floats) -> tuple[Floats, Floats]:
-        outputs, count = np.clip(outputs, 0, 1), len(self.probabilities)
+        outputs, count = np.minimum(np.maximum(outputs, 0), 1), len(self.probabilities)
         events = outputs[..., : 2 * count].reshape(*outputs.shape[:-1], count, 2)
         return events, outputs[..., 2 * count : -1]
 
