@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.errors import InputError, TooLargeError
     from uncertain_sdf.formats.loading import load
     from uncertain_sdf.propagation.quantity import Quantity
+    from uncertain_sdf.report import plot
     from uncertain_sdf.systems.fault_tree.tree import FaultTree
     from uncertain_sdf.systems.lopa import LOPA
     from uncertain_sdf.systems.parameter import Parameter
@@ -42,6 +43,7 @@ __all__ = [
     "TooLargeError",
     "Verdict",
     "load",
+    "plot",
 ]
 
 _MODULES = {
@@ -62,6 +64,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> object:
+    if name == "plot":
+        return import_module(f"{__name__}.report.plot")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

@@ -60,4 +60,4 @@ def test_results_as_a_frame():
 
 
 def test_every_public_name_exists():
-    assert all(callable(getattr(usdf, name)) for name in usdf.__all__)
+    assert all(getattr(usdf, name).__doc__ for name in usdf.__all__)

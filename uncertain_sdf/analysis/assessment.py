@@ -124,7 +124,7 @@ class _Assessment:
         options, solution, settings = (
             self.options,
             self.solution,
-            self.settings.with_share_of_time(0.5),
+            self.settings.with_share_of_time(0.5).with_effort(self.options.effort),
         )
         found: dict[str, Any] = {}
         if options.wants_importance and solution.failure is not None:
@@ -174,7 +174,13 @@ class _Assessment:
         name = "pfd_avg" if failure.averaged else "probability"
         wanted = Wanted(listed, self.options.max_order or math.inf, self.options.cutoff or 0)
         top = self.solution.measures[name], result.measures[name]
-        return minimal_cut_sets(failure, self.inputs.mission_time, top, wanted, self.settings)
+        return minimal_cut_sets(
+            failure,
+            self.inputs.mission_time,
+            top,
+            wanted,
+            self.settings.with_effort(self.options.effort),
+        )
 
     def _judge(self, variant: Variant, thorough: bool) -> Verdict:
         """The verdict on a changed model."""

@@ -49,6 +49,7 @@ class Options(Spec):
     cut_sets: int | None = key(_between(0, 1e7, whole=True), "", None)
     max_order: int | None = key(_between(1, 1e9, whole=True), "", None)
     cutoff: float | None = key(_between(0, 1), "", None)
+    effort: float = key(_between(0, 1e6), "", 1)
     advice: bool | None = key(readers.FLAG, "", None)
 
     def check(self, problems: Problems) -> None:

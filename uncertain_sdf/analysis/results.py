@@ -71,6 +71,13 @@ class Result:
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
 
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each measure."""
+        return Results({"": self}).to_frame().drop(columns="model")
+
+    def _repr_html_(self) -> str:
+        return Results({self.kind: self})._repr_html_()
+
 
 class Results(Mapping[str, Result]):
     """Each model's `Result` by name, in the order of the study."""
@@ -91,6 +98,11 @@ class Results(Mapping[str, Result]):
 
     def __repr__(self) -> str:
         return f"<Results of {', '.join(self)}>"
+
+    def _repr_html_(self) -> str:
+        from uncertain_sdf.report.page import for_notebook
+
+        return for_notebook(self)
 
     def to_dict(self) -> dict[str, Any]:
         """What `usdf analyze --json` prints, as plain data."""

@@ -31,6 +31,7 @@ class Study:
 
     Attributes:
         models: The models by name.
+        files: The name and the SHA-256 of each file that it was read from.
         warnings: What was noticed while the study's files were read.
 
     >>> from uncertain_sdf import SIF
@@ -49,6 +50,7 @@ class Study:
     ) -> None:
         self.title, self.confidence = title, read_confidence(confidence)
         self.warnings: tuple[Problem, ...] = ()
+        self.files: tuple[tuple[str, str], ...] = ()
         self.locate: Locator = lambda problem: problem
         self.models: dict[str, Model] = {}
         problems = Problems()
@@ -106,6 +108,7 @@ class Study:
         max_order: int | None = None,
         cutoff: float | None = None,
         advice: bool | None = None,
+        effort: float | None = None,
     ) -> Results:
         """Bound every measure of every model, and judge those that have a target.
 
@@ -129,6 +132,7 @@ class Study:
             cutoff: List only sets whose nominal probability is at least this.
             advice: Find what would make each verdict `met`. By default this is done for a few
                 small models, and not for many or large ones.
+            effort: A factor on the work spent on narrowing importance, sensitivity and cut sets.
 
         Raises:
             InputError: If an option or a model is faulty.

@@ -54,6 +54,7 @@ def analyze(
     cutoff: options.Cutoff = None,
     cut_sets_csv: options.CutSetsCsv = None,
     advice: options.Advice = None,
+    effort: options.Effort = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
@@ -130,6 +131,29 @@ def verify(
         console.say(terminal.tally(results))
     if set(decisions.values()) != {"met"}:
         raise typer.Exit(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
+
+
+@app.command()
+def report(
+    files: options.Files,
+    output: options.Report,
+    model: options.Models = None,
+    cut_sets: options.CutSets = None,
+    importance_method: options.ImportanceMethod = None,
+    importance_at: options.ImportanceAt = None,
+    effort: options.Effort = None,
+    mission_time: options.MissionTime = None,
+    spread: options.Spread = None,
+    values: options.Values = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+) -> None:
+    """Write a full report, as one HTML page or as a workbook."""
+    from uncertain_sdf.cli import reporting, running
+
+    reporting.write_report(files, output, model, running.checked(locals()), values)
 
 
 @app.command()

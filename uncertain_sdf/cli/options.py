@@ -59,6 +59,12 @@ Advice = Annotated[
     bool | None,
     Option("--advice/--no-advice", help="List all that would make each verdict met, or nothing."),
 ]
+Effort = Annotated[
+    float | None, Option(metavar="F", help="F times the usual work on importance and the like.")
+]
+Report = Annotated[
+    Path, Option("--output", "-o", metavar="FILE", help="A name that ends in .html or .xlsx.")
+]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write here instead of printing.")
 ]

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import hashlib
 import os
 import re
 import secrets
@@ -51,6 +52,11 @@ class Source:
     def suffix(self) -> str:
         """The ending of the name, in lower case."""
         return Path(self.name).suffix.lower()
+
+    @property
+    def fingerprint(self) -> tuple[str, str]:
+        """The name, and the SHA-256 of the content."""
+        return self.name, hashlib.sha256(self.content).hexdigest()
 
     def problem(self, cause: str, line: int | None = None) -> Problem:
         """A problem in this file."""

@@ -38,12 +38,12 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
             if source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
                 open_psa.append(source)
             else:
-                studies.append(_with_warnings(_read_one(source), [source]))
+                studies.append(_noting(_read_one(source), [source]))
     if open_psa:
         from uncertain_sdf.formats.open_psa.reader import read_open_psa
 
         with problems.at():
-            studies.append(_with_warnings(read_open_psa(open_psa), open_psa))
+            studies.append(_noting(read_open_psa(open_psa), open_psa))
     problems.raise_if_any()
     return studies
 
@@ -58,6 +58,7 @@ def _read_one(source: Source) -> Study:
     return read_study_file(source)
 
 
-def _with_warnings(study: Study, sources: list[Source]) -> Study:
+def _noting(study: Study, sources: list[Source]) -> Study:
     study.warnings = tuple(warning for source in sources for warning in source.warnings)
+    study.files = tuple(source.fingerprint for source in sources)
     return study

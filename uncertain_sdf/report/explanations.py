@@ -66,7 +66,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
     if quantities[0].quantiles is not None:
         how = "5 % to 95 %" + ", sampled" * bool(quantities[0].sampling)
     when = f" {'over' if basis.averaged else 'at'} {wording.duration(basis.time)}" if basis else ""
-    first = f"May be the most critical: {_listed(ranking.may_be_first)}."
+    first = f"May be the most critical: {listed(ranking.may_be_first)}."
     return [
         f"{noun} importance{when} ({how})",
         *_limited(headed(("", *wording.FACTORS.values()), rows)),
@@ -117,7 +117,7 @@ def _cut_sets(found: MinimalCutSets) -> list[str]:
     rows = [
         (
             span(own.probability.central_range),
-            _share(own.share.central_range),
+            share(own.share.central_range),
             ", ".join(own.events) or "(no event)",
         )
         for own in found.top
@@ -128,7 +128,8 @@ def _cut_sets(found: MinimalCutSets) -> list[str]:
     ]
 
 
-def _share(ends: tuple[float, float]) -> str:
+def share(ends: tuple[float, float]) -> str:
+    """In per cent, unless that would hide it."""
     return wording.percent_span(ends) if 1e-3 <= ends[1] <= 1 + 1e-6 else span(ends)
 
 
@@ -136,7 +137,8 @@ def _estimate(value: float, interval: tuple[float, float]) -> str:
     return f"{value:.3f} +/- {interval[1] - value:.3f}"
 
 
-def _listed(names: tuple[str, ...]) -> str:
+def listed(names: tuple[str, ...]) -> str:
+    """The first of some names."""
     return ", ".join(names[:MOST_ROWS]) + f" and {len(names) - MOST_ROWS} more" * (
         len(names) > MOST_ROWS
     )

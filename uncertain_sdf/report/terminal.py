@@ -26,11 +26,11 @@ def details(result: Result, *, in_full: bool = False) -> str:
     main = main_measure(result)
     quantity = result.measures[main]
     bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
-    others = [_brief(_title(n, result), own) for n, own in result.measures.items() if n != main]
+    others = [_brief(title(n, result), own) for n, own in result.measures.items() if n != main]
     shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
     blocks = [
         scale.draw(quantity.central_range, quantity.nominal, bands),
-        [_title(main, result), *table(_rows(quantity, result.verdict))],
+        [title(main, result), *table(_rows(quantity, result.verdict))],
         _limits(result.verdict) if result.verdict else [],
         explanations.advice(result, in_full=in_full),
         headed(("Other measures", "range", "nominal", ""), others),
@@ -80,13 +80,19 @@ def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span)
     return label, shown(quantity.central_range), shown((quantity.nominal,) * 2), how
 
 
-def _limits(verdict: Verdict) -> list[str]:
+def limit_rows(verdict: Verdict) -> list[Row]:
+    """Each limit's kind, the SIL that it allows, whether it binds, and why."""
     rows: list[Row] = []
-    for limit in verdict.limits if len(verdict.limits) > 1 else ():
+    for limit in verdict.limits:
         value = f" {percent_span(limit.value.central_range)}" if limit.value else ""
         allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
         kind = wording.CAPS.get(limit.kind) or wording.MEASURES[limit.kind]
         rows.append((kind, allowed, "binds" * (limit is verdict.binding), limit.subject + value))
+    return rows
+
+
+def _limits(verdict: Verdict) -> list[str]:
+    rows = limit_rows(verdict) if len(verdict.limits) > 1 else []
     unassessed = verdict.architecture_assessed is False
     return headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
 
@@ -99,7 +105,8 @@ def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
     return headed(("Time spent in", *map(wording.sil, levels)), rows)
 
 
-def _title(measure: str, result: Result) -> str:
+def title(measure: str, result: Result) -> str:
+    """A measure's name, with the time that it refers to."""
     title = wording.MEASURES.get(measure, measure)
     if measure == "probability":
         timed = len(result.measures) > 1

@@ -107,6 +107,8 @@ class Spec:
 
     given: frozenset[str]
     """The keys that were stated, and not left to their defaults."""
+    typed: dict[str, str]
+    """The text of those that hold one plain word or number, and no value."""
 
     def __init_subclass__(cls) -> None:
         stated = (item for base in reversed(cls.__mro__) for item in vars(base).items())
@@ -166,11 +168,15 @@ class Spec:
         problems = key_problems(given, self.keys, self._required())
         sound = not problems
         values = vars(self)
-        values.update(self._defaults, given=frozenset(given))
+        values.update(self._defaults, given=frozenset(given), typed={})
         for name in given:
             if name in self.keys:
                 try:
                     values[name] = self.keys[name].reader.read(given[name], scope)
+                    if isinstance(given[name], str | float | int) and not hasattr(
+                        values[name], "written"
+                    ):
+                        self.typed[name] = str(given[name])
                 except InputError as error:
                     sound = False
                     problems.extend(problem.under(name) for problem in error.problems)

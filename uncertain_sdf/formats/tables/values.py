@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from pathlib import PurePath
 
 from uncertain_sdf.errors import InputError, Problem, Problems
 from uncertain_sdf.formats.files import Source
@@ -57,7 +58,11 @@ def _read_row(table: Table, row: Row) -> tuple[str, Parameter]:
             )
         unit = found.unit or (table.text(row, "unit") if "unit" in row else "")
         ends.append(f"{found.number} {unit}".strip())
-    origin = table.text(row, "source") if "source" in row else f"{table.source.name}:{first.row}"
+    origin = (
+        table.text(row, "source")
+        if "source" in row
+        else f"{PurePath(table.source.name).name}:{first.row}"
+    )
     try:
         parameter = Parameter("", ends, source=origin)
     except InputError as error:

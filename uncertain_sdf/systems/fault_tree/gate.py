@@ -57,6 +57,15 @@ class Gate:
                 if times > 1 and isinstance(name, str):
                     raise InputError(f"'{name}' is listed twice, which changes the count")
 
+    def __str__(self) -> str:
+        if self.tree is not None:
+            return f"transfer({self.tree.name}.{self.inputs[0]})"
+        counts = ", ".join(map(str, self.alternatives or [self.count]))
+        head = f"{self.connective} {counts} of " if self.connective in _WITH_OF else self.connective
+        masses = f" with masses {', '.join(map(str, self.masses))}" * bool(self.masses)
+        dependence = " with unknown dependence" * (not self.independent)
+        return f"{head}({', '.join(map(str, self.inputs))}){masses}{dependence}"
+
     def references(self) -> Iterator[tuple[Model | None, str, KeyPath]]:
         """Each name that is used: its tree if that is another, the name, and where it stands."""
         listing = "of" if self.connective in _WITH_OF else self.connective

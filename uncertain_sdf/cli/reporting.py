@@ -1,0 +1,67 @@
+"""The work of `usdf report`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from uncertain_sdf.cli import console, running
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import Source, replacing
+from uncertain_sdf.report.dossier import Dossier
+
+CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
+
+
+def write_report(
+    files: list[Path],
+    output: Path,
+    wanted: list[str] | None,
+    options: dict[str, Any],
+    values: Path | None,
+) -> None:
+    """Analyse the files in full, and replace `output` once the report is complete."""
+    _check_output(output, [*files, values] if values else files)
+    with console.showing_progress():
+        selection = running.select(files, wanted)
+        models = {
+            name: model
+            for study, names in selection
+            for name in names
+            if (model := study.find(name))
+        }
+        effort = min(2 / len(models), 1)  # a long list shares the effort of two models
+        results = running.analyse(selection, CONTENTS | {"effort": effort} | options, values)
+        digests = [own for study, _ in selection for own in study.files]
+        if values is not None:
+            digests.append(Source.open(values).fingerprint)
+        title = "; ".join(study.title for study, _ in selection if study.title) or files[0].name
+        stated = (
+            options
+            | ({"model": ", ".join(wanted)} if wanted else {})
+            | ({"values": values.name} if values else {})
+        )
+        dossier = Dossier(title, models, results, digests, stated)
+        with replacing(output) as temporary:
+            if output.suffix.lower() == ".xlsx":
+                from uncertain_sdf.report.workbook import write_workbook
+
+                write_workbook(dossier, temporary)
+            else:
+                from uncertain_sdf.report.page import render
+
+                temporary.write_bytes(render(dossier).encode(errors="replace"))
+    running.warn(results)
+    console.say(f"Wrote {output}", error=True)
+
+
+def _check_output(output: Path, inputs: list[Path]) -> None:
+    cause = None
+    if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
+        cause = "a report's name ends in .html or .xlsx"
+    elif not output.parent.is_dir():
+        cause = "cannot be written: there is no such folder"
+    elif output.exists() and any(own.exists() and output.samefile(own) for own in inputs):
+        cause = "this is an input, and the report would overwrite it"
+    if cause:
+        raise InputError(Problem(cause, file=str(output)))

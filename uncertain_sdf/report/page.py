@@ -1,0 +1,232 @@
+"""The report as one HTML file, and results as HTML for a notebook."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from functools import cache
+from typing import NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+
+from uncertain_sdf.analysis.importance.tables import Table as FactorTable
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.verdict import SIL_LIMITS
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.report import charts, explanations, svg_charts, terminal, wording
+from uncertain_sdf.report.blocks import Block, Figure, Points, Table
+from uncertain_sdf.report.dossier import Dossier, basis, short
+from uncertain_sdf.report.sections import section_of
+from uncertain_sdf.report.wording import figure, percent, span
+
+
+class _Summary(NamedTuple):
+    name: str
+    target: str
+    decision: str
+    reaches: str
+    figures: str
+    strip: Markup | str
+
+
+def render(dossier: Dossier) -> str:
+    """The whole report."""
+    results, names = dossier.results, dossier.worst_first
+    judged = [name for name in names if results[name].verdict]
+    if len(judged) > 1 or len(names) > 3:
+        lead = terminal.tally(results) if judged else "No model has a target."
+    else:
+        lead = " ".join(terminal.headline(name, results[name]) for name in judged or names)
+        lead += f" {wording.NO_ROUTE}" * any(
+            r.verdict.architecture_assessed is False for r in results.values() if r.verdict
+        )
+    sections = [
+        (name, wording.headline(results[name]), list(_blocks(dossier, name))) for name in names
+    ]
+    closing = [
+        Points("Warnings", dossier.warnings or ["None."]),
+        Points("Assumptions", dossier.assumptions),
+        Table("To repeat this report", ("Item", "Value"), dossier.provenance),
+    ]
+    page = (
+        _environment()
+        .get_template("report.html")
+        .render(
+            dossier=dossier,
+            lead=lead,
+            sections=sections,
+            closing=closing,
+            **_summary({name: results[name] for name in names}),
+        )
+    )
+    return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", "", page)
+
+
+def for_notebook(results: Mapping[str, Result]) -> str:
+    """The summary table, with the little style that it needs."""
+    return _environment().get_template("notebook.html").render(**_summary(results))
+
+
+@cache
+def _environment() -> Environment:
+    return Environment(
+        loader=PackageLoader("uncertain_sdf.report"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+
+
+def _summary(results: Mapping[str, Result]) -> dict[str, object]:
+    rows = []
+    for name, result in results.items():
+        main, verdict = wording.main_measure(result), result.verdict
+        quantity = result.measures[main]
+        figures = f"{wording.MEASURES[main]} {span(quantity.central_range)}" + " *" * bool(
+            quantity.quantiles
+        )
+        bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
+        strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""
+        if verdict is None:
+            rows.append(_Summary(name, "", "", "", figures, strip))
+        else:
+            reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible).replace(
+                "to SIL", "to"
+            )
+            rows.append(
+                _Summary(
+                    name,
+                    wording.sil(verdict.target),
+                    wording.DECISIONS[verdict.decision],
+                    reaches,
+                    figures,
+                    strip,
+                )
+            )
+    return {
+        "summary": rows,
+        "bands": svg_charts.strip_heading(),
+        "colours": charts,
+        "any_quantiles": any(row.figures.endswith("*") for row in rows),
+    }
+
+
+def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
+    result, verdict = dossier.results[name], dossier.results[name].verdict
+    yield from section_of(result.kind).blocks(dossier.models[name], result)
+    if lines := explanations.advice(result, in_full=True):
+        yield Points(
+            "What would decide it" if verdict and verdict.decision != "met" else "Margin", lines
+        )
+    yield _measures(result)
+    if verdict is not None:
+        yield _limits(result)
+    for chart in (
+        charts.belief(result),
+        charts.over_time(result),
+        charts.shares(result),
+        charts.tornado(result),
+        charts.importance(result),
+    ):
+        if isinstance(chart, charts.Bars):
+            chart = replace(
+                chart, bars=[bar._replace(label=short(bar.label, name)) for bar in chart.bars]
+            )
+        if chart is not None:
+            yield Figure(chart.title, svg_charts.draw(chart), _chart_note(chart, result))
+    for noun, factors in (("events", result.importance), ("groups", result.group_importance)):
+        if factors:
+            yield _importance(noun, factors, result)
+    if result.cut_sets is not None and result.cut_sets.top:
+        rows = [
+            (
+                ", ".join(own.events) or "(no event)",
+                span(own.probability.central_range),
+                explanations.share(own.share.central_range),
+                _standing([own.probability, own.share]),
+            )
+            for own in result.cut_sets.top
+        ]
+        title = f"The {len(rows)} most probable of {result.cut_sets.count:,} minimal cut sets"
+        yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
+    inputs = [
+        (own.name, own.typed, f"{span(own.ends)} {own.unit}" if own.ends else "", own.source)
+        for own in dossier.inputs(name)
+    ]
+    yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))
+
+
+def _measures(result: Result) -> Table:
+    rows = []
+    for name, own in result.measures.items():
+        title = terminal.title(name, result)
+        rows.append((title, figure(own.nominal), span(own.central_range), basis(own)))
+        if own.mean is not None:
+            error = (
+                f"sampled: standard error {figure(own.sampling.standard_error, 2)}"
+                if own.sampling
+                else "enumerated"
+            )
+            rows += [
+                ("… mean", "", span(own.mean), error),
+                ("… bounds", "", span(own.bounds), wording.standing(own)),
+            ]
+    return Table("Measures", ("Measure", "Nominal", "Range", "Basis"), rows, (1, 2))
+
+
+def _limits(result: Result) -> Table:
+    verdict = result.verdict
+    assert verdict is not None
+    belief, plausibility = map(percent, verdict.target_met)
+    note = f"The belief that the target is met is {belief}, and its plausibility {plausibility}"
+    note += f" (sampled, within {percent(verdict.sampling_error)})" * bool(verdict.sampling_error)
+    note += f"; {percent(verdict.confidence)} is required."
+    note += f" {wording.NO_ROUTE}" * (verdict.architecture_assessed is False)
+    return Table(
+        "Limits on the SIL",
+        ("Limit", "Allows", "", "Because of"),
+        terminal.limit_rows(verdict),
+        (1,),
+        note,
+    )
+
+
+def _importance(noun: str, factors: FactorTable, result: Result) -> Table:
+    shown = list(factors.items())[: charts.MOST_BARS]
+    rows = [
+        (name, *(span(row[key].central_range) for key in wording.FACTORS)) for name, row in shown
+    ]
+    ranking, when = (
+        result.ranking if noun == "events" else result.group_ranking,
+        result.importance_basis,
+    )
+    assert ranking is not None
+    assert when is not None
+    note = f"Basis: {_standing([own for _, row in shown for own in row.values()])}"
+    if result.curve is not None:
+        note += f", {'averaged over' if when.averaged else 'at'} {wording.duration(when.time)}"
+    note += f". May be the most critical: {explanations.listed(ranking.may_be_first)}."
+    title = f"Importance of {charts.first_of(len(factors), noun)}"
+    return Table(title, ("", *wording.FACTORS.values()), rows, range(1, 6), note)
+
+
+def _chart_note(chart: charts.Chart, result: Result) -> str:
+    if isinstance(chart, charts.Lines):
+        return ""
+    of_shares = (
+        f" Basis: {_standing(list(result.shares.values()))}."
+        if result.shares and chart.axis.label == "%"
+        else ""
+    )
+    return f"A diamond marks the nominal value.{of_shares}"
+
+
+def _standing(quantities: list[Quantity]) -> str:
+    if sampled := [own.sampling for own in quantities if own.sampling]:
+        return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws"
+    if any(own.quantiles for own in quantities):
+        return "5 % to 95 %, enumerated"
+    return "exact" if all(own.is_exact for own in quantities) else "enclosure"

@@ -1,0 +1,131 @@
+"""A fault tree's picture, with the usual gate symbols, and its assumptions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.report.blocks import Block, Figure
+from uncertain_sdf.report.svg import WIDTH, Canvas
+from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.systems.fault_tree.tree import FaultTree
+
+ASSUMPTIONS = [
+    "Basic events are independent, apart from common-cause groups and gates marked as dependent.",
+    "An event under several gates is one event. Probabilities are exact, with no cut-set sums.",
+    "Everything works at time 0. At the instant of a test, the value is the one just before it.",
+    "In a tree with negations, a cut set lists the events that occur, and no others do.",
+]
+
+MOST_COLUMNS, MOST_LEVELS, MOST_STACKED = 7, 5, 8
+LEVEL, STACKED = 88, 29
+
+_OR = "M-14 28Q0 18 14 28Q14 10 0 0Q-14 10-14 28z"
+_SYMBOLS = {
+    "and": "M-14 26V14a14 14 0 0 1 28 0V26z",
+    "xor": f"{_OR}M-14 32Q0 22 14 32",
+    "not": "M-12 26H12L0 7zM-3.5 3.5a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
+    "event": "M-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0",
+    "house": "M-7 7V-2L0-8L7-2V7z",
+    "transfer": "M-8 7L0-8L8 7z",
+}
+
+
+@dataclass(eq=False)
+class _Node:
+    label: str
+    gate: Gate | None
+    symbol: str
+    level: int
+    inputs: list[_Node] = field(default_factory=list)
+    """Empty unless the gate is opened."""
+
+    @property
+    def leaves(self) -> list[_Node]:
+        return [node for node in self.inputs if not node.inputs]
+
+    @property
+    def columns(self) -> int:
+        """The inputs that are not opened stand in one column, one under the other."""
+        return bool(self.leaves) + sum(node.columns for node in self.inputs if node.inputs)
+
+
+def blocks(model: FaultTree, result: Result) -> list[Block]:
+    """Gates are opened from the top down, for as long as the picture fits the page."""
+    top = _node(model, model.top, 0)
+    if top.gate is None:
+        top = _Node(model.top, Gate("or", (model.top,)), "transfer", 0)
+    queue, opened, is_cut = [top], set(), False
+    for node in queue:
+        if node.gate is not None and node.gate not in opened:
+            node.inputs = [_node(model, entry, node.level + 1) for entry in node.gate.inputs]
+            if top.columns > MOST_COLUMNS or node.level == MOST_LEVELS:
+                node.inputs, is_cut = [], True
+            else:
+                opened.add(node.gate)
+            queue += node.inputs[: MOST_STACKED + MOST_COLUMNS]
+    is_cut |= any(len(node.leaves) > MOST_STACKED for node in queue)
+    canvas = Canvas()
+    columns = max(top.columns, 1)
+    column = min(WIDTH / columns, 170)
+    height = _draw(canvas, top, 0, column)
+    note = "A circle is a basic event. A triangle is a gate that is not opened at that place."
+    if is_cut:
+        note = f"The tree is too large to draw: these are its top levels. {note}"
+    return [
+        Figure(
+            "Fault tree",
+            canvas.finish(column * columns, height, f"Fault tree of {model.name}"),
+            note,
+        )
+    ]
+
+
+def _node(tree: FaultTree, entry: str | Gate, level: int) -> _Node:
+    gate = tree.gates.get(entry) if isinstance(entry, str) else entry
+    label = entry if isinstance(entry, str) else ""
+    if gate is None:
+        is_house = label in tree.events and tree.events[label].house is not None
+        return _Node(label, None, "house" if is_house else "event", level)
+    if gate.tree is not None:
+        return _Node(label or gate.tree.name, None, "transfer", level)
+    if not gate.inputs:
+        return _Node(label or str(gate.connective == "and").lower(), None, "house", level)
+    return _Node(label or gate.connective, gate, "transfer", level)
+
+
+def _draw(canvas: Canvas, node: _Node, left: float, column: float) -> float:
+    """Draw an opened gate and all below it. Returns how far down that reaches."""
+    assert node.gate is not None
+    middle, top = left + column * node.columns / 2, node.level * LEVEL + 1
+    bus, bottom = top + LEVEL - 10, float(top + LEVEL)
+    canvas.line([(middle, top), (middle, bus)])
+    canvas.box(middle - column / 2 + 4, top, column - 8, 30)
+    canvas.text(middle, top + 15, node.label, room=column - 12, lines=2)
+    canvas.path(_SYMBOLS.get(node.gate.connective, _OR), "voter", middle, top + 38)
+    if remark := _remark(node.gate):
+        canvas.text(middle + 17, top + 52, remark, "start", column * node.columns / 2 - 18, lines=2)
+    if leaves := node.leaves:
+        if len(leaves) > MOST_STACKED:
+            leaves[MOST_STACKED - 1 :] = [
+                _Node(f"{len(leaves) - MOST_STACKED + 1} more", None, "transfer", 0)
+            ]
+        for index, leaf in enumerate(leaves):
+            y = top + LEVEL + 10 + STACKED * index
+            canvas.line([(middle, bus), (left + 5, bus), (left + 5, y), (left + 18, y)])
+            canvas.path(_SYMBOLS[leaf.symbol], "box", left + 18, y)
+            canvas.text(left + 29, y, leaf.label, "start", column - 31, lines=2)
+            bottom = y + STACKED / 2 + 2
+        left += column
+    for below in (own for own in node.inputs if own.inputs):
+        x = left + column * below.columns / 2
+        canvas.line([(middle, bus), (x, bus), (x, top + LEVEL)])
+        bottom = max(bottom, _draw(canvas, below, left, column))
+        left += column * below.columns
+    return bottom
+
+
+def _remark(gate: Gate) -> str:
+    counts = gate.alternatives or ((gate.count,) if gate.connective == "atleast" else ())
+    vote = f"{','.join(map(str, counts))}/{len(gate.inputs)}" if counts else ""
+    return f"{vote} {'' if gate.independent else 'dep.'}".strip()

@@ -1,0 +1,23 @@
+"""A LOPA's chain of layers, and its assumptions."""
+
+from __future__ import annotations
+
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.report.block_diagram import Part, draw_chain
+from uncertain_sdf.report.blocks import Block, Figure
+from uncertain_sdf.systems.lopa import LOPA
+
+ASSUMPTIONS = [
+    "The initiating event, the layers, the modifiers and the safety function fail independently.",
+    "Demands are rare beside the tests of each layer.",
+]
+
+
+def blocks(model: LOPA, result: Result) -> list[Block]:
+    """What all has to happen for the harm to occur."""
+    steps = ["initiating event", *model.layers, "safety function", *model.modifiers, "harm"]
+    return [
+        Figure(
+            "From the cause to the harm", draw_chain([*map(Part, steps)], f"Layers of {model.name}")
+        )
+    ]
