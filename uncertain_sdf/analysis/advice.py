@@ -37,8 +37,8 @@ def advise(
     levers = [
         lever for name, used in inputs.items() for lever in parameter_levers(name, used, confidence)
     ]
-    levers += map(design_lever, model.redesigns())
     trials = _Trials(model, judge)
+    levers = trials.promising(levers) + [design_lever(own) for own in model.redesigns()]
     alone = []
     for index, lever in enumerate(levers):
         if budget.is_late:
@@ -80,6 +80,19 @@ class _Trials:
     def is_met(self, levers: Sequence[Lever], strength: float, *, thorough: bool = False) -> bool:
         verdict = self.verdict(levers, strength, thorough=thorough)
         return verdict is not None and verdict.decision == "met"
+
+    def promising(self, levers: Sequence[Lever]) -> list[Lever]:
+        """Without the floor under a parameter whose cap helps, unless a limit is also at stake."""
+        present = self.verdict([], 0)
+        if present is None or len(present.limits) > 1:
+            return list(levers)
+        helped, kept = set(), []
+        for lever in levers:
+            if (subject := lever.change(1).subject) not in helped:
+                kept.append(lever)
+                if (changed := self.verdict([lever], 1)) and changed.margin > present.margin:
+                    helped.add(subject)
+        return kept
 
     def mildest(self, levers: Sequence[Lever]) -> tuple[float, tuple[Change, ...]] | None:
         """The least strength at which `levers` meet the target, and their changes at it."""

@@ -21,6 +21,7 @@ from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
+from uncertain_sdf.uncertainty.value import Range
 
 SHARE_EFFORT = 0.2
 MOST_COST_FOR_SHARES = 1e6
@@ -89,6 +90,7 @@ def minimal_cut_sets(
     found.sort(key=lambda entry: (-float(f"{entry[0]:.10g}"), entry[1]))
     found = [entry for entry in found if entry[0] >= least][: wanted.listed]
 
+    domain = PROBABILITY if np.all(structure.directions()[: len(events)] > 0) else NOT_NEGATIVE
     jointly = top[0].cost * len(found) <= MOST_COST_FOR_SHARES
     listed = []
     for index, (_, names, circuit) in enumerate(found):
@@ -97,17 +99,17 @@ def minimal_cut_sets(
         )
         probability = propagate(circuit, own)
         if jointly and top[0].unknowns:
-            share = propagate(Composite(operator.truediv, [circuit, top[0]], NOT_NEGATIVE), own)
+            share = propagate(Composite(operator.truediv, [circuit, top[0]], domain), own)
         else:
-            share = _quotient(probability, top[1])
+            share = _quotient(probability, top[1], domain)
         listed.append(CutSet(tuple(names), probability, share))
     return MinimalCutSets(sum(by_order.values()), by_order, tuple(listed))
 
 
-def _quotient(part: Quantity, whole: Quantity) -> Quantity:
+def _quotient(part: Quantity, whole: Quantity, domain: Range) -> Quantity:
     """By plain interval division, which is all that a large diagram can afford for each set."""
     with np.errstate(all="ignore"):
         ends = np.array([*part.bounds, part.nominal]) / [*whole.bounds[::-1], whole.nominal]
-    low, high, nominal = np.where(np.isnan(ends), 0, ends).tolist()
+    low, high, nominal = np.clip(np.where(np.isnan(ends), 0, ends), *domain).tolist()
     exact = math.isclose(low, high, rel_tol=1e-6)
     return Quantity(nominal, (low, high), (low, high) if exact else (nominal, nominal))

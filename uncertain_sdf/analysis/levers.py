@@ -17,7 +17,7 @@ from uncertain_sdf.uncertainty.units import Dimension
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range, Value
 
 MOST_FACTOR = 1000
-SHORTEST_INTERVAL = 168.0
+SHORTEST_INTERVAL = 730.0
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,7 @@ def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Leve
 
 
 def design_lever(redesign: Redesign) -> Lever:
-    """A test interval goes down to a week, or to a tenth if that is shorter."""
+    """A test interval goes down to a month, or to a tenth if that is shorter."""
 
     def change(strength: float) -> Change:
         if redesign.kind == "channel":

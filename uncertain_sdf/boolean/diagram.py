@@ -60,3 +60,11 @@ class Structure:
     """The numbers of the formula's variables that the function uses."""
     modules: tuple[Module, ...]
     negated: bool
+
+    def directions(self) -> NDArray[np.float64]:
+        """For each signal: 1 if it can only make the function true, -1 if only false, else 0."""
+        signs = np.zeros(len(self.events) + len(self.modules))
+        signs[-1:] = -1 if self.negated else 1
+        for index, (diagram, inputs) in reversed(list(enumerate(self.modules))):
+            signs[list(inputs)] = signs[len(self.events) + index] * np.array(diagram.directions)
+        return signs

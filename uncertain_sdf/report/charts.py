@@ -38,7 +38,7 @@ class Axis:
     ) -> Axis:
         """Whole decades around `values`, with the nearest SIL limits in view."""
         powers = [math.log10(value) for value in values if 0 < value < math.inf] or [0]
-        high = math.ceil(max(powers) + 0.01)
+        high = math.ceil(max(powers) - 1e-6)
         low = max(math.floor(min(powers) - 0.01), high - MOST_DECADES)
         return cls(label, 10.0**low, 10.0**high, True, sil_limits)
 

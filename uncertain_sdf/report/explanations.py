@@ -130,7 +130,7 @@ def _cut_sets(found: MinimalCutSets) -> list[str]:
 
 def share(ends: tuple[float, float]) -> str:
     """In per cent, unless that would hide it."""
-    return wording.percent_span(ends) if 1e-3 <= ends[1] <= 1 + 1e-6 else span(ends)
+    return wording.percent_span(ends) if ends[0] >= 1e-3 and ends[1] <= 1 + 1e-6 else span(ends)
 
 
 def _estimate(value: float, interval: tuple[float, float]) -> str:

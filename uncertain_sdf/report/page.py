@@ -27,6 +27,7 @@ class _Summary(NamedTuple):
     target: str
     decision: str
     reaches: str
+    measure: str
     figures: str
     strip: Markup | str
 
@@ -85,27 +86,17 @@ def _summary(results: Mapping[str, Result]) -> dict[str, object]:
     for name, result in results.items():
         main, verdict = wording.main_measure(result), result.verdict
         quantity = result.measures[main]
-        figures = f"{wording.MEASURES[main]} {span(quantity.central_range)}" + " *" * bool(
-            quantity.quantiles
-        )
+        label = wording.MEASURES.get(main, main)
+        figures = span(quantity.central_range) + " *" * bool(quantity.quantiles)
         bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
         strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""
         if verdict is None:
-            rows.append(_Summary(name, "", "", "", figures, strip))
+            rows.append(_Summary(name, "", "", "", label, figures, strip))
         else:
-            reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible).replace(
-                "to SIL", "to"
-            )
-            rows.append(
-                _Summary(
-                    name,
-                    wording.sil(verdict.target),
-                    wording.DECISIONS[verdict.decision],
-                    reaches,
-                    figures,
-                    strip,
-                )
-            )
+            reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
+            judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision]
+            reaches = re.sub(r"(\d to) SIL", r"\1", reaches)
+            rows.append(_Summary(name, *judged, reaches, label, figures, strip))
     return {
         "summary": rows,
         "bands": svg_charts.strip_heading(),
@@ -119,7 +110,10 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
     yield from section_of(result.kind).blocks(dossier.models[name], result)
     if lines := explanations.advice(result, in_full=True):
         yield Points(
-            "What would decide it" if verdict and verdict.decision != "met" else "Margin", lines
+            "What would decide it"
+            if verdict and verdict.decision != "met"
+            else "How safely it is met",
+            lines,
         )
     yield _measures(result)
     if verdict is not None:
@@ -150,7 +144,9 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
             )
             for own in result.cut_sets.top
         ]
-        title = f"The {len(rows)} most probable of {result.cut_sets.count:,} minimal cut sets"
+        title = "Minimal cut sets"
+        if len(rows) < result.cut_sets.count:
+            title += f": the {len(rows)} most probable of {result.cut_sets.count:,}"
         yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
     inputs = [
         (own.name, own.typed, f"{span(own.ends)} {own.unit}" if own.ends else "", own.source)

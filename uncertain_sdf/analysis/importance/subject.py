@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -51,6 +50,7 @@ class Subject:
     def __init__(self, failure: Failure, time: float, averaged: bool, budget: Budget) -> None:
         logic = failure.logic
         self.structure = structure = logic.structure(failure.top, budget)
+        self.directions = structure.directions()
         self.flat = FlatStructure(structure)
         self.probabilities = [logic.events[number].probability for number in structure.events]
         position = {number: (index,) for index, number in enumerate(structure.events)}
@@ -102,18 +102,6 @@ class Subject:
     def average(self, values: Floats) -> Floats:
         """Over the instants, which are the last axis but one."""
         return np.asarray((values * self.weights[:, None]).sum(axis=-2))
-
-    @cached_property
-    def directions(self) -> Floats:
-        """For each signal: 1 if it can only make the top more likely, -1 if less, else 0."""
-        structure = self.structure
-        signs = np.zeros(len(structure.events) + len(structure.modules))
-        signs[-1:] = -1 if structure.negated else 1
-        for index, (diagram, inputs) in reversed(list(enumerate(structure.modules))):
-            signs[list(inputs)] = signs[len(structure.events) + index] * np.array(
-                diagram.directions
-            )
-        return signs
 
     def extreme_cases(self, ends: Floats) -> Floats:
         """From the events' enclosures, cases that bound every conditional from below and above.

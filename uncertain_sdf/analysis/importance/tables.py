@@ -20,7 +20,7 @@ from uncertain_sdf.uncertainty.value import Floats
 Table = Mapping[str, Mapping[str, Quantity]]
 """By event or group, and then by factor."""
 
-EFFORT, RANKING_EFFORT = 1.5, 0.3
+EFFORT, RANKING_EFFORT = 3, 0.3
 
 
 @dataclass(frozen=True)

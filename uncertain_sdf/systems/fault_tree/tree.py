@@ -76,7 +76,10 @@ class FaultTree(Model):
     def part(self, name: str) -> FaultTree | None:
         for top in (name, name.removeprefix(f"{self.name}.")):
             if top in self.gates or top in self.events or top in self.group_of:
-                return self._with(name=name, top=top, target=None, home=self.place)
+                typed = {key: text for key, text in self.typed.items() if key != "target"} | {
+                    "top": top
+                }
+                return self._with(name=name, top=top, target=None, typed=typed, home=self.place)
         return None
 
     def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:

@@ -73,9 +73,7 @@ class UncertainGates:
         logic = self.logic
         uses = Counter(number for _, _, below in self._absorbed for number in below)
         uses.update(logic.variables(top))
-        is_monotone = all(
-            all(module.diagram.directions) for module in logic.structure(top, Budget()).modules
-        )
+        is_monotone = logic.structure(top, Budget()).directions().all()
         for place, number, below in self._absorbed:
             if shared := sorted(logic.events[own].name for own in below if uses[own] > 1):
                 self.inputs.problems.add(
