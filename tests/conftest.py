@@ -21,6 +21,13 @@ class Run(NamedTuple):
         return json.loads(self.out, parse_constant=refuse)["results"]
 
 
+@pytest.fixture(scope="session", autouse=True)
+def own_cache_of_fits(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("USDF_CACHE", str(tmp_path_factory.mktemp("fits")))
+        yield
+
+
 @pytest.fixture
 def write(tmp_path):
     """Writes dedented text to a file, and returns its path."""

@@ -8,10 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from uncertain_sdf import evidence
     from uncertain_sdf.analysis.results import Result, Results
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
     from uncertain_sdf.errors import InputError, TooLargeError
+    from uncertain_sdf.formats.evidence_files import load_draws, load_log, load_panel
     from uncertain_sdf.formats.loading import load
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
@@ -42,15 +44,21 @@ __all__ = [
     "Study",
     "TooLargeError",
     "Verdict",
+    "evidence",
     "load",
+    "load_draws",
+    "load_log",
+    "load_panel",
     "plot",
 ]
 
+_NAMESPACES = {"evidence": "evidence", "plot": "report.plot"}
 _MODULES = {
     "analysis.results": ("Result", "Results"),
     "analysis.study": ("Study",),
     "analysis.verdict": ("Verdict",),
     "errors": ("InputError", "TooLargeError"),
+    "formats.evidence_files": ("load_draws", "load_log", "load_panel"),
     "formats.loading": ("load",),
     "propagation.quantity": ("Quantity",),
     "systems.fault_tree.tree": ("FaultTree",),
@@ -64,8 +72,8 @@ _MODULES = {
 
 
 def __getattr__(name: str) -> object:
-    if name == "plot":
-        return import_module(f"{__name__}.report.plot")
+    if name in _NAMESPACES:
+        return import_module(f"{__name__}.{_NAMESPACES[name]}")
     for module, names in _MODULES.items():
         if name in names:
             return getattr(import_module(f"{__name__}.{module}"), name)

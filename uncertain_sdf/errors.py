@@ -21,7 +21,7 @@ class Problem:
 
     def under(self, *path: str | int) -> Problem:
         """The same problem, seen from the container that holds it at `path`."""
-        return replace(self, path=(*path, *self.path))
+        return self if self.file else replace(self, path=(*path, *self.path))
 
     def __str__(self) -> str:
         position = ":".join(str(part) for part in (self.file, self.line) if part is not None)

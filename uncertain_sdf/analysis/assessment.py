@@ -115,6 +115,12 @@ class _Assessment:
             required_sil=required,
             time_in_bands=bands,
             curve=curve,
+            provenance={
+                name: own.value.provenance
+                for name, own in self.inputs.used.items()
+                if own.value.provenance
+            }
+            or None,
             inputs=self.inputs.used,
         )
         return replace(result, **self._explanations(result), warnings=tuple(self.inputs.warnings))

@@ -14,7 +14,7 @@ from uncertain_sdf.systems.model import Model, Redesign
 from uncertain_sdf.systems.parameter import FREQUENCY, RATE, SCALE, SHAPE, TOLERABLE
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension
-from uncertain_sdf.uncertainty.value import Floats, Nature, Range, Value
+from uncertain_sdf.uncertainty.value import Belief, Floats, Range, Value
 
 MOST_FACTOR = 1000
 SHORTEST_INTERVAL = 730.0
@@ -62,11 +62,13 @@ class Held(Value):
     """A value, with all that lies outside two limits moved onto them."""
 
     def __init__(self, value: Value, low: float, high: float) -> None:
-        self.value, self.limits, self.dimension = value, (low, high), value.dimension
+        self.value, self.limits = value, (low, high)
+        self.nature = value.nature
+        self.dimension, self.joint = value.dimension, value.joint
 
-    @property
-    def nature(self) -> Nature:  # type: ignore[override]
-        return self.value.nature
+    def tails(self, share: float) -> Range:
+        low, high = np.clip(self.value.tails(share), *self.limits).tolist()
+        return low, high
 
     @property
     def support(self) -> Range:
@@ -80,6 +82,16 @@ class Held(Value):
     def cut(self, u: Floats) -> tuple[Floats, Floats]:
         low, high = self.value.cut(u)
         return np.clip(low, *self.limits), np.clip(high, *self.limits)
+
+
+def _held(value: Value, low: float, high: float) -> Value:
+    """A belief function stays one, so that it is still enumerated."""
+    if not isinstance(value, Belief):
+        return Held(value, low, high)
+    ends = np.clip([value.lows, value.highs], low, high).T.tolist()
+    held = Belief(zip(ends, value.masses.tolist(), strict=True))
+    held.dimension = value.dimension
+    return held
 
 
 def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Lever]:
@@ -101,7 +113,7 @@ def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Leve
         def apply(variant: Variant, made: Change) -> Variant:
             assert made.value is not None
             limits = (-math.inf, made.value) if kind == "at_most" else (made.value, math.inf)
-            return variant._replace(values={**variant.values, name: Held(value, *limits)})
+            return variant._replace(values={**variant.values, name: _held(value, *limits)})
 
         return Lever(change, apply)
 

@@ -48,6 +48,7 @@ class Result:
         sensitivity: How much each uncertain parameter matters.
         cut_sets: The minimal cut sets.
         advice: What would make a verdict that is not `met` so.
+        provenance: For each value that comes from evidence, how it was worked out.
         warnings: What the user should know about the inputs or the method.
         inputs: Each value that was used, by name.
     """
@@ -68,6 +69,7 @@ class Result:
     sensitivity: Sensitivity | None = field(default=None, repr=False)
     cut_sets: MinimalCutSets | None = field(default=None, repr=False)
     advice: Advice | None = field(default=None, repr=False)
+    provenance: Mapping[str, str] | None = field(default=None, repr=False)
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
 

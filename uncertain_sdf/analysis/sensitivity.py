@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
 
@@ -117,9 +118,14 @@ def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndice
     """Of the distributions and belief functions, by Saltelli's and Jansen's estimators.
 
     Other parameters stay at their nominal values, and a draw that is an interval at its middle.
+    Parameters that are drawn jointly count as one.
     """
     unknowns = measure.unknowns
-    varied = [column for column, unknown in enumerate(unknowns) if unknown.value.nature in _RANDOM]
+    together: dict[object, list[int]] = {}
+    for column, unknown in enumerate(unknowns):
+        if unknown.value.nature in _RANDOM:
+            together.setdefault(draws.source_of(unknown), []).append(column)
+    varied = list(together.values())
     if not any(unknown.value.nature is Nature.CONTINUOUS for unknown in unknowns):
         return {}
     from scipy.special import stdtrit
@@ -136,16 +142,18 @@ def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndice
         progress.info(f"Sobol' indices: {index / SCRAMBLES:.0%}")
         uniforms = next(draws.uniform_points(2 * len(varied), size, (settings.seed, index), size))
         a, b = np.tile(nominal, (2, size, 1))
-        for axis, column in enumerate(varied):
-            for points, offset in ((a, 0), (b, len(varied))):
+        for axis, columns in enumerate(varied):
+            for column, (points, offset) in product(columns, ((a, 0), (b, len(varied)))):
                 points[:, column] = np.mean(
                     unknowns[column].value.cut(uniforms[:, axis + offset]), axis=0
                 )
         on_a, on_b = measure.evaluate(a) - centre, measure.evaluate(b) - centre
         variances[index] = np.var([on_a, on_b])
-        for axis, column in enumerate(varied):
+        for axis, columns in enumerate(varied):
             change = (
-                measure.evaluate(np.where(np.arange(len(unknowns)) == column, b, a)) - centre - on_a
+                measure.evaluate(np.where(np.isin(np.arange(len(unknowns)), columns), b, a))
+                - centre
+                - on_a
             )
             sums[index, :, axis] = (
                 np.mean((on_b - np.mean([on_a, on_b])) * change),
@@ -156,10 +164,10 @@ def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndice
     residuals = (sums - indices * variances[:, None, None]) / variance  # of a ratio of two means
     half = stdtrit(SCRAMBLES - 1, 0.975) * residuals.std(axis=0, ddof=1) / math.sqrt(SCRAMBLES)
     found = {
-        unknowns[column].name: SobolIndices(
+        " and ".join(unknowns[own].name for own in columns): SobolIndices(
             first, (first - e, first + e), total, (total - f, total + f)
         )
-        for column, (first, total), (e, f) in zip(
+        for columns, (first, total), (e, f) in zip(
             varied, indices.T.tolist(), half.T.tolist(), strict=True
         )
     }

@@ -1,6 +1,7 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` is instant."""
 
 import json as json_text
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -162,13 +163,56 @@ def check(files: options.Files, mission_time: options.MissionTime = None) -> Non
     from uncertain_sdf.formats.loading import load_all
 
     problems = Problems()
-    studies = load_all(files)
+    with console.showing_progress():
+        studies = load_all(files)
     for study in studies:
         with problems.at():
             console.list_problems("warning", study.check(mission_time=mission_time))
     problems.raise_if_any()
     count = sum(len(study.models) for study in studies)
     console.say(f"No faults in {count} model{'s' * (count != 1)}.")
+
+
+@app.command()
+def observed(
+    log: Annotated[
+        Path | None, typer.Argument(metavar="[LOG]", help="A failure log, in place of counts.")
+    ] = None,
+    failures: Annotated[int | None, typer.Option(metavar="N", help="How many were seen.")] = None,
+    time: Annotated[
+        str | None, typer.Option(metavar="T", help="The total time in service.")
+    ] = None,
+    demands: Annotated[
+        int | None, typer.Option(metavar="N", help="Or the number of demands.")
+    ] = None,
+) -> None:
+    """Compare what each method makes of the same field data."""
+    from uncertain_sdf.evidence.field_data import Count
+    from uncertain_sdf.formats.evidence_files import NeighbouringFiles
+    from uncertain_sdf.report import evidence
+
+    if (log is None) == (failures is None) or (log and (time, demands) != (None, None)):
+        raise InputError("give either a log, or --failures with --time or --demands")
+    files = NeighbouringFiles(Path())
+    count = Count.read(failures, time, demands) if log is None else files.log(str(log)).total()
+    console.list_problems("warning", (own for source in files.sources for own in source.warnings))
+    console.say(evidence.methods(count))
+
+
+@app.command()
+def experts(
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE", help="A table of answers, or Excalibur's .dtt file.")
+    ],
+) -> None:
+    """Score experts on their seed questions, by Cooke's classical model."""
+    from uncertain_sdf.formats.evidence_files import NeighbouringFiles
+    from uncertain_sdf.report import evidence
+
+    files = NeighbouringFiles(Path())
+    panel = files.panel(str(file))
+    console.list_problems("warning", (own for source in files.sources for own in source.warnings))
+    console.say(evidence.scores(panel))
 
 
 @app.command()

@@ -7,6 +7,7 @@ import hashlib
 import os
 import re
 import secrets
+import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -34,6 +35,8 @@ class Source:
     name: str
     content: bytes
     warnings: list[Problem] = field(default_factory=list)
+    companions: list[Source] = field(default_factory=list)
+    """The files that it names."""
 
     @classmethod
     def open(cls, path: str | os.PathLike[str]) -> Source:
@@ -67,11 +70,11 @@ class Source:
         return InputError(self.problem(cause, line))
 
     def text(self, declared: str | None = None) -> str:
-        """The content with plain newlines, however it was encoded."""
+        """The content with plain newlines and composed accents, however it was encoded."""
         text = re.sub(r"\r+\n|\r", "\n", self._decode(declared)).lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             raise self.error("this is not a text file")
-        return text
+        return unicodedata.normalize("NFC", text)
 
     def _decode(self, declared: str | None) -> str:
         content = self.content

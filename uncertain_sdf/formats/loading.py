@@ -59,6 +59,7 @@ def _read_one(source: Source) -> Study:
 
 
 def _noting(study: Study, sources: list[Source]) -> Study:
+    sources = [own for source in sources for own in (source, *source.companions)]
     study.warnings = tuple(warning for source in sources for warning in source.warnings)
     study.files = tuple(source.fingerprint for source in sources)
     return study

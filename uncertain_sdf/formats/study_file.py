@@ -3,16 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.evidence.notation import Files, Notation
+from uncertain_sdf.formats.evidence_files import NeighbouringFiles
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.gate import gate_schema
 from uncertain_sdf.systems.kinds import KINDS, LIBRARIES
 from uncertain_sdf.systems.model import Model, Named
-from uncertain_sdf.systems.parameter import VALUE_REFERENCE, Parameter, read_parameter, value_schema
+from uncertain_sdf.systems.parameter import (
+    NOTATION,
+    VALUE_REFERENCE,
+    Parameter,
+    read_parameter,
+    value_schema,
+)
 from uncertain_sdf.systems.sif.subsystem import channel_schema
 from uncertain_sdf.systems.spec import Definitions, Reader, Scope
 from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
@@ -54,21 +63,22 @@ def read_study_file(source: Source) -> Study:
     """Read a study in YAML or JSON."""
     from uncertain_sdf.formats.yaml_document import Document
 
-    document = Document(source)
+    document, files = Document(source), NeighbouringFiles(Path(source.name).parent)
     if not isinstance(document.data, Mapping):
         raise source.error("this is not a study: it should start with 'format: 1'", 1)
     try:
-        study = read_study(document.data)
+        study = read_study(document.data, files)
     except InputError as error:
         problems = [*document.problems, *map(document.locate, error.problems)]
         raise InputError(sorted(problems, key=lambda problem: problem.line or 0)) from None
     if document.problems:
         raise InputError(document.problems)
     study.locate = document.locate
+    source.companions = files.sources
     return study
 
 
-def read_study(data: Mapping[str, Any]) -> Study:
+def read_study(data: Mapping[str, Any], files: Files | None = None) -> Study:
     """Read a study from plain data in the layout of a study file."""
     problems = key_problems(data, [*_SETTINGS, *_SECTIONS], ())
     settings = {}
@@ -78,7 +88,9 @@ def read_study(data: Mapping[str, Any]) -> Study:
     if "format" in data and "format" not in settings:  # the rest may mean something else
         raise InputError(problem for problem in problems if problem.path == ("format",))
 
-    scope: dict[str, Definitions[Any]] = {}
+    scope: dict[str, Definitions[Any]] = {
+        NOTATION: Definitions({NOTATION: files}, lambda *_: Notation(files))
+    }
     for section in (name for name in data if name in _SECTIONS):
         with problems.at(section):
             scope[section] = _definitions(section, data[section], scope)

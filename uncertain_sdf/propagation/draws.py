@@ -6,6 +6,7 @@ import math
 import warnings
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
+from itertools import accumulate
 
 import numpy as np
 
@@ -52,13 +53,16 @@ def sampled_boxes(
     unknowns: Sequence[Unknown], count: int, scramble: Scramble, *, copies: int = 1
 ) -> Iterator[Boxes]:
     """`count` boxes from one scramble, in batches small enough to make `copies` of."""
-    sources = [_source(unknown) for unknown in unknowns]
-    axis = {source: index for index, source in enumerate(dict.fromkeys(filter(None, sources)))}
+    widths = {
+        source_of(own): own.value.axes for own in unknowns if own.value.nature is not Nature.FIXED
+    }
+    first = dict(zip(widths, accumulate(widths.values(), initial=0), strict=False))
     batch = NUMBERS_AT_A_TIME // (len(unknowns) * copies)
-    for uniforms in uniform_points(len(axis), count, scramble, batch):
+    for uniforms in uniform_points(sum(widths.values()), count, scramble, batch):
         low, high = np.empty((2, len(uniforms), len(unknowns)))
-        for column, (unknown, source) in enumerate(zip(unknowns, sources, strict=True)):
-            low[:, column], high[:, column] = unknown.value.cut(uniforms[:, axis.get(source, 0)])
+        for column, unknown in enumerate(unknowns):
+            own = uniforms[:, first.get(source_of(unknown), 0) :]
+            low[:, column], high[:, column] = unknown.value.draw(own)
         yield low, high
 
 
@@ -91,7 +95,7 @@ def _generate(dimensions: int, count: int, scramble: Scramble, batch: int) -> It
         yield cells + 2.0 ** -(SOBOL_BITS + 1)
 
 
-def _source(unknown: Unknown) -> object:
-    """Unknowns with the same source share a uniform number. An interval needs none."""
-    nature = unknown.value.nature
-    return None if nature is Nature.FIXED else nature if nature is Nature.NESTED else unknown
+def source_of(unknown: Unknown) -> object:
+    """Unknowns with the same source share their uniform numbers."""
+    value = unknown.value
+    return Nature.NESTED if value.nature is Nature.NESTED else value.joint or unknown

@@ -39,6 +39,18 @@ def advice(result: Result, *, in_full: bool) -> list[str]:
     return ["Any one of these makes it met:", *(f"  {wording.change(own)}" for own in shown), *more]
 
 
+def evidence(result: Result) -> list[str]:
+    """How each value that comes from evidence was worked out, with any conflict or misfit."""
+    lines = [
+        line
+        for name, text in (result.provenance or {}).items()
+        for line in textwrap.wrap(
+            f"{name}: {text}", WIDTH, initial_indent="  ", subsequent_indent="    "
+        )
+    ]
+    return ["From evidence", *lines] if lines else []
+
+
 def blocks(result: Result) -> list[list[str]]:
     """A block of lines for each explanation that was asked for."""
     found = []

@@ -37,6 +37,7 @@ def details(result: Result, *, in_full: bool = False) -> str:
         headed(("Subsystem", "share", "nominal", ""), shares),
         _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
         ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
+        explanations.evidence(result),
         *explanations.blocks(result),
     ]
     return textwrap.indent("\n\n".join("\n".join(block) for block in blocks if block), "  ")

@@ -7,8 +7,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-import numpy as np
-
 from uncertain_sdf.errors import InputError, KeyPath, Problem, Problems
 from uncertain_sdf.propagation.expression import (
     TIME,
@@ -125,8 +123,11 @@ class Inputs:
                 else given
             )
             if isinstance(value, Value):
+                origin = "; ".join(filter(None, [source or parameter.source, value.provenance]))
+                for caution in value.cautions:
+                    self.warn(caution, reported)
                 value = self._spread(value, role, parameter)
-                used = Input(value, parameter, source or parameter.source, role)
+                used = Input(value, parameter, origin, role)
                 value = self._leaf(name, identity, used, reported)
             self._expressions[identity, role] = value
         return self._expressions[identity, role]
@@ -179,8 +180,8 @@ class Inputs:
             return clip(float(value.centre) + moving + error, low, high)
         leaf = self._expressions.setdefault((identity, value.support), Unknown(name, value))
         if low < role.least or high > role.most:
-            lows, highs = value.cut(np.array([NOTABLE_TAIL, 1 - NOTABLE_TAIL]))
-            if lows[0] < role.least or highs[1] > role.most:
+            tails = value.tails(NOTABLE_TAIL)
+            if tails[0] < role.least or tails[1] > role.most:
                 self.warn(
                     f"more than {NOTABLE_TAIL:.1%} of this distribution is impossible for "
                     f"{role.noun}; such draws are moved to the nearest possible value",

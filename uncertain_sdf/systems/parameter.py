@@ -9,12 +9,17 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.systems.readers import read_name, read_text
 from uncertain_sdf.systems.spec import Reader, Scope, look_up
 from uncertain_sdf.uncertainty import notation
 from uncertain_sdf.uncertainty.notation import Schema
 from uncertain_sdf.uncertainty.units import Dimension, looks_like_a_number, require_dimension
 from uncertain_sdf.uncertainty.value import Nature, Value
+
+WITHOUT_FILES = Notation()
+NOTATION = "notation"
+"""In a study file's scope: the section, and the name, of a `Notation` that reads files."""
 
 
 class Calculation(NamedTuple):
@@ -41,7 +46,7 @@ class Parameter:
     def __init__(self, name: str, value: object, *, source: str = "") -> None:
         self.name, self.source, self._given = name, source, value
         self.value: Value | Calculation | Parameter = (
-            value if isinstance(value, Calculation | Parameter) else notation.read_value(value)
+            value if isinstance(value, Calculation | Parameter) else WITHOUT_FILES.read(value)
         )
 
     def named(self, name: str) -> Parameter:
@@ -141,13 +146,18 @@ def read_parameter(name: str, given: object, scope: Scope) -> Parameter:
         given = look_up(scope, "parameters", read_name(given))
     if isinstance(given, Parameter) and not (name or source):
         return given
-    return Parameter(name, given, source=source)
+    if not (isinstance(given, Mapping) and NOTATION in scope):
+        return Parameter(name, given, source=source)
+    parameter = Parameter(name, look_up(scope, NOTATION, NOTATION).read(given), source=source)
+    parameter._given = given
+    return parameter
 
 
 def value_schema() -> Schema:
     """The schema of every form of value."""
     forms = [
-        notation.object_schema({name: form.schema}, [name]) for name, form in notation.FORMS.items()
+        notation.object_schema({name: form.schema}, [name])
+        for name, form in WITHOUT_FILES.forms.items()
     ]
     wrapped = {"value": VALUE_REFERENCE, "source": {"type": "string"}}
     return {

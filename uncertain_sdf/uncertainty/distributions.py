@@ -28,7 +28,7 @@ STANDARD_NORMAL = NormalDist()
 Z_95 = STANDARD_NORMAL.inv_cdf(0.95)
 
 
-def _special() -> Any:
+def special() -> Any:
     """SciPy's special functions, imported only by studies that sample."""
     from scipy import special
 
@@ -142,7 +142,7 @@ class Gamma(_Ordered):
         return 0.0, math.inf
 
     def _quantile(self, u: Floats, arguments: Sequence[float]) -> Floats:
-        return np.asarray(_special().gammaincinv(arguments[0], u) / arguments[1])
+        return np.asarray(special().gammaincinv(arguments[0], u) / arguments[1])
 
     def _mean(self, arguments: Sequence[float]) -> float:
         return arguments[0] / arguments[1]
@@ -161,7 +161,7 @@ class Beta(_Ordered):
         return 0.0, 1.0
 
     def _quantile(self, u: Floats, arguments: Sequence[float]) -> Floats:
-        return np.asarray(_special().betaincinv(*arguments, u))
+        return np.asarray(special().betaincinv(*arguments, u))
 
     def _mean(self, arguments: Sequence[float]) -> float:
         return arguments[0] / sum(arguments)
@@ -263,7 +263,7 @@ class SciPyDistribution(Distribution):
 
 def _deviations(spread: Range, u: Floats) -> tuple[Floats, Floats]:
     """The range of `spread` times the standard normal quantile of `u`."""
-    z = _special().ndtri(u)
+    z = special().ndtri(u)
     narrow, wide = spread[0] * z, spread[1] * z
     return np.minimum(narrow, wide), np.maximum(narrow, wide)
 

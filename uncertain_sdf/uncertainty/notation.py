@@ -138,7 +138,7 @@ FORMS = {
 }
 
 
-def read_value(given: object) -> Value:
+def read_value(given: object, forms: Mapping[str, Form] = FORMS) -> Value:
     """A value in any of its forms, or a SciPy distribution.
 
     >>> read_value({"uniform": ["1 %", "5 %"]})
@@ -150,13 +150,13 @@ def read_value(given: object) -> Value:
         return distributions.SciPyDistribution(given)
     if not isinstance(given, Mapping):
         return as_interval(given)
-    problems = key_problems(given, FORMS, ())
+    problems = key_problems(given, forms, ())
     if not problems and len(given) != 1:
-        problems.add(f"a value has exactly one form, out of {', '.join(FORMS)}")
+        problems.add(f"a value has exactly one form, out of {', '.join(forms)}")
     problems.raise_if_any()
     ((name, arguments),) = given.items()
     try:
-        return FORMS[name].read(arguments)
+        return forms[name].read(arguments)
     except InputError as error:
         raise InputError(problem.under(name) for problem in error.problems) from None
 

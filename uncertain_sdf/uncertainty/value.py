@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from enum import Enum
 from itertools import pairwise
-from typing import ClassVar
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -37,8 +37,17 @@ class Nature(Enum):
 class Value(ABC):
     """What is known about one number."""
 
-    nature: ClassVar[Nature]
+    nature: Nature
     dimension: Dimension | None = None
+    axes = 1
+    """How many uniform numbers `draw` takes."""
+    joint: str | None = None
+    """Values with the same key here are drawn together."""
+    provenance = ""
+    """How it was worked out from evidence, for reports."""
+    cautions: tuple[str, ...] = ()
+    conflict: float | None = None
+    """If it combines experts, the mass that they put on nothing in common."""
 
     @property
     @abstractmethod
@@ -54,13 +63,26 @@ class Value(ABC):
     def cut(self, u: Floats) -> tuple[Floats, Floats]:
         """The low and high ends of the interval for each uniform number in `u`."""
 
+    def draw(self, uniforms: Floats) -> tuple[Floats, Floats]:
+        """As `cut`, from a column for each of the `axes`."""
+        return self.cut(uniforms[:, 0])
+
+    def tails(self, share: float) -> Range:
+        """Limits that leave at most `share` of the value outside on either side."""
+        if self.nature is not Nature.CONTINUOUS:
+            return self.support
+        low, high = self.cut(np.array([share, 1 - share]))
+        return float(low[0]), float(high[1])
+
+    def noting(self, provenance: str, *cautions: str) -> Self:
+        """This value, once it has been told where it comes from."""
+        self.provenance, self.cautions = provenance, cautions
+        return self
+
     @property
     def practical_range(self) -> Range:
         """The support, or if that is endless the quantiles that no draw is likely to pass."""
-        if self.nature is not Nature.CONTINUOUS or all(map(math.isfinite, self.support)):
-            return self.support
-        low, high = self.cut(np.array([1e-7, 1 - 1e-7]))
-        return float(low[0]), float(high[1])
+        return self.support if all(map(math.isfinite, self.support)) else self.tails(1e-7)
 
     @property
     def is_precise(self) -> bool:

@@ -64,10 +64,7 @@ class _Reader:
         }
         data["events"] = self._events({name for g in groups.values() for name in g["members"]})
         self.expressions.parameters.all()
-        self.problems.extend(
-            replace(problem, path=problem.path[1:])
-            for problem in self.expressions.parameters.problems
-        )
+        self.problems += self.expressions.parameters.problems
         locate = _Locator(self.file, self.positions)
         try:
             tree = FaultTree.read(data, {}, name="", home=Place("", ()))

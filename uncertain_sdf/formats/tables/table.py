@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import difflib
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -59,6 +60,20 @@ class Layout:
         stem = _plain(re.split(r"[\[({]", text)[0])
         nearest = difflib.get_close_matches(stem, map(_plain, self.columns), 1, NEAR_MISS)
         return self._by_plain[nearest[0]] if nearest else None
+
+
+class AnyColumns(Layout):
+    """Every heading names a column. Brackets at its end are a unit, if they hold one."""
+
+    def __init__(self) -> None:
+        super().__init__("a table of named columns", frozenset(), ())
+
+    def heading(self, text: str) -> tuple[str | None, str]:
+        text = " ".join(tidy(text).split())
+        name, _, unit = text.rpartition(" ")
+        if looks_like_a_number(text) or text.startswith(("#", "sep=")):
+            return None, ""
+        return (name, unit[1:-1]) if unit[:1] in "[(" and find_unit(unit[1:-1]) else (text, "")
 
 
 class Column(NamedTuple):
@@ -148,7 +163,7 @@ class Table:
         cell = row[name]
         if cell.fault:
             raise InputError(self.problem(cell.fault, cell, name))
-        return " ".join(cell.text.split())
+        return " ".join(unicodedata.normalize("NFC", cell.text).split())
 
     def number(self, row: Row, name: str) -> numbers.Written | None:
         """The number in a cell, with its own unit or else the heading's. None if it holds none."""
@@ -160,6 +175,13 @@ class Table:
         except InputError as error:
             raise InputError(self.problem(str(error), cell, name)) from None
         return found and found._replace(unit=found.unit or self.columns[name].unit)
+
+    def quantity(self, row: Row, name: str) -> str:
+        """The same as text with a decimal point. The cell has to hold a number."""
+        if (found := self.number(row, name)) is None:
+            cause = f"expected a number, not '{row[name].text}'"
+            raise InputError(self.problem(cause, row[name], name))
+        return f"{found.number} {found.unit}".strip()
 
     @cached_property
     def _points_are_decimal(self) -> bool:
@@ -188,15 +210,15 @@ def read_tables(source: Source, layout: Layout) -> list[Table]:
     for sheet in workbook.read_sheets(source) if in_workbook else delimited.readings(source):
         header, names = _likeliest_header(sheet, layout)
         missing = [name for name in layout.required if name not in names]
-        if not missing:
+        if names and not missing:
             tables.append(Table(source, sheet, header, layout))
             if not in_workbook:
                 break
-        elif len(names) > 2:
+        elif missing and len(names) > 2:
             where = f" of the sheet '{sheet.name}'" if sheet.name else ""
             raise source.error(f"the header{where} has no column '{missing[0]}'", header)
     if not tables:
-        wanted = ", ".join(layout.required)
+        wanted = ", ".join(layout.required or sorted(layout.columns))
         raise source.error(f"this is not {layout.noun}: no row has the headings {wanted}")
     return tables
 
@@ -208,7 +230,7 @@ def _likeliest_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:
         for number, cells in list(sheet.rows.items())[:HEADER_WITHIN]
     ]
     number, names = max(candidates, key=lambda candidate: len(candidate[1]), default=(0, set()))
-    return number, names if len(names) > 1 else set()
+    return number, names if len(names) > 1 or not layout.columns else set()
 
 
 def _plain(text: str) -> str:

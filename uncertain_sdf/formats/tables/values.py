@@ -50,14 +50,9 @@ def _read_row(table: Table, row: Row) -> tuple[str, Parameter]:
     for name in LAYOUT.required:
         if name not in row:
             raise InputError(table.source.problem(f"this row has no '{name}'", first.row))
-    ends = []
-    for name in ("low", "high"):
-        if (found := table.number(row, name)) is None:
-            raise InputError(
-                table.problem(f"expected a number, not '{row[name].text}'", row[name], name)
-            )
-        unit = found.unit or (table.text(row, "unit") if "unit" in row else "")
-        ends.append(f"{found.number} {unit}".strip())
+    unit = f" {table.text(row, 'unit')}" if "unit" in row else ""
+    ends = [table.quantity(row, name) for name in ("low", "high")]
+    ends = [end if " " in end else end + unit for end in ends]
     origin = (
         table.text(row, "source")
         if "source" in row

@@ -1,0 +1,226 @@
+"""Several experts' opinions as one, with the conflict between them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import reduce
+from typing import Any
+
+import numpy as np
+
+from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.evidence import masses
+from uncertain_sdf.evidence.masses import INTERVALS, SETS, Focal, Lattice, Masses
+from uncertain_sdf.evidence.pools import Envelope, Mixture, logarithmic_pool
+from uncertain_sdf.evidence.statements import STATES, States
+from uncertain_sdf.uncertainty.notation import read_value
+from uncertain_sdf.uncertainty.units import Dimension, read_number
+from uncertain_sdf.uncertainty.value import (
+    Belief,
+    Interval,
+    Nature,
+    Number,
+    Value,
+    as_interval,
+    common_dimension,
+)
+
+RULES = (
+    "mixture",
+    "linear_pool",
+    "logarithmic_pool",
+    "envelope",
+    "dempster",
+    "yager",
+    "disjunctive",
+)
+HIGH_CONFLICT = 0.5
+_WEIGHTED = RULES[:3]
+_LEVELS = np.arange(20) / 20
+
+
+def combine(
+    opinions: Mapping[str, object],
+    *,
+    rule: str = RULES[0],
+    weights: Mapping[str, Number] | None = None,
+    discount: Mapping[str, Number] | None = None,
+    frame: object = None,
+) -> Any:
+    """One value from each expert's value, or `Masses` from `Masses`. The result has a `conflict`.
+
+    Args:
+        opinions: By each expert's name.
+        rule: One of `RULES`. The default does not narrow when experts repeat each other.
+        weights: For a mixture or a pool; equal by default. They are scaled to sum to 1.
+        discount: For some experts, the share of their opinion to replace by ignorance.
+        frame: What ignorance allows: an interval, or elements. By default, all that is named.
+
+    >>> combine({"a": [1, 3], "b": [2, 5]}, rule="dempster")
+    Interval(2.0, 3.0)
+    """
+    if rule not in RULES:
+        raise InputError(f"there is no rule '{rule}'{did_you_mean(rule, RULES, always=True)}")
+    if not opinions:
+        raise InputError("there are no opinions to combine")
+    if weights is not None and rule not in _WEIGHTED:
+        raise InputError(f"the rule {rule} takes no weights; use a discount")
+    shares = _by_expert("weight", weights, opinions, 1.0 if weights is None else None)
+    if not sum(shares):
+        raise InputError("the weights are all zero")
+    shares = [share / sum(shares) for share in shares]
+    rates = _by_expert("discount", discount, opinions, 0.0)
+    if max(rates) > 1:
+        raise InputError("a discount cannot be above 1")
+    pooling = _Pooling(list(opinions), rule, shares, rates)
+    stated = list(opinions.values())
+    if all(isinstance(own, Masses) for own in stated):
+        return pooling.of_masses(stated, frame)
+    values = [read_value(own) for own in stated]
+    if all(isinstance(own, States) for own in values):
+        found = pooling.of_masses([vars(own)["masses"] for own in values], STATES)
+        value: Value = States(
+            *(found.get(frozenset(key), 0.0) for key in (["works"], ["fails"], STATES))
+        )
+    else:
+        value = pooling.of_values(values, frame)
+    value.dimension, value.conflict = (
+        common_dimension(own.dimension for own in values),
+        pooling.conflict,
+    )
+    notes = [
+        f"{name}: {own.provenance}"
+        for name, own in zip(opinions, values, strict=True)
+        if own.provenance
+    ]
+    cautions = [
+        f"{name}: {text}"
+        for name, own in zip(opinions, values, strict=True)
+        for text in own.cautions
+    ]
+    if pooling.conflict > HIGH_CONFLICT:
+        cautions.append(
+            f"the conflict between {', '.join(opinions)} is high: {pooling.conflict:.2f}"
+        )
+    return value.noting("; ".join([pooling.summary, *notes]), *cautions)
+
+
+class _Pooling:
+    def __init__(
+        self, names: list[str], rule: str, weights: list[float], discounts: list[float]
+    ) -> None:
+        self.names, self.rule, self.weights, self.discounts = names, rule, weights, discounts
+        self.conflict = 0.0
+
+    @property
+    def summary(self) -> str:
+        weighted = [f"{n} {w:.2f}" for n, w in zip(self.names, self.weights, strict=True)]
+        experts = ", ".join(weighted if self.rule in _WEIGHTED else self.names)
+        return f"{self.rule} of {experts}; conflict {self.conflict:.2f}"
+
+    def of_masses(self, opinions: Sequence[Any], frame: Any) -> Masses:
+        whole = frozenset(frame or ()).union(*(focal for own in opinions for focal in own))
+        focal = self._prepared([dict(own) for own in opinions], SETS, whole)
+        if self.rule != "logarithmic_pool":
+            found = Masses(masses.by_rule(self.rule, focal, self.weights, SETS, whole))
+        elif any(len(key) > 1 for own in focal for key in own):
+            raise InputError("a logarithmic pool needs all masses on single elements")
+        else:
+            pairs = list(zip(focal, self.weights, strict=True))
+            products = {
+                key: math.prod(own.get(key, 0) ** w for own, w in pairs) for key in focal[0]
+            }
+            found = Masses({key: mass / sum(products.values()) for key, mass in products.items()})
+        found.conflict = self.conflict
+        return found
+
+    def of_values(self, values: list[Value], frame: object) -> Value:
+        ranges = [own.practical_range for own in values]
+        whole = reduce(
+            INTERVALS.join, ranges, ranges[0] if frame is None else as_interval(frame).support
+        )
+        focal = self._prepared([_focal_intervals(own) for own in values], INTERVALS, whole)
+        is_finite = all(own.nature in (Nature.FIXED, Nature.DISCRETE) for own in values)
+        if self.rule == "logarithmic_pool":
+            if any(self.discounts) or not all(_is_one_distribution(own) for own in values):
+                raise InputError("a logarithmic pool takes precise distributions, and no discount")
+            return logarithmic_pool(values, self.weights) or self._refuse()
+        if is_finite or self.rule not in (*_WEIGHTED, "envelope"):
+            found = masses.by_rule(self.rule, focal, self.weights, INTERVALS, whole)
+            return Interval(*next(iter(found))) if len(found) == 1 else Belief(found.items())
+        if self.rule == "envelope":
+            return Envelope([*values, *[Interval(*whole)] * any(self.discounts)])
+        kept = [
+            weight * (1 - rate) for weight, rate in zip(self.weights, self.discounts, strict=True)
+        ]
+        parts = [
+            (own, w)
+            for own, w in zip([*values, Interval(*whole)], [*kept, 1 - sum(kept)], strict=True)
+            if w > 1e-12
+        ]
+        return Mixture([own for own, _ in parts], [weight for _, weight in parts])
+
+    def _prepared(self, opinions: list[Focal], lattice: Lattice, frame: Any) -> list[Focal]:
+        """The opinions once discounted. Their conflict is noted, and refused if total and fatal."""
+        opinions = [
+            masses.discounted(own, rate, frame)
+            for own, rate in zip(opinions, self.discounts, strict=True)
+        ]
+        together = masses.jointly(opinions, lattice.meet)
+        self.conflict = min(together.get(None, 0.0), 1.0)
+        if together.keys() == {None} and self.rule in ("dempster", "logarithmic_pool"):
+            self._refuse()
+        return opinions
+
+    def _refuse(self) -> Value:
+        raise InputError(
+            f"total conflict: nothing is possible for all of {', '.join(self.names)}, so the rule "
+            f"{self.rule} does not apply; use a mixture or an envelope, or discount someone"
+        )
+
+
+def _by_expert(
+    noun: str,
+    given: Mapping[str, Number] | None,
+    opinions: Mapping[str, object],
+    default: float | None,
+) -> list[float]:
+    given = given or {}
+    for name in given.keys() - opinions.keys():
+        raise InputError(f"'{name}' has a {noun}, but no opinion{did_you_mean(name, opinions)}")
+    for name in opinions:
+        if name not in given and default is None:
+            raise InputError(f"'{name}' has no {noun}")
+    numbers = [
+        read_number(given.get(name, default), Dimension.FRACTION).number for name in opinions
+    ]
+    if min(numbers) < 0:
+        raise InputError(f"a {noun} cannot be negative")
+    return numbers
+
+
+def _focal_intervals(value: Value) -> Focal:
+    """Exactly for intervals and belief functions; otherwise as nested intervals that hold it."""
+    if isinstance(value, Belief):
+        return masses.added(
+            zip(
+                zip(value.lows.tolist(), value.highs.tolist(), strict=True),
+                value.masses.tolist(),
+                strict=True,
+            )
+        )
+    if value.nature is Nature.CONTINUOUS:
+        cuts = [value.tails(level / 2) if level else value.practical_range for level in _LEVELS]
+    else:
+        cuts = list(zip(*(ends.tolist() for ends in value.cut(_LEVELS)), strict=True))
+    return masses.added((cut, 1 / len(cuts)) for cut in cuts)
+
+
+def _is_one_distribution(value: Value) -> bool:
+    low, high = value.cut(_LEVELS[1:])
+    return (
+        value.nature is Nature.CONTINUOUS
+        and np.array_equal(low, high)
+        and bool(np.all(np.diff(low) > 0))
+    )

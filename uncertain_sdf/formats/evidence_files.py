@@ -1,0 +1,220 @@
+"""Failure logs, draws and experts' answers, from files."""
+
+from __future__ import annotations
+
+import io
+import math
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+
+from uncertain_sdf.errors import InputError, Problems
+from uncertain_sdf.evidence.cooke import Panel, Question, on_scale
+from uncertain_sdf.evidence.field_data import Count, FailureLog
+from uncertain_sdf.evidence.posterior import Diagnostics, Posterior, needing_extra
+from uncertain_sdf.formats.excalibur import read_excalibur
+from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, read_tables
+from uncertain_sdf.systems.readers import one_of, read_flag
+from uncertain_sdf.uncertainty.units import Measured, read_number
+
+Item = TypeVar("Item")
+FilePath = str | os.PathLike[str]
+
+_LOG = Layout(
+    "a failure log",
+    frozenset({"unit", "failures", "failed", "time", "demands"}),
+    (),
+    {"site": "unit", "tag": "unit", "exposure": "time", "hours": "time", "tests": "demands"},
+)
+_LEVELS = {f"q{percent}": percent / 100 for percent in range(1, 100)}
+_PANEL = Layout(
+    "a table of experts' answers",
+    frozenset({"expert", "question", "realisation", "scale", *_LEVELS}),
+    ("expert", "question"),
+    {"item": "question", "realization": "realisation"}
+    | {f"{p}{name[1:]}": name for name in _LEVELS for p in ("", "p")},
+)
+_SCALE = one_of("log", "uniform", uni="uniform", linear="uniform", logarithmic="log")
+
+
+class NeighbouringFiles:
+    """The files that a study names, found from its own folder. Each is read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.sources: list[Source] = []
+        self._read: dict[tuple[str, object], Any] = {}
+
+    def log(self, name: str) -> FailureLog:
+        return self._once(name, _read_log)
+
+    def draws(self, name: str) -> Posterior:
+        return self._once(name, _read_draws)
+
+    def panel(self, name: str) -> Panel:
+        return self._once(name, self._read_panel)
+
+    def _open(self, path: Path) -> Source:
+        self.sources.append(Source.open(path))
+        return self.sources[-1]
+
+    def _once(self, name: str, read: Callable[[Source], Item]) -> Item:
+        if (name, read) not in self._read:
+            source = self._open(self.folder / (name if os.sep == "\\" else name.replace("\\", "/")))
+            try:
+                self._read[name, read] = read(source)
+            except InputError as error:
+                raise InputError(
+                    own if own.file else source.problem(str(own)) for own in error.problems
+                ) from None
+        found: Item = self._read[name, read]
+        return found
+
+    def _read_panel(self, source: Source) -> Panel:
+        if source.suffix != ".dtt":
+            return _read_panel_table(source)
+        path = Path(source.name)
+        return read_excalibur(
+            source, self._open(path.with_suffix(".RLS" if path.suffix.isupper() else ".rls"))
+        )
+
+
+def load_log(path: FilePath) -> FailureLog:
+    """A CSV or XLSX table with the columns `unit`, `failures`, and `time` or `demands`."""
+    return NeighbouringFiles(Path()).log(os.fspath(path))
+
+
+def load_draws(path: FilePath) -> Posterior:
+    """ArviZ NetCDF, or a table with a column for each parameter."""
+    return NeighbouringFiles(Path()).draws(os.fspath(path))
+
+
+def load_panel(path: FilePath) -> Panel:
+    """Excalibur's `.dtt` file with its `.rls` beside it, or a table of experts' answers."""
+    return NeighbouringFiles(Path()).panel(os.fspath(path))
+
+
+def _each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item]) -> list[Item]:
+    problems, items = Problems(), []
+    for table in read_tables(source, layout):
+        for row in table.rows():
+            try:
+                items.append(read(table, row))
+            except InputError as error:
+                line = max(cell.row for cell in row.values())
+                problems.extend(
+                    own if own.file else source.problem(own.cause, line) for own in error.problems
+                )
+        problems += table.problems
+    problems.raise_if_any()
+    if not items:
+        raise source.error("the table has no rows")
+    return items
+
+
+def _read_log(source: Source) -> FailureLog:
+    def read(table: Table, row: Row) -> tuple[str, Count] | None:
+        unit = table.text(row, "unit") if "unit" in row else f"row {next(iter(row.values())).row}"
+        if unit.lower() in ("total", "totals", "sum"):
+            source.warnings.append(
+                table.problem("a total, so it is not counted again", row["unit"])
+            )
+            return None
+        if len(row.keys() & {"failures", "failed"}) != 1:
+            raise InputError("a row needs either 'failures' or 'failed'")
+        failures = (
+            table.quantity(row, "failures")
+            if "failures" in row
+            else int(read_flag(table.text(row, "failed")))
+        )
+        return unit, Count.read(
+            failures,
+            *(table.quantity(row, key) if key in row else None for key in ("time", "demands")),
+        )
+
+    return FailureLog([own for own in _each_row(source, _LOG, read) if own])
+
+
+def _read_panel_table(source: Source) -> Panel:
+    questions: dict[str, Question] = {}
+    answers: dict[str, dict[str, list[float]]] = {}
+    levels: dict[str, float] = {}
+
+    def read(table: Table, row: Row) -> bool:
+        levels.update((name, level) for name, level in _LEVELS.items() if name in table.columns)
+        for name in ("expert", "question", *levels):
+            if name not in row:
+                raise InputError(f"this row has no '{name}'")
+        expert, name = table.text(row, "expert"), table.text(row, "question")
+        known = questions.get(name, Question(name))
+        truth = _number(table, row, "realisation") if "realisation" in row else known.realisation
+        is_log = (
+            _SCALE.read(table.text(row, "scale"), {}) == "log" if "scale" in row else known.is_log
+        )
+        if known.realisation not in (None, truth) or known.is_log > is_log:
+            raise InputError(
+                f"the realisation or the scale of '{name}' differs from an earlier row"
+            )
+        if name in answers.setdefault(expert, {}):
+            raise InputError(f"{expert} answers '{name}' twice")
+        quantiles = [_number(table, row, level) for level in levels]
+        on_scale(quantiles, Question(name, truth, is_log), expert)
+        questions[name], answers[expert][name] = Question(name, truth, is_log), quantiles
+        return True
+
+    _each_row(source, _PANEL, read)
+    for name in questions:
+        if absent := [expert for expert, own in answers.items() if name not in own]:
+            cause = f"'{name}' has no answer from {', '.join(absent)}; check the spelling"
+            source.warnings.append(source.problem(cause))
+    return Panel(list(levels.values()), list(questions.values()), answers)
+
+
+def _number(table: Table, row: Row, name: str) -> float:
+    """The % in a heading such as `5 %` is the level's, and no unit."""
+    has_unit = not row[name].text[-1].isdigit()
+    text = table.quantity(row, name)
+    return read_number(text if has_unit else text.removesuffix(" %")).number
+
+
+def _read_draws(source: Source) -> Posterior:
+    origin = Path(source.name).name
+    if source.content.startswith((b"\x89HDF", b"CDF")):
+        xarray = needing_extra("xarray")
+        needing_extra("h5netcdf")
+        try:
+            with xarray.open_datatree(io.BytesIO(source.content), engine="h5netcdf") as tree:
+                return Posterior.from_arviz(tree, origin)
+        except (OSError, ValueError) as error:
+            raise source.error(f"this is not ArviZ NetCDF: {error}") from None
+
+    def read(table: Table, row: Row) -> dict[str, Measured]:
+        if missing := sorted(table.columns.keys() - row.keys()):
+            raise InputError(f"this row has no '{missing[0]}'")
+        return {name: read_number(table.quantity(row, name)) for name in table.columns}
+
+    rows = _each_row(source, AnyColumns(), read)
+    columns = {
+        name: np.array([row[name].number for row in rows]) for name in rows[0] if name != "draw"
+    }
+    dimensions = {name: rows[0][name].dimension for name in columns}
+    chains, diverging = columns.pop("chain", None), columns.pop("diverging", np.zeros(len(rows)))
+    if chains is None:
+        return Posterior(
+            columns,
+            origin,
+            dimensions=dimensions,
+            diagnostics=Diagnostics(math.nan, math.nan, int(diverging.sum()))
+            if diverging.any()
+            else None,
+        )
+    sizes = np.unique(chains, return_counts=True)[1]
+    if np.ptp(sizes):
+        raise InputError("the chains differ in length")
+    order = np.argsort(chains, kind="stable").reshape(len(sizes), -1)
+    draws = {name: own[order] for name, own in columns.items()}
+    return Posterior(draws, origin, diverging=diverging[order], dimensions=dimensions).checked()
