@@ -14,7 +14,7 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.systems.inputs import Input
 from uncertain_sdf.systems.model import Model
 
-BISECTIONS = 14
+RESOLUTION = 2**-12
 MOST_TOGETHER = 6
 MOST_CANDIDATES = 12
 
@@ -98,15 +98,31 @@ class _Trials:
         """The least strength at which `levers` meet the target, and their changes at it."""
         if not levers or not self.is_met(levers, 1):
             return None
-        weak, strong = 0.0, 1.0
-        for _ in range(BISECTIONS):
-            middle = (weak + strong) / 2
-            weak, strong = (weak, middle) if self.is_met(levers, middle) else (middle, strong)
+        strong = self._threshold(levers)
         for extra in (0, 0.003, 0.02, 0.1, 1):
             strength = min(strong + extra, 1)
             if self.is_met(levers, strength, thorough=True):
                 return strength, tuple(lever.change(strength) for lever in levers)
         return None
+
+    def _threshold(self, levers: Sequence[Lever]) -> float:
+        """The Illinois method on the margin, or bisection where that does not tell the verdict."""
+        ends, gaps = [0.0, 1.0], [self._gap([], 0), self._gap(levers, 1)]
+        moved = None
+        while (width := ends[1] - ends[0]) > RESOLUTION:
+            share = gaps[0] / (gaps[0] - gaps[1]) if gaps[0] < 0 < gaps[1] else 0.5
+            least = max(width / 32, RESOLUTION / 2)
+            strength = ends[0] + min(max(share * width, least), width - least)
+            side = int(self.is_met(levers, strength))
+            ends[side], gaps[side] = strength, self._gap(levers, strength)
+            if side == moved:
+                gaps[1 - side] /= 2
+            moved = side
+        return ends[1]
+
+    def _gap(self, levers: Sequence[Lever], strength: float) -> float:
+        verdict = self.verdict(levers, strength)
+        return math.log(verdict.margin) if verdict and 0 < verdict.margin < math.inf else 0
 
     def sufficient(self, levers: Sequence[Lever]) -> list[Lever]:
         """A few levers that meet the target together, picked greedily; or none."""
