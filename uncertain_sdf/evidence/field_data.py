@@ -215,7 +215,8 @@ def from_count(
         rest = exposure - failures * on_demand
         family = Beta if on_demand else Gamma
         value = family([end + failures for end in first], [end + rest for end in second])
-        how = f"posterior from the {'given' if prior is not None else name} prior"
+        which = "given" if prior is not None else name.replace("jeffreys", "Jeffreys")
+        how = f"posterior from the {which} prior"
     else:
         raise InputError(
             f"there is no method '{method}'{did_you_mean(method, METHODS, always=True)}"
