@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from uncertain_sdf.report import plot
     from uncertain_sdf.systems.fault_tree.tree import FaultTree
     from uncertain_sdf.systems.lopa import LOPA
+    from uncertain_sdf.systems.network.network import Network
+    from uncertain_sdf.systems.network.node import Node
     from uncertain_sdf.systems.parameter import Parameter
     from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
@@ -37,6 +39,8 @@ __all__ = [
     "Fuzzy",
     "InputError",
     "Interval",
+    "Network",
+    "Node",
     "Parameter",
     "Quantity",
     "Result",
@@ -63,6 +67,8 @@ _MODULES = {
     "propagation.quantity": ("Quantity",),
     "systems.fault_tree.tree": ("FaultTree",),
     "systems.lopa": ("LOPA",),
+    "systems.network.network": ("Network",),
+    "systems.network.node": ("Node",),
     "systems.sif.equipment": ("Device",),
     "systems.parameter": ("Parameter",),
     "systems.sif.function": ("SIF",),

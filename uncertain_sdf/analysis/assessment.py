@@ -86,7 +86,11 @@ class _Assessment:
     def result(self) -> Result:
         solution = self.solution
         measures = {
-            name: self._propagate(measure, _LIMITS_OF_INTEREST.get(name, ()))
+            name: self._propagate(
+                measure,
+                _LIMITS_OF_INTEREST.get(name, ()),
+                1 if name == solution.judged else solution.effort,
+            )
             for name, measure in solution.measures.items()
         }
         measures |= {
@@ -209,10 +213,12 @@ class _Assessment:
         assert verdict is not None
         return verdict
 
-    def _propagate(self, measure: Measure, limits: Sequence[float] = ()) -> Quantity:
+    def _propagate(
+        self, measure: Measure, limits: Sequence[float] = (), effort: float = 1
+    ) -> Quantity:
         settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))
         self._to_come -= 1
-        return propagate(measure, settings, limits)
+        return propagate(measure, settings.with_effort(effort), limits)
 
     def _verdict(self, measures: dict[str, Quantity], target: int | None) -> Verdict | None:
         judged, constraints = self.solution.judged, self.solution.constraints

@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import math
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -17,7 +17,9 @@ from uncertain_sdf.evidence.field_data import Count, FailureLog
 from uncertain_sdf.evidence.posterior import Diagnostics, Posterior, needing_extra
 from uncertain_sdf.formats.excalibur import read_excalibur
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.network_files import read_network
 from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, read_tables
+from uncertain_sdf.systems.network.node import Node
 from uncertain_sdf.systems.readers import one_of, read_flag
 from uncertain_sdf.uncertainty.units import Measured, read_number
 
@@ -57,6 +59,9 @@ class NeighbouringFiles:
 
     def panel(self, name: str) -> Panel:
         return self._once(name, self._read_panel)
+
+    def nodes(self, name: str) -> Mapping[str, Node]:
+        return self._once(name, read_network).nodes
 
     def _open(self, path: Path) -> Source:
         self.sources.append(Source.open(path))

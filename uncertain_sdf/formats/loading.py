@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.network_files import is_network, read_network_study
 from uncertain_sdf.formats.tables.table import is_table
 
 FilePath = str | os.PathLike[str]
@@ -17,7 +18,7 @@ _STARTS_AS_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!\0*<)")
 
 
 def load(path: FilePath, *more: FilePath) -> Study:
-    """Read a study file, a SIF list, or an Open-PSA model in one or more files.
+    """Read a study file, a SIF list, a network, or an Open-PSA model in one or more files.
 
     Raises:
         InputError: With the file, line and cause of every fault that was found.
@@ -35,7 +36,9 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
     for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
         with problems.at():
             source = Source.open(path)
-            if source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
+            if is_network(source):
+                studies.append(_noting(read_network_study(source), [source]))
+            elif source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
                 open_psa.append(source)
             else:
                 studies.append(_noting(_read_one(source), [source]))

@@ -8,13 +8,14 @@ from typing import Any
 
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.evidence.notation import Files, Notation
+from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.formats.evidence_files import NeighbouringFiles
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.gate import gate_schema
 from uncertain_sdf.systems.kinds import KINDS, LIBRARIES
 from uncertain_sdf.systems.model import Model, Named
+from uncertain_sdf.systems.network.network import NETWORK_FILES
 from uncertain_sdf.systems.parameter import (
     NOTATION,
     VALUE_REFERENCE,
@@ -78,7 +79,7 @@ def read_study_file(source: Source) -> Study:
     return study
 
 
-def read_study(data: Mapping[str, Any], files: Files | None = None) -> Study:
+def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) -> Study:
     """Read a study from plain data in the layout of a study file."""
     problems = key_problems(data, [*_SETTINGS, *_SECTIONS], ())
     settings = {}
@@ -91,6 +92,8 @@ def read_study(data: Mapping[str, Any], files: Files | None = None) -> Study:
     scope: dict[str, Definitions[Any]] = {
         NOTATION: Definitions({NOTATION: files}, lambda *_: Notation(files))
     }
+    if files is not None:
+        scope[NETWORK_FILES] = Definitions({NETWORK_FILES: files}, lambda *_: files.nodes)
     for section in (name for name in data if name in _SECTIONS):
         with problems.at(section):
             scope[section] = _definitions(section, data[section], scope)

@@ -7,9 +7,9 @@ panel's ends, so it sees a transient however short it is. Panels are split until
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 
 import numpy as np
 from numpy.polynomial import legendre
@@ -74,30 +74,36 @@ def time_average(expression: Expression, duration: float, domain: Range) -> Circ
 
 def average_between(circuit: Circuit, edges: Floats) -> Circuit:
     """The average of `circuit`'s program from 0 to the last of `edges`, which holds its jumps."""
-    probes = probe_points(circuit.unknowns)
+    instants, weights, margin = quadrature(
+        partial(circuit.history, probe_points(circuit.unknowns)), edges
+    )
+    return replace(circuit, instants=instants, weights=weights, margin=margin)
+
+
+def quadrature(history: Callable[[Floats], Floats], edges: Floats) -> tuple[Floats, Floats, float]:
+    """Instants, weights and a margin that suit each row of what `history` gives for instants."""
     (gauss, gauss_weights), (lobatto, lobatto_weights) = _rules()
     nodes = np.concatenate([gauss, lobatto])
     start, width = edges[:-1], np.diff(edges)
-    integrals = errors = np.empty((len(probes), 0))
+    integrals = errors = np.empty((1, 0))
     for _ in range(MOST_SPLITS):
         new = slice(errors.shape[1], None)
         instants = start[new, None] + width[new, None] * nodes
         instants[:, NODES] *= JUST_AFTER
-        values = circuit.history(probes, instants.ravel()).reshape(len(probes), -1, len(nodes))
+        values = history(instants.ravel()).reshape(-1, *instants.shape)
         values = np.where(np.isfinite(values), values, 0) * width[new, None]
         estimate = (values[..., :NODES] * gauss_weights).sum(axis=2)
         check = (values[..., NODES:] * lobatto_weights).sum(axis=2)
-        integrals = np.hstack([integrals, np.abs(estimate)])
-        errors = np.hstack([errors, np.abs(estimate - check)])
+        integrals = np.hstack([integrals.reshape(len(values), -1), np.abs(estimate)])
+        errors = np.hstack([errors.reshape(len(values), -1), np.abs(estimate - check)])
         shares = errors / np.maximum(integrals.sum(axis=1, keepdims=True), 1e-290)
         error = float(shares.sum(axis=1).max())
         if error <= TOLERANCE:
             order = np.argsort(start)
-            return replace(
-                circuit,
-                instants=(start[order, None] + width[order, None] * gauss).ravel(),
-                weights=(width[order, None] / edges[-1] * gauss_weights).ravel(),
-                margin=ROUNDING_MARGIN + SAFETY_FACTOR * error + NODES * len(start) * 2.0**-52,
+            return (
+                (start[order, None] + width[order, None] * gauss).ravel(),
+                (width[order, None] / edges[-1] * gauss_weights).ravel(),
+                ROUNDING_MARGIN + SAFETY_FACTOR * error + NODES * len(start) * 2.0**-52,
             )
         if len(start) > 10 * MOST_JUMPS:
             break

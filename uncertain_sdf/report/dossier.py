@@ -15,6 +15,7 @@ from uncertain_sdf.report import wording
 from uncertain_sdf.report.sections import section_of
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.model import Model, Named
+from uncertain_sdf.systems.network.node import Vertices
 from uncertain_sdf.systems.spec import Spec
 from uncertain_sdf.uncertainty.units import Dimension
 
@@ -142,5 +143,5 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
     elif type(item) is tuple:
         for position, entry in enumerate(item, 1):
             yield from _decisions(entry, f"{path}{position}.")
-    elif isinstance(item, Gate):
+    elif isinstance(item, Gate | Vertices):
         yield Stated(path.removesuffix("."), str(item))

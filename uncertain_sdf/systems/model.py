@@ -45,6 +45,8 @@ class Solution:
     failure: Failure | None = None
     confidence_above: float = 0.0
     """A confidence that the standard asks a verdict to exceed."""
+    effort: float = 1.0
+    """The share of the usual work for each measure but the judged one."""
 
 
 class Formulation(Protocol):

@@ -1,0 +1,128 @@
+"""Networks in BIF, XMLBIF, NET and UAI through pgmpy, and credal networks in V-CREDAL."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.formats.files import Source
+from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
+from uncertain_sdf.systems.network.network import Network
+from uncertain_sdf.systems.network.rows import TOLERANCE
+
+_READERS = {".bif": "BIF", ".xmlbif": "XMLBIF", ".xbif": "XMLBIF", ".net": "NET", ".uai": "UAI"}
+ROUNDED = 0.0101
+"""A row that misses 1 by no more than this is scaled, with a warning."""
+
+
+def is_network(source: Source) -> bool:
+    """By its name, or for XML by its root."""
+    return source.suffix in _READERS or _is_xmlbif(source)
+
+
+def read_network_study(source: Source) -> Study:
+    """A study of the one network, named by the file's stem."""
+    study = Study(read_network(source))
+    study.locate = partial(replace, file=source.name)
+    return study
+
+
+def read_network(source: Source) -> Network:
+    """The network in a file."""
+    if not is_network(source):
+        raise source.error(f"a network file's name ends in one of {', '.join(_READERS)}")
+    try:
+        nodes = _read_uai(source) if source.suffix == ".uai" else _read_with_pgmpy(source)
+        if not nodes:
+            raise InputError("no nodes were found")
+        for name, node in nodes.items():
+            _scale_rounded_rows(source, name, node.get("table") or [node["probabilities"]])
+        return Network(Path(source.name).stem, nodes=nodes)
+    except InputError as error:
+        raise InputError(
+            own if own.file else source.problem(str(own)) for own in error.problems
+        ) from None
+
+
+def _is_xmlbif(source: Source) -> bool:
+    return source.suffix in (".xml", *_READERS) and bool(
+        re.search(rb"<BIF[\s>]", source.content[:20_000].replace(b"\0", b""))
+    )
+
+
+def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
+    kind, text = "XMLBIF" if _is_xmlbif(source) else _READERS[source.suffix], source.text()
+    if kind == "XMLBIF":
+        text = re.sub(r"^\s*<\?xml.*?\?>", "", text)  # it has been decoded
+    reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
+    try:
+        model = reader(string=text + "\n").get_model()
+    except Exception as error:  # its parsers fail in every way on a broken file
+        raise source.error(f"this is not valid {kind} ({type(error).__name__}: {error})") from None
+    return nodes_of(model)
+
+
+def _read_uai(source: Source) -> dict[str, dict[str, Any]]:
+    """A scope has the parents and then the child. Nodes and states go by their numbers."""
+    words = iter(re.sub(r"#.*", "", source.text()).split())
+    if (kind := next(words, "").upper()) not in ("BAYES", "V-CREDAL"):
+        raise source.error("expected BAYES or V-CREDAL at the start", 1)
+
+    def counts() -> list[int]:
+        return [int(next(words)) for _ in range(int(next(words)))]
+
+    def rows(size: int) -> Any:
+        return np.reshape([float(next(words)) for _ in range(int(next(words)))], (-1, size))
+
+    tables: dict[int, tuple[list[int], Any]] = {}
+    try:
+        sizes = counts()
+        for *parents, child in [counts() for _ in range(int(next(words)))]:
+            size, cases = sizes[child], math.prod(sizes[own] for own in parents)
+            table = (
+                rows(size).tolist()
+                if kind == "BAYES"
+                else [{"vertices": rows(size).tolist()} for _ in range(cases)]
+            )
+            if len(table) != cases or child in tables:
+                raise source.error(f"node {child} needs one table, of {cases} rows")
+            tables[child] = parents, table
+    except (StopIteration, ValueError, IndexError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise source.error(f"this is not valid UAI: {str(error) or 'it ends early'}") from None
+    if len(tables) != len(sizes) or next(words, None):
+        raise source.error("this is not valid UAI: the tables do not match the variables")
+    if kind == "BAYES" and not _sum_to_one(tables):
+        turned = {  # pgmpy writes the parents backwards, and the child's state slowest
+            child: (parents[::-1], np.reshape(table, (sizes[child], -1)).T.tolist())
+            for child, (parents, table) in tables.items()
+        }
+        tables = turned if _sum_to_one(turned) else tables
+    return {
+        str(child): {"states": list(range(sizes[child]))}
+        | ({"parents": parents, "table": table} if parents else {"probabilities": table[0]})
+        for child, (parents, table) in tables.items()
+    }
+
+
+def _sum_to_one(tables: dict[int, tuple[list[int], Any]]) -> bool:
+    return all(abs(sum(row) - 1) <= ROUNDED for _, table in tables.values() for row in table)
+
+
+def _scale_rounded_rows(source: Source, name: str, table: list[Any]) -> None:
+    rows = [own for row in table for own in (row["vertices"] if isinstance(row, dict) else [row])]
+    rounded = [row for row in rows if TOLERANCE < abs(sum(row) - 1) <= ROUNDED]
+    for row in rounded:
+        row[:] = [own / sum(row) for own in row]
+    if rounded:
+        cause = f"'{name}' has rows that do not quite sum to 1, and these were scaled"
+        source.warnings.append(source.problem(cause))

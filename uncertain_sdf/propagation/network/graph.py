@@ -1,0 +1,79 @@
+"""A network's variables, and the part of them that bears on one question."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
+
+from uncertain_sdf.graphs import post_order
+from uncertain_sdf.propagation.expression import Expression
+from uncertain_sdf.uncertainty.value import Floats
+
+
+class Row(NamedTuple):
+    """A variable's distribution, given one state of each parent."""
+
+    entries: Sequence[Expression]
+    is_plain: bool = False
+    """Whether it can be any distribution within the ranges of its entries."""
+    is_set: bool = False
+    """Whether the entries sum to 1 only for some values of their unknowns. No others count."""
+    vertices: Floats | None = None
+    """If given, it is any mixture of these, and `entries` is their centre."""
+
+
+class Variable(NamedTuple):
+    """A node. Its `rows` run through the states of its parents, the last of them fastest."""
+
+    name: str
+    states: Sequence[str]
+    parents: tuple[int, ...]
+    rows: Sequence[Row]
+
+
+Graph = Sequence[Variable]
+"""Each variable after its parents."""
+
+
+class Table(NamedTuple):
+    """The rows of one variable that agree with the evidence, by its unobserved `parents`."""
+
+    variable: int
+    parents: tuple[int, ...]
+    shape: tuple[int, ...]
+    """The parents' numbers of states, and last the variable's own."""
+    rows: Sequence[Row]
+    observed: int | None
+
+    @property
+    def scope(self) -> tuple[int, ...]:
+        """The unobserved variables that it involves."""
+        return (*self.parents, self.variable) if self.observed is None else self.parents
+
+
+def tables_above(graph: Graph, wanted: Sequence[int], evidence: Mapping[int, int]) -> list[Table]:
+    """Of the `wanted` and the observed variables, and their ancestors. All others sum to 1."""
+    tables = []
+    for index in sorted(post_order([*wanted, *evidence], lambda own: graph[own].parents)):
+        _, states, parents, rows = graph[index]
+        cases = product(*(range(len(graph[own].states)) for own in parents))
+        kept = [
+            row
+            for row, case in zip(rows, cases, strict=True)
+            if all(evidence.get(own, n) == n for own, n in zip(parents, case, strict=True))
+        ]
+        hidden = tuple(own for own in parents if own not in evidence)
+        shape = (*(len(graph[own].states) for own in hidden), len(states))
+        tables.append(Table(index, hidden, shape, kept, evidence.get(index)))
+    return tables
+
+
+def connected_to(variable: int, tables: Sequence[Table]) -> list[Table]:
+    """Without the tables that the evidence cuts off from `variable`: those cancel in a ratio."""
+    neighbours: dict[int, list[int]] = {}
+    for table in tables:
+        for own in table.scope:
+            neighbours.setdefault(own, []).extend(table.scope)
+    reached = set(post_order([variable], neighbours.__getitem__))
+    return [table for table in tables if reached.intersection(table.scope)]

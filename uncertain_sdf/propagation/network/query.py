@@ -1,0 +1,226 @@
+"""The probability of some states of one variable, given the evidence, as a measure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation import search
+from uncertain_sdf.propagation.averaging import jumps, probe_points, quadrature
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.composite import Composite
+from uncertain_sdf.propagation.expression import Expression, share_of, total
+from uncertain_sdf.propagation.measure import PROBABILITY, Enclosure, Measure, nominal_point
+from uncertain_sdf.propagation.network.branching import least_odds
+from uncertain_sdf.propagation.network.elimination import Elimination
+from uncertain_sdf.propagation.network.entries import Entries
+from uncertain_sdf.propagation.network.graph import Graph, Table, connected_to, tables_above
+from uncertain_sdf.propagation.network.relaxation import Relaxation
+from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.search import Extremes
+from uncertain_sdf.uncertainty.value import Floats
+
+MARGIN = 1e-11
+NUMBERS_AT_A_TIME = 2**22
+MOST_REFINED_BOXES = 256
+MOST_COST_OF_A_CIRCUIT = 20_000
+
+
+class Joint:
+    """The joint probability of the evidence and each state of the variables `kept`."""
+
+    def __init__(self, tables: Sequence[Table], kept: tuple[int, ...]) -> None:
+        self.entries, self.kept = Entries(tables), kept
+        self.elimination = Elimination(tables, kept)
+        self.width = self.elimination.largest + len(self.entries.expressions)
+
+    @classmethod
+    def of(cls, graph: Graph, variable: int, evidence: Mapping[int, int]) -> Joint:
+        """For one variable, up to a factor that is the same for all its states."""
+        return cls(connected_to(variable, tables_above(graph, [variable], evidence)), (variable,))
+
+    def __call__(self, entries: Floats) -> Floats:
+        """By state, and then by the further axes of `entries`."""
+        flat, step = entries.reshape(len(entries), -1), max(NUMBERS_AT_A_TIME // self.width, 1)
+        parts = [
+            self.elimination(self.entries.split(flat[:, start : start + step]))
+            for start in range(0, flat.shape[1], step)
+        ]
+        return np.concatenate(parts, axis=-1).reshape(-1, *entries.shape[1:])
+
+    @cached_property
+    def inner_point(self) -> Floats:
+        """Inputs at which nothing is impossible that is possible elsewhere."""
+        ranges = [own.value.practical_range for own in self.entries.unknowns]
+        return np.reshape(ranges, (1, -1, 2)).mean(axis=2) if ranges else np.empty((1, 0))
+
+    @cached_property
+    def relaxation(self) -> Relaxation:
+        """For bounds on the one variable that is kept."""
+        return Relaxation(self.entries, *self.kept)
+
+    @cached_property
+    def expressions(self) -> Sequence[Expression] | None:
+        """For each state, if they are small and say all that there is to say."""
+        entries = self.entries
+        has_sets = entries.has_vertices or any(row.is_set for row in entries.rows)
+        if has_sets or self.elimination.cost > MOST_COST_OF_A_CIRCUIT:
+            return None
+        return list(self.elimination(entries.split(np.array(entries.expressions, object))).ravel())
+
+
+class Query:
+    """At `time`, or if `averaged` at a moment drawn evenly from 0 to it. It bounds itself."""
+
+    domain = PROBABILITY
+
+    def __init__(
+        self, joint: Joint, states: Sequence[bool], time: float, *, averaged: bool = False
+    ) -> None:
+        self.joint, self.states = joint, np.array(states)
+        self.unknowns = joint.entries.unknowns
+        self.instants, self.weights, self.margin = np.array([time]), np.ones(1), MARGIN
+        if averaged and joint.entries.is_timed:
+            self.instants, self.weights, error = quadrature(
+                partial(self._history, probe_points(self.unknowns)),
+                jumps(joint.entries.program, time),
+            )
+            self.margin += 2 * error
+        self.cost = 4.0 * (joint.elimination.cost + joint.width) * len(self.instants)
+
+    def evaluate(self, points: Floats) -> Floats:
+        """Where the evidence is impossible, the value is that of a point close by."""
+        values = self._at(points)
+        if (undefined := np.isnan(values)).any():
+            near = (1 - 1e-9) * points[undefined] + 1e-9 * self.joint.inner_point
+            values[undefined] = self._at(near)
+        return values
+
+    def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
+        unknown = np.full(low.shape, np.inf)
+        least, most = self._widened(self._outer(low, high))
+        return Enclosure(least, most, -unknown, unknown)
+
+    def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
+        """As `search.bound`. A box on which the evidence is impossible gets 0 to 1."""
+        middle = np.clip(nominal_point(self.unknowns), low, high)
+        attained = np.tile(self._at(middle), (2, 1))
+        if sampled and np.array_equal(low, high) and not self.joint.entries.has_vertices:
+            return Extremes(self._widened(attained), attained, None)
+        bounds = self._outer(low, high)
+        if not sampled and len(low) <= MOST_REFINED_BOXES:
+            loose = np.flatnonzero(bounds[1] - bounds[0] > MARGIN * bounds[0]).tolist()
+            for done, box in enumerate(loose):
+                share = replace(
+                    budget.with_share_of_time(1 / (len(loose) - done)),
+                    work=budget.work / len(loose),
+                )
+                with np.errstate(all="ignore"):
+                    self._refine(low[box], high[box], bounds[:, box], attained[:, box], share)
+        return Extremes(self._widened(bounds), attained, None)
+
+    def _history(self, points: Floats, instants: Floats) -> Floats:
+        joint = self.joint(self.joint.entries.at(points, instants))
+        return np.vstack([joint[own].sum(axis=0) for own in (self.states, ~self.states)])
+
+    def _odds(self, states: NDArray[np.bool_], entries: Floats) -> Floats:
+        joint = self.joint(entries) @ self.weights
+        return np.asarray(joint[states].sum(axis=0) / joint[~states].sum(axis=0))
+
+    def _chunks(self, count: int, width: int) -> list[slice]:
+        step = max(NUMBERS_AT_A_TIME // (width * len(self.instants)), 1)
+        return [slice(start, start + step) for start in range(0, count, step)]
+
+    def _at(self, points: Floats) -> Floats:
+        values = np.empty(len(points))
+        for some in self._chunks(len(points), self.joint.width):
+            entries = self.joint.entries.at(points[some], self.instants)
+            with np.errstate(all="ignore"):
+                values[some] = 1 / (1 + self._odds(~self.states, entries))
+        return values
+
+    @property
+    def _can_relax(self) -> bool:
+        return self.joint.relaxation.size * len(self.instants) <= NUMBERS_AT_A_TIME
+
+    def _outer(self, low: Floats, high: Floats) -> Floats:
+        """By the relaxation, or where that is too large or not needed, by plain intervals."""
+        bounds, sides = np.empty((2, len(low))), (self.states, ~self.states)
+        for some in self._chunks(len(low), self.joint.width + 4 * self.joint.relaxation.size):
+            ends = self.joint.entries.on(low[some], high[some], self.instants)
+            least, most = (self.joint(end) @ self.weights for end in ends)
+            pairs = [np.array([least[own].sum(axis=0), most[~own].sum(axis=0)]) for own in sides]
+            if not np.allclose(least, most, rtol=MARGIN / 10, atol=0) and self._can_relax:
+                pairs = [self.joint.relaxation.odds(own, *ends, self.weights) for own in sides]
+            with np.errstate(all="ignore"):
+                bounds[:, some] = [pair[end] / pair.sum(axis=0) for end, pair in enumerate(pairs)]
+        bounds[:, (bounds[0] == 1) & (bounds[1] == 0)] = np.nan
+        return np.where(np.isnan(bounds), [[0], [1]], bounds)
+
+    def _refine(
+        self, low: Floats, high: Floats, bounds: Floats, attained: Floats, budget: Budget
+    ) -> None:
+        """Improve both pairs in place: on the rows' vertices, and then on the tied unknowns."""
+        entries, sign = self.joint.entries, np.array([1.0, -1.0])
+        moving = entries.tied if self._can_relax else range(len(low))
+        moving = [column for column in moving if low[column] < high[column]]
+        box = entries.on(low[None], high[None], self.instants)
+        floor, best = sign * bounds, sign * attained
+        for end, states in enumerate((self.states, ~self.states)):
+            anchor = entries.at(self._corner(low, high, moving, sign[end]), self.instants)
+            odds_at = partial(self._odds, states)
+            found = 0.0, float(odds_at(anchor)[0])
+            if self._can_relax:
+                share = replace(
+                    budget.with_share_of_time(0.5), work=budget.work / (4 if moving else 2)
+                )
+                found = least_odds(
+                    self.joint.relaxation, states, box, self.weights, odds_at, anchor, share
+                )
+            own = sign[end] / (1 + np.array(found) ** -sign[end])
+            floor[end] = np.fmax(floor[end], own[0])
+            best[end] = np.fmin(best[end], own[1] if found[1] < np.inf else np.nan)
+        is_loose = (best - floor > search.GAP * np.abs(best)).any()
+        if moving and is_loose and np.isfinite(high).all() and self._circuit is not None:
+            columns = [self.unknowns.index(own) for own in self._circuit.unknowns]
+            ends = np.tile(low[columns], (2, 1)), np.tile(high[columns], (2, 1))
+            floor, best = search.lower(
+                self._circuit, *ends, sign < 0, (floor, best), budget.with_share(0.5)
+            )
+        bounds[:], attained[:] = sign * floor, sign * best
+
+    def _corner(self, low: Floats, high: Floats, moving: list[int], sign: float) -> Floats:
+        """From the nominal point, each of the columns `moving` goes to its better end."""
+        point = np.clip(nominal_point(self.unknowns), low, high)
+        high = np.where(np.isfinite(high), high, 1e6 * point[0])
+        low = np.where(np.isfinite(low), low, point[0])
+        for _ in range(2 if moving else 0):
+            tried = np.tile(point, (2, len(moving), 1))
+            tried[:, np.arange(len(moving)), moving] = low[moving], high[moving]
+            at_low, at_high = sign * self.evaluate(np.vstack(list(tried))).reshape(2, -1)
+            kept = np.where(at_high < at_low, high[moving], point[0, moving])
+            point[0, moving] = np.where(at_low < at_high, low[moving], kept)
+        return point
+
+    @cached_property
+    def _circuit(self) -> Measure | None:
+        """The same function, in a form whose slopes can be enclosed."""
+        if (expressions := self.joint.expressions) is None:
+            return None
+        sides = [
+            total(own for own, state in zip(expressions, self.states, strict=True) if state == side)
+            for side in (True, False)
+        ]
+        parts = [Circuit(Program(own), PROBABILITY, self.instants, self.weights) for own in sides]
+        if all(table.observed is None for table in self.joint.entries.tables):
+            return parts[0]
+        return Composite(share_of, parts, PROBABILITY)
+
+    def _widened(self, bounds: Floats) -> Floats:
+        bounds = np.where(np.isnan(bounds), [[0], [1]], bounds)
+        return np.minimum(bounds * [[1 - self.margin], [1 + self.margin]], 1) + 0.0

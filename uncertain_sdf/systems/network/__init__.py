@@ -1,0 +1,1 @@
+"""Bayesian networks whose probabilities may be imprecise."""

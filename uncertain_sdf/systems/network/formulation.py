@@ -1,0 +1,167 @@
+"""Compiles a network, and says what its measures are."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import cache
+from itertools import compress
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.graphs import post_order
+from uncertain_sdf.propagation.averaging import jumps
+from uncertain_sdf.propagation.expression import total
+from uncertain_sdf.propagation.measure import Measure, nominal_point
+from uncertain_sdf.propagation.network.entries import Entries
+from uncertain_sdf.propagation.network.graph import tables_above
+from uncertain_sdf.propagation.network.query import Joint, Query
+from uncertain_sdf.propagation.network.relaxation import Relaxation
+from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
+from uncertain_sdf.systems.inputs import Adjustments, Inputs
+from uncertain_sdf.systems.model import Solution
+from uncertain_sdf.systems.network.builder import Builder, Signal
+from uncertain_sdf.systems.network.conversion import TOP, Conversion
+from uncertain_sdf.systems.network.nodes import Nodes
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.network.network import Network
+
+FULL_EFFORT = 8
+"""More measures than this share the work of this many."""
+
+LARGE_TREE, USUAL_INSTANTS = 1_000_000, 200
+"""A converted model whose relaxation is larger is solved on decision diagrams."""
+
+LEAST_EVIDENCE = 1e-200
+"""Less probable evidence could be lost to underflow."""
+
+
+class NetworkFormulation:
+    """A network's graph, its evidence, and what is `asked` about it by the measures' names."""
+
+    def __init__(self, network: Network, adjustments: Adjustments) -> None:
+        self.network, self.builder = network, Builder()
+        self.inputs = Inputs(adjustments, network.mission_time)
+        self.averaged = network.average
+        self.conversion = self._convert(adjustments)
+        self.nodes, place = Nodes(self.builder, self.inputs), network.place
+        for name in post_order(network.nodes, network.parents_of):
+            self.nodes.add(network.nodes[name], place.within("nodes") / name)
+        at = self.inputs.problems.at
+        self.evidence: dict[int, int] = {}
+        for name, state in network.evidence.items():
+            with at(*place.path, "evidence", name):
+                variable = self.nodes.variable(name)
+                self.evidence[variable] = self.nodes.state(variable, state)
+        self.asked: dict[str, Signal] = {}
+        for position, reference in enumerate(network.query or self._usual_query()):
+            with at(*place.path, "query", position):
+                self._ask(reference)
+        self.failure = None
+        if network.failure is not None or network.target is not None:
+            with at(*place.path, "failure"):
+                self.failure = self._unobserved(self.nodes.signal(network.failure or TOP))
+        if not (self.asked or self.failure or self.inputs.problems):
+            self.inputs.problems.add("every node is observed, so nothing is asked", *place.path)
+        if not self.inputs.can_average and (self.averaged or self.failure):
+            self.inputs.problems.add("this model cannot be averaged over time", *place.path)
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """The failure, if there is one, and unless `brief` all that is asked."""
+        time, graph, network = self.inputs.mission_time, self.builder.graph, self.network
+        joint = cache(lambda variable: Joint.of(graph, variable, self.evidence))
+        diagrams = self.conversion if self._is_large_tree() else None
+        if diagrams is None:
+            self._check_evidence()
+
+        def measure(asked: Signal, averaged: bool) -> Measure:
+            if diagrams is not None:
+                return diagrams.on_diagrams(asked, self.evidence, time, averaged, budget)
+            states = [truth > 0 for truth in asked.truths]
+            return Query(joint(asked.variable), states, time, averaged=averaged)
+
+        solution = Solution({})
+        if self.failure is not None:
+            is_timed = Entries(tables_above(graph, [self.failure.variable], self.evidence)).is_timed
+            solution.judged = "pfd_avg" if is_timed else "probability"
+            solution.measures[solution.judged] = measure(self.failure, True)
+            if brief:
+                return solution
+            has_curve = is_timed and not self.evidence and diagrams is None
+            if has_curve and (expressions := joint(self.failure.variable).expressions):
+                solution.over_time = total(compress(expressions, self.failure.truths))
+        solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
+        measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
+        if self.conversion and self.evidence and not network.evidential:
+            measures = dict(sorted(measures.items(), key=lambda item: -_nominal(item[1])))
+        solution.measures |= measures
+        return solution
+
+    def _is_large_tree(self) -> bool:
+        if self.conversion is None or self.network.nodes or self.network.evidential:
+            return False
+        top = self.builder.named[TOP]
+        entries = Entries(tables_above(self.builder.graph, [top], {}))
+        instants = USUAL_INSTANTS if entries.is_timed else 1
+        return Relaxation(entries, top).size * instants > LARGE_TREE
+
+    def _convert(self, adjustments: Adjustments) -> Conversion | None:
+        network = self.network
+        if network.of is None:
+            return None
+        if "mission_time" in network.given and adjustments.mission_time is None:
+            adjustments = replace(adjustments, mission_time=network.mission_time)
+        source = network.of.formulate(adjustments)
+        self.inputs = source.inputs
+        if isinstance(source, TreeFormulation):
+            top, averaged = source.top, network.of.target is not None
+        else:
+            top, averaged = source.logic.top, True
+            if "pfd_avg" not in source.available:
+                self.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
+        if "average" not in network.given:
+            self.averaged = averaged and not network.evidential
+        time = self.inputs.mission_time if network.evidential else None
+        return Conversion(source.logic, top, self.builder, time)
+
+    def _usual_query(self) -> list[str]:
+        wanted = list(self.network.nodes)
+        if self.conversion is not None:
+            causes = [f"{own}=fails" for own in self.conversion.causes]
+            wanted[:0] = causes if self.evidence else [TOP]
+        return [own for own in wanted if self.nodes.find(own)[0] not in self.evidence]
+
+    def _ask(self, reference: str) -> None:
+        variable, wanted = self.nodes.find(reference)
+        name, states = self.builder.graph[variable][:2]
+        if self.network.evidential and reference == TOP:
+            self.asked["belief"] = Signal(variable, (0, 0, 1))
+            self.asked["plausibility"] = Signal(variable, (0, 1, 1))
+        for index, state in enumerate(states):
+            if wanted in (None, index):
+                truths = tuple(float(own == index) for own in range(len(states)))
+                self.asked[f"{name}={state}"] = self._unobserved(Signal(variable, truths))
+
+    def _unobserved(self, signal: Signal) -> Signal:
+        if signal.variable in self.evidence:
+            raise InputError("this node is observed, so there is nothing to find out")
+        return signal
+
+    def _check_evidence(self) -> None:
+        if not self.evidence:
+            return
+        joint = Joint(tables_above(self.builder.graph, [], self.evidence), ())
+        instants = np.array([self.inputs.mission_time])
+        if self.averaged:
+            edges = jumps(joint.entries.program, self.inputs.mission_time)
+            instants = (edges[1:] + edges[:-1]) / 2
+        if not joint(joint.entries.at(joint.inner_point, instants)).max() > LEAST_EVIDENCE:
+            seen = ", ".join(f"{name}={state}" for name, state in self.network.evidence.items())
+            raise InputError(Problem(f"this evidence is impossible: {seen}", ("evidence",)))
+
+
+def _nominal(measure: Measure) -> float:
+    return float(measure.evaluate(nominal_point(measure.unknowns))[0])

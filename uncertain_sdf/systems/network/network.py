@@ -1,0 +1,103 @@
+"""A Bayesian network, as a study states it."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import Any, Self
+
+from uncertain_sdf.errors import InputError, Problems, did_you_mean
+from uncertain_sdf.graphs import cycles, describe_cycle
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.network.exchange import nodes_of, to_pgmpy
+from uncertain_sdf.systems.network.formulation import NetworkFormulation
+from uncertain_sdf.systems.network.node import Node
+from uncertain_sdf.systems.network.nodes import node_in
+from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.systems.spec import Reader, Scope, key, look_up
+
+NETWORK_FILES = "network files"
+"""In a study file's scope: the section, and the name, of a function from a file's name to nodes."""
+
+
+def _read_source(given: object, scope: Scope) -> FaultTree | SIF:
+    if isinstance(given, FaultTree | SIF):
+        return given
+    name, kinds = readers.read_name(given), (FaultTree.section, SIF.section)
+    sections = {own: kind for kind in kinds if kind in scope for own in scope[kind].given}
+    if name not in sections:
+        raise InputError(f"there is no fault tree or SIF '{name}'{did_you_mean(name, sections)}")
+    found: FaultTree | SIF = look_up(scope, sections[name], name)
+    return found
+
+
+def _read_file(given: Any, scope: Scope) -> Mapping[str, Node]:
+    if isinstance(given, Mapping):
+        return _NODES.read(given, scope)
+    if NETWORK_FILES not in scope:
+        raise InputError("in a script, load the file and use the network's `replacing`")
+    nodes: Mapping[str, Node] = look_up(scope, NETWORK_FILES, NETWORK_FILES)(str(given))
+    return nodes
+
+
+_NODES = readers.named(Node.reader())
+
+
+class Network(Model):
+    """A Bayesian network. It takes a name, and the same keys as in a study file.
+
+    >>> Network("weather", nodes={"cold": {"states": ["no", "yes"], "probabilities": [0.8, 0.2]}})
+    <Network weather>
+    """
+
+    kind = "network"
+    section = "networks"
+
+    nodes: Mapping[str, Node] = key(
+        Reader(_read_file, {"anyOf": [_NODES.schema, {"type": "string"}]}),
+        "Nodes by name, or the name of a network file.",
+        {},
+    )
+    of: FaultTree | SIF | None = key(
+        Reader(_read_source, readers.NAME.schema), "A fault tree or a SIF to convert.", None
+    )
+    evidential: bool = key(readers.FLAG, "Convert it with the third state 'unknown'.", False)
+    evidence: Mapping[str, str] = key(readers.named(readers.NAME), "The observed states.", {})
+    query: tuple[str, ...] | None = key(
+        readers.list_of(readers.NAME), "Only these, each as NODE or NODE=STATE.", None
+    )
+    failure: str | None = key(readers.NAME, "The NODE=STATE that the target is for.", None)
+    target: int | None = key(readers.SIL, "A SIL to judge the failure by.", None)
+    mission_time: float = key(readers.PERIOD, "The time that the measures refer to.", "1 y")
+    average: bool = key(readers.FLAG, "Average over the mission, and not take its end.", False)
+
+    @classmethod
+    def from_pgmpy(cls, name: str, model: Any, **keys: object) -> Self:
+        """From a `DiscreteBayesianNetwork` and any further keys. Names and states become text."""
+        return cls(name, nodes=nodes_of(model), **keys)
+
+    def to_pgmpy(self) -> Any:
+        """A `DiscreteBayesianNetwork` with the nominal values at the mission time."""
+        formulation = self.formulate(Adjustments())
+        formulation.inputs.problems.raise_if_any()
+        return to_pgmpy(formulation.builder.graph, formulation.inputs.mission_time)
+
+    def parents_of(self, name: str) -> Iterable[str]:
+        """The nodes that one node depends on."""
+        found = (node_in(own, self.nodes) for own in self.nodes[name].inputs)
+        return dict.fromkeys(own for own in found if own in self.nodes)
+
+    def check(self, problems: Problems) -> None:
+        if not self.nodes and self.of is None:
+            problems.add("a network needs 'nodes' or 'of'")
+        if self.evidential and (self.of is None or self.nodes or self.target or self.average):
+            problems.add("this needs 'of', and no 'nodes', 'target' or 'average'", "evidential")
+        if self.target is not None and self.failure is None and self.of is None:
+            problems.add("this needs a 'failure', as in 'valve=stuck'", "target")
+        for cycle in cycles(self.nodes, self.parents_of):
+            problems.add(f"a cycle: {describe_cycle(cycle)}", "nodes", cycle[0])
+
+    def formulate(self, adjustments: Adjustments) -> NetworkFormulation:
+        return NetworkFormulation(self, adjustments)

@@ -1,0 +1,144 @@
+"""Compiles stated nodes into variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Container, Mapping, Sequence
+from itertools import product
+
+from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.propagation.expression import ZERO
+from uncertain_sdf.propagation.network.graph import Row
+from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.systems.inputs import Inputs, Place
+from uncertain_sdf.systems.network.builder import BINARY, Builder, Signal
+from uncertain_sdf.systems.network.node import Node, StatedRow
+from uncertain_sdf.systems.network.rows import certain, either, resolve_row
+from uncertain_sdf.systems.parameter import PROBABILITY
+
+OTHERWISE = "otherwise"
+MOST_ROWS = 2**16
+
+
+def node_in(reference: str, names: Container[str]) -> str:
+    """The node of `NODE` or `NODE=STATE`. Either may itself hold an equals sign."""
+    parts = reference.split("=")
+    starts = ("=".join(parts[:count]).strip() for count in range(len(parts), 0, -1))
+    return next((own for own in starts if own in names), parts[0].strip())
+
+
+class Nodes:
+    """Adds nodes to a builder, and finds them by name. Faults in rows go to `inputs`."""
+
+    def __init__(self, builder: Builder, inputs: Inputs) -> None:
+        self.builder, self.inputs = builder, inputs
+
+    def variable(self, name: str) -> int:
+        """The number of a node."""
+        if name not in (named := self.builder.named):
+            raise InputError(f"there is no node '{name}'{did_you_mean(name, named)}")
+        return named[name]
+
+    def state(self, variable: int, name: str) -> int:
+        """The number of a state. Letter case counts only where it tells two apart."""
+        node, states = self.builder.graph[variable][:2]
+        found = [n for n, own in enumerate(states) if own == name] or [
+            n for n, own in enumerate(states) if own.lower() == name.lower()
+        ]
+        if len(found) != 1:
+            raise InputError(f"'{node}' has no state '{name}', only {', '.join(states)}")
+        return found[0]
+
+    def find(self, reference: str) -> tuple[int, int | None]:
+        """The variable of `NODE` or `NODE=STATE`, and the state if one is named."""
+        name = node_in(reference, self.builder.named)
+        variable, state = self.variable(name), reference[len(name) :].partition("=")[2].strip()
+        return variable, self.state(variable, state) if state else None
+
+    def signal(self, reference: str) -> Signal:
+        """True in the named state, or else in the node's last."""
+        variable, state = self.find(reference)
+        count = len(self.builder.graph[variable].states)
+        true = count - 1 if state is None else state
+        return Signal(variable, tuple(float(own == true) for own in range(count)))
+
+    def add(self, node: Node, place: Place) -> None:
+        """A node whose parents have been added. If it is faulty, a stand-in takes its place."""
+        name = place.own_name
+        with self.inputs.problems.at(*place.path):
+            if name in self.builder.named:
+                raise InputError("the converted model has a node of this name")
+            if node.gate is not None:
+                self._gate(name, node.states, node.gate)
+            elif node.noisy_or is not None:
+                self._noisy_or(node, place)
+            else:
+                parents = [self.variable(own) for own in node.parents or ()]
+                self.builder.add(name, node.states, parents, self._rows(node, parents, place))
+            return
+        self.builder.add(name, node.states, (), [certain(0, len(node.states))])
+
+    def _gate(self, name: str, states: Sequence[str], gate: Gate) -> Signal:
+        if gate.tree or gate.alternatives or not gate.independent:
+            raise InputError("in a network, a gate is one of and, or, not, xor and atleast")
+        inputs = [
+            self.signal(own) if isinstance(own, str) else self._gate("", BINARY, own)
+            for own in gate.inputs
+        ]
+        return self.builder.gate(name, states, gate.connective, inputs, gate.count)
+
+    def _noisy_or(self, node: Node, place: Place) -> None:
+        """Each cause acts through a node of its own, so that its chance stands in one row."""
+        builder, leak = self.builder, ZERO
+        if node.leak is not None:
+            leak = self.inputs.resolve(node.leak, PROBABILITY, place / "leak")
+        acting = [builder.add("", BINARY, (), [either(leak)])]
+        for cause, stated in (node.noisy_or or {}).items():
+            chance = self.inputs.resolve(stated, PROBABILITY, place.within("noisy_or") / cause)
+            variable, truths = self.signal(cause)
+            rows = [either(chance if own else ZERO) for own in truths]
+            acting.append(builder.add("", BINARY, [variable], rows))
+        builder.gate(place.own_name, node.states, "or", acting)
+
+    def _rows(self, node: Node, parents: list[int], place: Place) -> list[Row]:
+        if node.probabilities is not None:
+            return [self._row(node.probabilities, node, place.within("probabilities"), "")]
+        states = [self.builder.graph[own].states for own in parents]
+        if (count := math.prod(map(len, states))) > MOST_ROWS:
+            raise InputError(f"a table of {count:,} rows is too large; use a gate or a noisy-OR")
+        cases, table = [",".join(own) for own in product(*states)], node.table
+        assert table is not None
+
+        def row(stated: StatedRow, key: str | int, case: str) -> Row:
+            at = place._replace(path=(*place.path, "table", key))
+            return self._row(stated, node, at, f"|{case}")
+
+        if not isinstance(table, Mapping):
+            if len(table) != count:
+                raise InputError(
+                    f"expected {count} rows, for the parents' states; not {len(table)}"
+                )
+            return [row(own, n, cases[n]) for n, own in enumerate(table)]
+        keys = {self._case(key, parents): key for key in table if key != OTHERWISE}
+        if len(keys) + (OTHERWISE in table) < len(table):
+            raise InputError("two rows are for the same states")
+        if len(keys) < count and OTHERWISE not in table:
+            missing = next(own for own in cases if own not in keys)
+            raise InputError(f"there is no row for '{missing}', and none for '{OTHERWISE}'")
+        return [row(table[key := keys.get(own, OTHERWISE)], key, own) for own in cases]
+
+    def _case(self, key: str, parents: list[int]) -> str:
+        names = [own.strip() for own in key.split(",")] if len(parents) > 1 else [key]
+        if len(names) != len(parents):
+            raise InputError(f"the row '{key}' needs a state for each of {len(parents)} parents")
+        return ",".join(
+            self.builder.graph[own].states[self.state(own, name)]
+            for own, name in zip(parents, names, strict=True)
+        )
+
+    def _row(self, stated: StatedRow, node: Node, place: Place, case: str) -> Row:
+        try:
+            return resolve_row(stated, node.states, self.inputs, place, case)
+        except InputError as error:
+            self.inputs.problems.add(f"{place.own_name}{case}: {error}", *place.path)
+            return certain(0, len(node.states))

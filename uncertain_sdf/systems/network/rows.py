@@ -1,0 +1,168 @@
+"""Turns a stated row into entries that sum to 1."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import TypeVar
+
+import numpy as np
+
+from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.propagation.expression import (
+    ONE,
+    ZERO,
+    Constant,
+    Expression,
+    Unknown,
+    complement,
+    maximum,
+    minimum,
+    share_of,
+    total,
+)
+from uncertain_sdf.propagation.network.entries import ROUNDING
+from uncertain_sdf.propagation.network.graph import Row
+from uncertain_sdf.systems.calculation import nominal_value
+from uncertain_sdf.systems.fault_tree.event import Event
+from uncertain_sdf.systems.inputs import Inputs, Place
+from uncertain_sdf.systems.network.node import REST, StatedRow, Vertices
+from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
+from uncertain_sdf.uncertainty.value import Nature, Value
+
+Item = TypeVar("Item")
+
+TOLERANCE = 1e-5
+"""Precise entries that miss 1 by less than this were rounded, and are scaled."""
+
+
+def either(probability: Expression) -> Row:
+    """Two states, of which the second has this probability."""
+    return Row([complement(probability), probability], isinstance(probability, Unknown))
+
+
+def certain(state: int, count: int) -> Row:
+    """All on one of `count` states."""
+    return Row([ONE if own == state else ZERO for own in range(count)])
+
+
+def resolve_row(
+    stated: StatedRow, states: Sequence[str], inputs: Inputs, place: Place, case: str
+) -> Row:
+    """`place` bears the node's names. An entry is named `NODE=STATE` and then `case`."""
+    if isinstance(stated, Vertices):
+        points = np.array([_scaled(_counted(own, states)) for own in stated.points])
+        return Row([*map(Constant, points.mean(axis=0))], True, vertices=points)
+    if isinstance(stated, tuple):
+        given, keys = dict(enumerate(_counted(stated, states))), list[str | int](range(len(states)))
+    else:
+        for name in stated.keys() - set(states):
+            raise InputError(f"there is no state '{name}'{did_you_mean(name, states, always=True)}")
+        given, keys = {states.index(name): own for name, own in stated.items()}, list(states)
+        if len(given) < len(states) and None not in given.values():
+            given[min(set(range(len(states))) - given.keys())] = None
+    rest = [state for state, own in given.items() if own is None]
+    if len(rest) > 1:
+        raise InputError("only one entry can be the rest")
+
+    entries, replaced, faults = [ZERO] * len(states), [], len(inputs.problems)
+    is_shared = False
+    for state, entry in given.items():
+        full, short = (f"{name}={states[state]}{case}" for name in place.names)
+        at = Place(full, (*place.path, keys[state]), short)
+        if isinstance(entry, Event):
+            entries[state] = entry.unavailability(inputs, at)
+        elif entry is not None:
+            entries[state] = inputs.resolve(entry, PROBABILITY, at, (short,))
+            new = inputs.adjustments.values.get(full) or inputs.adjustments.values.get(short)
+            replaced += [state] * (new is not None)
+            is_shared |= bool((new or entry).origin.name) and entries[state].uncertain
+    if len(inputs.problems) > faults:
+        return certain(0, len(states))
+
+    kept = {n: own for n, own in given.items() if n not in replaced}
+    numbers = {n: number for n, own in kept.items() if (number := _precise(own)) is not None}
+    if len(numbers) == len(states):
+        _scaled(list(numbers.values()))  # a spread must not hide a faulty row
+    if replaced and numbers and len(numbers) == len(kept):
+        weights = {n: entries[n] for n in kept if numbers[n]} or dict.fromkeys(kept, ONE)
+        shares = {
+            n: share_of(own, total(weights[other] for other in weights if other != n))
+            for n, own in weights.items()
+        }
+        return _with_rest(entries, shares, inputs.mission_time)
+    if all(isinstance(own, Constant) for own in entries) and not rest:
+        return Row([*map(Constant, _scaled([_range(own)[0] for own in entries]))])
+    is_set = not is_shared and all(map(_is_interval, entries))
+    if rest and not (is_set and sum(_range(own)[1] for own in entries) > 1):
+        return _with_rest(entries, {rest[0]: ONE}, inputs.mission_time)
+    if not is_set:
+        raise InputError(f"with other entries than numbers and intervals, one must be '{REST}'")
+    return _set(entries, rest, inputs, place)
+
+
+def _with_rest(entries: list[Expression], shares: dict[int, Expression], time: float) -> Row:
+    """The states in `shares` divide the rest. No entry takes more than the earlier ones leave."""
+    stated = [n for n, own in enumerate(entries) if n not in shares and not own.equals(0)]
+    nominal = sum(nominal_value(entries[n], time) for n in stated)
+    if nominal > 1 + TOLERANCE:
+        raise InputError(f"this row cannot sum to 1: it has {nominal:.6g} without the rest")
+    fits = len(stated) < 2 or sum(_range(entries[n])[1] for n in stated) <= 1
+    unknowns = [entries[n] for n in stated if not isinstance(entries[n], Constant)]
+    is_plain = all(isinstance(own, Unknown) for own in unknowns) and len({*unknowns}) == len(
+        unknowns
+    )
+    left = ONE
+    for n in stated:
+        entries[n] = entries[n] if fits or left is ONE else minimum(entries[n], left)
+        left = complement(entries[n]) if left is ONE else maximum(left - entries[n], 0)
+    for n, share in shares.items():
+        entries[n] = left * share if len(shares) > 1 else left
+    return Row(entries, is_plain and fits and len(shares) == 1)
+
+
+def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Place) -> Row:
+    least, most = np.sum([_range(own) for own in entries], axis=0)
+    if least > 1 + ROUNDING / 2 or most < 1 - ROUNDING / 2:
+        raise InputError(f"this row cannot sum to 1: its sum lies from {least:.9g} to {most:.9g}")
+    if not inputs.adjustments.spread and (
+        least > 1 - ROUNDING or sum(own.uncertain for own in entries) + len(rest) == 1
+    ):
+        inputs.warn("only one distribution within these intervals sums to 1", place)
+    largest = max(range(len(entries)), key=lambda state: sum(_range(entries[state])))
+    low, high = _range(entries[largest])
+    if not rest and low <= 1 - (most - high) and 1 - (least - low) <= high:  # it never binds
+        return _with_rest(entries, {largest: ONE}, inputs.mission_time)
+    for state in rest:
+        entries[state] = maximum(complement(total(entries)), 0)
+    return Row(entries, is_plain=True, is_set=True)
+
+
+def _counted(entries: Sequence[Item], states: Sequence[str]) -> Sequence[Item]:
+    if len(entries) != len(states):
+        raise InputError(f"expected an entry for each of {', '.join(states)}, not {len(entries)}")
+    return entries
+
+
+def _scaled(numbers: Sequence[float]) -> list[float]:
+    if abs((whole := math.fsum(numbers)) - 1) > TOLERANCE:
+        raise InputError(f"this row sums to {whole:.6g}, not to 1")
+    return [own / whole for own in numbers]
+
+
+def _precise(entry: object) -> float | None:
+    value = entry.value if isinstance(entry, Parameter) else None
+    is_own = isinstance(entry, Parameter) and not entry.name
+    return value.nominal if is_own and isinstance(value, Value) and value.is_precise else None
+
+
+def _is_interval(entry: Expression) -> bool:
+    return isinstance(entry, Constant) or (
+        isinstance(entry, Unknown) and entry.value.nature is Nature.FIXED
+    )
+
+
+def _range(entry: Expression) -> tuple[float, float]:
+    if isinstance(entry, Constant):
+        return entry.number, entry.number
+    return entry.value.support if isinstance(entry, Unknown) else (0, 1)
