@@ -63,7 +63,7 @@ PUMP = 0.3 * 0.9 * 0.4 + 0.2 * 0.1 + 0.1 * (1 - 0.3 * 0.9 - 0.2 * 0.1)
 )
 def test_files_as_pgmpy_writes_them(write, cli, kind, name):
     text = str(getattr(pgmpy("readwrite"), f"{kind}Writer")(WEATHER.to_pgmpy()))
-    path = write(text.replace("\n", "\r\n"), name, "utf-8-sig")
+    path = write(text.replace("\n", " \r\n"), name, "utf-8-sig")
     found = cli("analyze", path, "--json").results["w"]["measures"]
     assert found["1=1" if kind == "UAI" else "pump=fails"]["nominal"] == close(PUMP)
     broken = cli("analyze", write(text[: len(text) * 2 // 3], name))

@@ -62,6 +62,8 @@ def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
     kind, text = "XMLBIF" if _is_xmlbif(source) else _READERS[source.suffix], source.text()
     if kind == "XMLBIF":
         text = re.sub(r"^\s*<\?xml.*?\?>", "", text)  # it has been decoded
+    if kind == "BIF":  # pgmpy sees a block's end only where the brace ends its line
+        text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", text, flags=re.MULTILINE)
     reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
     try:
         model = reader(string=text + "\n").get_model()
