@@ -119,6 +119,14 @@ def test_a_shared_parameter_is_one_unknown():
     assert 0.5 <= high <= 0.5 * (1 + 2e-4)
 
 
+@pytest.mark.parametrize("row", [{"fails": [0.1, 0.3]}, [[0.7, 0.9], [0.1, 0.3]]])
+def test_rows_that_otherwise_fills_vary_independently(row):
+    nodes = {"a": {"probabilities": [0.5, 0.5]}}
+    nodes["b"] = {"parents": ["a"], "table": {"otherwise": row}}
+    found = analysed(nodes=nodes, evidence={"b": "fails"})
+    assert found.measures["a=fails"].bounds == close((0.25, 0.75))
+
+
 def test_noisy_or_with_a_leak():
     nodes = {
         "a": {"states": ["ok", "worn", "gone"], "probabilities": [0.5, 0.3, 0.2]},
@@ -207,6 +215,7 @@ def test_a_diagnosis_is_the_fussell_vesely_factor(large, monkeypatch):
         ("{probabilities: [0.5, 0.6]}", "b: this row sums to 1.1"),
         ("{parents: [a], table: [[1, 0], [[0, 0.2], 0.7]]}", r"b\|fails: this row cannot sum to 1"),
         ("{parents: [a], table: {works: [1, 0]}}", "no row for 'fails'"),
+        ("{parents: [a], table: {otherwise: [1, 1]}}", r"b\|works: this row sums to 2"),
         ("{parents: [c], table: [[1, 0]]}", "there is no node 'c'"),
         ("{parents: [b], table: [[1, 0]]}", "a cycle"),
         ("{probabilities: [{beta: {a: 1, b: 1}}, 0.5]}", "one must be 'rest'"),

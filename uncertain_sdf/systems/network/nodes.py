@@ -110,7 +110,8 @@ class Nodes:
         assert table is not None
 
         def row(stated: StatedRow, key: str | int, case: str) -> Row:
-            at = place._replace(path=(*place.path, "table", key))
+            own = (key, case) if key == OTHERWISE else (key,)  # one path would be one unknown
+            at = place._replace(path=(*place.path, "table", *own))
             return self._row(stated, node, at, f"|{case}")
 
         if not isinstance(table, Mapping):
