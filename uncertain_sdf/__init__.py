@@ -13,17 +13,22 @@ if TYPE_CHECKING:
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
     from uncertain_sdf.errors import InputError, TooLargeError
-    from uncertain_sdf.formats.evidence_files import load_draws, load_log, load_panel
     from uncertain_sdf.formats.loading import load
+    from uncertain_sdf.formats.neighbours import load_draws, load_log, load_panel
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
+    from uncertain_sdf.systems.event_tree.tree import EventTree
+    from uncertain_sdf.systems.failure_logic.model import FailureLogic
     from uncertain_sdf.systems.fault_tree.tree import FaultTree
+    from uncertain_sdf.systems.human.task import HumanTask
     from uncertain_sdf.systems.lopa import LOPA
+    from uncertain_sdf.systems.mission.mission import Mission
     from uncertain_sdf.systems.network.network import Network
     from uncertain_sdf.systems.network.node import Node
     from uncertain_sdf.systems.parameter import Parameter
     from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
+    from uncertain_sdf.systems.synthesis.model import Synthesis
     from uncertain_sdf.uncertainty.affine import Affine
     from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
 
@@ -35,10 +40,14 @@ __all__ = [
     "Affine",
     "Belief",
     "Device",
+    "EventTree",
+    "FailureLogic",
     "FaultTree",
     "Fuzzy",
+    "HumanTask",
     "InputError",
     "Interval",
+    "Mission",
     "Network",
     "Node",
     "Parameter",
@@ -46,6 +55,7 @@ __all__ = [
     "Result",
     "Results",
     "Study",
+    "Synthesis",
     "TooLargeError",
     "Verdict",
     "evidence",
@@ -62,7 +72,7 @@ _MODULES = {
     "analysis.study": ("Study",),
     "analysis.verdict": ("Verdict",),
     "errors": ("InputError", "TooLargeError"),
-    "formats.evidence_files": ("load_draws", "load_log", "load_panel"),
+    "formats.neighbours": ("load_draws", "load_log", "load_panel"),
     "formats.loading": ("load",),
     "propagation.quantity": ("Quantity",),
     "systems.fault_tree.tree": ("FaultTree",),
@@ -72,6 +82,11 @@ _MODULES = {
     "systems.sif.equipment": ("Device",),
     "systems.parameter": ("Parameter",),
     "systems.sif.function": ("SIF",),
+    "systems.event_tree.tree": ("EventTree",),
+    "systems.human.task": ("HumanTask",),
+    "systems.mission.mission": ("Mission",),
+    "systems.failure_logic.model": ("FailureLogic",),
+    "systems.synthesis.model": ("Synthesis",),
     "uncertainty.affine": ("Affine",),
     "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
 }

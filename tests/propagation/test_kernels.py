@@ -41,6 +41,7 @@ CASES = {
     "rise": (op(Op.RISE), lambda a: -mp.expm1(-a), [positive]),
     "decay": (op(Op.DECAY), lambda a: mp.exp(-a), [signed]),
     "log": (op(Op.LOG), mp.log, [positive]),
+    "exposure": (op(Op.EXPOSURE), lambda a: -mp.log1p(-a), [unit]),
     "power": (op(Op.POWER), lambda a, b: a**b, [unit, signed]),
     "square": (lambda a: a**2, lambda a: a**2, [signed]),
     "cube": (lambda a: a**3, lambda a: a**3, [signed]),

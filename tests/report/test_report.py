@@ -142,7 +142,7 @@ def test_a_failure_leaves_the_old_report_and_the_inputs_alone(cli, tmp_path, mon
     plant, old = tmp_path / "plant.xlsx", tmp_path / "report.html"
     cli("new", "sif_list", "-o", plant)
     content = plant.read_bytes()
-    assert "would overwrite" in cli("report", plant, "-o", plant).err
+    assert "never overwritten" in cli("report", plant, "-o", plant).err
     assert "ends in .html or .xlsx" in cli("report", plant, "-o", tmp_path / "report.pdf").err
     old.write_text("old")
     monkeypatch.setattr(page, "render", lambda _: 1 / 0)

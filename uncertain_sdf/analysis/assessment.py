@@ -22,9 +22,11 @@ from uncertain_sdf.analysis.verdict import (
     RRF_LIMITS,
     SIL_LIMITS,
     Criterion,
+    Requirement,
     Verdict,
     at_least,
     judge,
+    require,
     required_sil,
 )
 from uncertain_sdf.budget import Budget
@@ -81,14 +83,19 @@ class _Assessment:
         self.solution: Solution = formulation.solve(
             settings.budget, brief=options.verdicts_only and options.cut_sets is None
         )
-        self._to_come = len(self.solution.measures) + bool(self.solution.parts)
+        self._to_come = len(self.solution.measures) + bool(
+            self.solution.parts or self.solution.findings
+        )
 
     def result(self) -> Result:
         solution = self.solution
         measures = {
-            name: self._propagate(
+            name: self.bound(
                 measure,
-                _LIMITS_OF_INTEREST.get(name, ()),
+                [
+                    *_LIMITS_OF_INTEREST.get(name, ()),
+                    *(own.limit for own in solution.ceilings if own.measure is measure),
+                ],
                 1 if name == solution.judged else solution.effort,
             )
             for name, measure in solution.measures.items()
@@ -115,6 +122,8 @@ class _Assessment:
             measures=measures,
             verdict=self._verdict(measures, max(required[1], 1) if required else self.model.target),
             mission_time=self.inputs.mission_time,
+            requirements=self._requirements(measures) or None,
+            findings=solution.findings(self) if solution.findings else None,
             shares=shares(solution.parts, self.settings) if solution.parts else None,
             required_sil=required,
             time_in_bands=bands,
@@ -139,13 +148,13 @@ class _Assessment:
         found: dict[str, Any] = {}
         if options.wants_importance and solution.failure is not None:
             found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
-        if options.sensitivity:
+        if options.sensitivity and result.main_measure:
             roles = {
                 name: (own.role.least, own.role.most)
                 for name, own in self.inputs.used.items()
                 if own.role.dimension
             }
-            main = result.verdict.measure if result.verdict else next(iter(solution.measures))
+            main = result.main_measure
             found["sensitivity"] = sensitivity(main, solution.measures[main], roles, settings)
         if options.cut_sets is not None and solution.failure is not None:
             found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
@@ -183,7 +192,10 @@ class _Assessment:
             return None
         name = "pfd_avg" if failure.averaged else "probability"
         wanted = Wanted(listed, self.options.max_order or math.inf, self.options.cutoff or 0)
-        top = self.solution.measures[name], result.measures[name]
+        if failure.measure is None:
+            top = self.solution.measures[name], result.measures[name]
+        else:
+            top = failure.measure, self.bound(failure.measure)
         return minimal_cut_sets(
             failure,
             self.inputs.mission_time,
@@ -213,9 +225,8 @@ class _Assessment:
         assert verdict is not None
         return verdict
 
-    def _propagate(
-        self, measure: Measure, limits: Sequence[float] = (), effort: float = 1
-    ) -> Quantity:
+    def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
+        """Propagate a measure, in its share of the time."""
         settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))
         self._to_come -= 1
         return propagate(measure, settings.with_effort(effort), limits)
@@ -228,8 +239,15 @@ class _Assessment:
         above = self.solution.confidence_above
         return judge(measures[judged], judged, target, self.confidence, caps, above)
 
+    def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
+        known = {id(own): measures[name] for name, own in self.solution.measures.items()}
+        return tuple(
+            require(subject, known.get(id(own)) or self.bound(own, [limit]), limit, self.confidence)
+            for subject, own, limit in self.solution.ceilings
+        )
+
     def _criterion(self, cap: Constraint) -> Criterion:
-        value = None if cap.measure is None else self._propagate(cap.measure, cap.needs)
+        value = None if cap.measure is None else self.bound(cap.measure, cap.needs)
         return Criterion(cap.kind, cap.subject, [at_least(value, n) for n in cap.needs], value)
 
     def _check_residual_risk(self, ratio: Quantity | None) -> None:

@@ -15,10 +15,10 @@ from uncertain_sdf.analysis.cut_sets import MinimalCutSets
 from uncertain_sdf.analysis.importance.ranking import Ranking
 from uncertain_sdf.analysis.importance.tables import Basis, Table
 from uncertain_sdf.analysis.sensitivity import Sensitivity
-from uncertain_sdf.analysis.verdict import Verdict
+from uncertain_sdf.analysis.verdict import Requirement, Verdict, worst
 from uncertain_sdf.errors import Problem, did_you_mean
 from uncertain_sdf.propagation.curve import Curve
-from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.quantity import Decision, Quantity
 from uncertain_sdf.systems.inputs import Input
 
 if TYPE_CHECKING:
@@ -36,6 +36,8 @@ class Result:
         measures: Each measure by name, such as `pfd_avg`.
         verdict: Present if the model has a target.
         mission_time: In hours.
+        requirements: The decision on each limit that is not a SIL's.
+        findings: What is particular to the kind of model. The kind's page lists its fields.
         shares: Each subsystem's share of the judged measure.
         required_sil: From a LOPA: the SIL needed at the least, and the SIL that is enough. 5 means
             beyond SIL 4.
@@ -57,6 +59,8 @@ class Result:
     measures: Mapping[str, Quantity]
     verdict: Verdict | None
     mission_time: float
+    requirements: tuple[Requirement, ...] | None = field(default=None, repr=False)
+    findings: Any = field(default=None, repr=False)
     shares: Mapping[str, Quantity] | None = field(default=None, repr=False)
     required_sil: tuple[int, int] | None = None
     time_in_bands: Mapping[str, Mapping[int, float]] | None = field(default=None, repr=False)
@@ -72,6 +76,17 @@ class Result:
     provenance: Mapping[str, str] | None = field(default=None, repr=False)
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
+
+    @property
+    def decision(self) -> Decision | None:
+        """The worst decision of the verdict and the requirements, if there are any."""
+        judged = (self.verdict, *(self.requirements or ()))
+        return worst(own.decision for own in judged if own is not None)
+
+    @property
+    def main_measure(self) -> str | None:
+        """The measure that is judged, or else the first. A qualitative model has none."""
+        return self.verdict.measure if self.verdict else next(iter(self.measures), None)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each measure."""
@@ -129,11 +144,22 @@ class Results(Mapping[str, Result]):
                 if result.verdict and result.verdict.measure == measure:
                     row |= {key: getattr(result.verdict, key) for key in _VERDICT_COLUMNS}
                 rows.append(row)
-        columns = [key for key in (rows[0] if rows else ()) if key not in _VERDICT_COLUMNS]
-        frame = pd.DataFrame(rows, columns=[*columns, *_VERDICT_COLUMNS])
+        frame = pd.DataFrame(rows, columns=[*_COLUMNS, *_VERDICT_COLUMNS])
         return frame.astype({key: "Int64" for key in _VERDICT_COLUMNS if key != "decision"})
 
 
+_COLUMNS = (
+    "model",
+    "kind",
+    "measure",
+    "nominal",
+    "low",
+    "high",
+    "attained_low",
+    "attained_high",
+    "mean_low",
+    "mean_high",
+)
 _VERDICT_COLUMNS = ("target", "decision", "sil_guaranteed", "sil_possible")
 
 

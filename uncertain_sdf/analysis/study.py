@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 
@@ -60,6 +61,12 @@ class Study:
             if self.models.setdefault(model.name, model) is not model:
                 problems.add("another model has this name", *model.place.path)
         problems.raise_if_any()
+
+    def with_models(self, models: Iterable[Model]) -> Study:
+        """Other models, under the title, the confidence and the files of this study."""
+        study = copy.copy(self)
+        study.models = Study(models).models
+        return study
 
     def find(self, name: str) -> Model | None:
         """The model with this name, or else the one gate with it."""

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
-from uncertain_sdf.propagation.quantity import MASS_ROUNDING, Chance, Quantity
+from uncertain_sdf.propagation.quantity import MASS_ROUNDING, Chance, Decision, Quantity
 from uncertain_sdf.uncertainty.value import Range
-
-Decision = Literal["met", "not_met", "undecided"]
 
 _ON_DEMAND = (1e-1, 1e-2, 1e-3, 1e-4)
 SIL_LIMITS = {"probability": _ON_DEMAND, "pfd_avg": _ON_DEMAND, "pfh": (1e-5, 1e-6, 1e-7, 1e-8)}
@@ -75,6 +73,37 @@ class Verdict:
     limits: tuple[Limit, ...]
     binding: Limit
     architecture_assessed: bool | None
+
+
+@dataclass(frozen=True)
+class Requirement:
+    """Whether a figure stays below a limit that is not a SIL's. On the limit, it does not.
+
+    Attributes:
+        subject: What is limited.
+        decision, target_met, confidence, sampling_error: As in a `Verdict`.
+        value: The figure itself.
+    """
+
+    subject: str
+    limit: float
+    decision: Decision
+    target_met: Range
+    confidence: float
+    sampling_error: float
+    value: Quantity
+
+
+def require(subject: str, value: Quantity, limit: float, confidence: float) -> Requirement:
+    """The decision on `value` being below `limit`."""
+    chance = value.chance_below(limit)
+    decision = chance.decision(confidence)
+    return Requirement(subject, limit, decision, chance[:2], confidence, chance.error, value)
+
+
+def worst(decisions: Iterable[Decision]) -> Decision | None:
+    """The decision on all of them together."""
+    return min(decisions, key=("not_met", "undecided", "met").index, default=None)
 
 
 class Criterion(NamedTuple):

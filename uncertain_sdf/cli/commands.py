@@ -11,7 +11,6 @@ from uncertain_sdf.cli import console, options
 from uncertain_sdf.errors import InputError, Problem, Problems
 
 NOT_MET, UNDECIDED = 1, 3
-_COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow"}
 
 app = typer.Typer(
     add_completion=False,
@@ -69,6 +68,7 @@ def analyze(
     if cut_sets_csv is not None and cut_sets is None:
         raise InputError("--cut-sets-csv: say how many sets to write, with --cut-sets N")
     chosen = running.checked(locals())
+    running.check_output(cut_sets_csv, [*files, values])
     with console.showing_progress():
         selection = running.select(files, model)
         in_detail = json or advice or importance or sensitivity or chosen.keys() & running.DETAILS
@@ -77,18 +77,10 @@ def analyze(
     running.warn(results)
     if cut_sets_csv is not None:
         write_cut_sets(results, cut_sets_csv)
-    if json:
-        print(results.to_json())
-        return
     if as_list:
         console.say(terminal.overview(results))
-        return
-    for name, result in results.items():
-        colour = _COLOURS[result.verdict.decision] if result.verdict else None
-        console.say(terminal.headline(name, result), colour)
-        console.say(f"\n{terminal.details(result, in_full=bool(advice))}\n")
-    if sum(result.verdict is not None for result in results.values()) > 1:
-        console.say(terminal.tally(results))
+    else:
+        running.show(results, as_json=json, in_full=bool(advice))
 
 
 @app.command()
@@ -115,20 +107,18 @@ def verify(
             for study, names in running.select(files, model)
         ]
         results = running.analyse(selection, chosen | {"verdicts_only": True}, values)
-    if not any(result.verdict for result in results.values()):
+    if not any(result.decision for result in results.values()):
         raise InputError(Problem("nothing to verify: no model has a target", file=str(files[0])))
     running.warn(results)
-    decisions = {
-        name: r.verdict.decision if r.verdict else "undecided" for name, r in results.items()
-    }
+    decisions = {name: result.decision or "undecided" for name, result in results.items()}
     if json:
         print(results.to_json())
     else:
         for name, result in results.items():
             line = (
-                terminal.headline(name, result) if result.verdict else f"{name}: It has no target."
+                terminal.headline(name, result) if result.decision else f"{name}: It has no target."
             )
-            console.say(line, _COLOURS[decisions[name]])
+            console.say(line, console.COLOURS[decisions[name]])
         console.say(terminal.tally(results))
     if set(decisions.values()) != {"met"}:
         raise typer.Exit(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
@@ -155,6 +145,48 @@ def report(
     from uncertain_sdf.cli import reporting, running
 
     reporting.write_report(files, output, model, running.checked(locals()), values)
+
+
+@app.command()
+def synthesize(
+    file: Annotated[
+        Path,
+        typer.Argument(metavar="FILE", help="A study, an Open-PSA tree, or a file of cut sets."),
+    ],
+    json: options.Json = False,
+    model: options.Models = None,
+    mapping: options.FailureMapping = None,
+    rule: options.Rules = None,
+    types: options.Types = None,
+    rate: options.Rate = None,
+    mission_time: options.MissionTime = None,
+    max_order: options.MaxOrder = None,
+    every: options.Every = False,
+    compare_with: options.CompareWith = None,
+    csv: options.Csv = None,
+    spread: options.Spread = None,
+) -> None:
+    """Group cut sets into typed component cut sets."""
+    from uncertain_sdf.cli import running, synthesis
+    from uncertain_sdf.formats.cut_set_table import write_component_cut_sets
+
+    chosen = running.checked({"spread": spread})
+    keys = synthesis.stated_keys(
+        mapping,
+        types,
+        rate,
+        rule=rule,
+        mission_time=mission_time,
+        max_order=max_order,
+        minimal_only=False if every else None,
+    )
+    running.check_output(csv, [file, mapping])
+    with console.showing_progress():
+        results = synthesis.synthesise(file, model, compare_with, keys, **chosen)
+    running.warn(results)
+    if csv is not None:
+        write_component_cut_sets(results, csv)
+    running.show(results, as_json=json)
 
 
 @app.command()
@@ -188,7 +220,7 @@ def observed(
 ) -> None:
     """Compare what each method makes of the same field data."""
     from uncertain_sdf.evidence.field_data import Count
-    from uncertain_sdf.formats.evidence_files import NeighbouringFiles
+    from uncertain_sdf.formats.neighbours import NeighbouringFiles
     from uncertain_sdf.report import evidence
 
     if (log is None) == (failures is None) or (log and (time, demands) != (None, None)):
@@ -206,7 +238,7 @@ def experts(
     ],
 ) -> None:
     """Score experts on their seed questions, by Cooke's classical model."""
-    from uncertain_sdf.formats.evidence_files import NeighbouringFiles
+    from uncertain_sdf.formats.neighbours import NeighbouringFiles
     from uncertain_sdf.report import evidence
 
     files = NeighbouringFiles(Path())

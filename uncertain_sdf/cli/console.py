@@ -16,6 +16,7 @@ import typer
 from uncertain_sdf.budget import progress
 from uncertain_sdf.errors import Problem
 
+COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow", None: None}
 MOST_PROBLEMS_SHOWN = 200
 QUIET_SECONDS = 1.5
 LOG_SECONDS = 10.0

@@ -68,3 +68,22 @@ Report = Annotated[
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write here instead of printing.")
 ]
+FailureMapping = Annotated[
+    Path | None, Option(metavar="TABLE", help="Columns failure, component and type.")
+]
+Rules = Annotated[
+    list[str] | None,
+    Option(metavar="PATTERN", help="How names tell the component, as '{component}.*'. Repeatable."),
+]
+Types = Annotated[
+    list[str] | None,
+    Option("--type", metavar="TYPE=PATTERN", help="As in 'L=*.loss'. Repeatable; the rest are F."),
+]
+Rate = Annotated[
+    str | None, Option(metavar="R", help="Each component's rate, as 5e-5 or 1e-5..1e-4.")
+]
+Every = Annotated[bool, Option("--all", help="Keep the sets that are not minimal too.")]
+CompareWith = Annotated[
+    str | None, Option(metavar="OTHER", help="Another design: a model's name, or a file.")
+]
+Csv = Annotated[Path | None, Option(metavar="FILE", help="Also write every set here.")]

@@ -21,7 +21,9 @@ def write_report(
     values: Path | None,
 ) -> None:
     """Analyse the files in full, and replace `output` once the report is complete."""
-    _check_output(output, [*files, values] if values else files)
+    if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
+        raise InputError(Problem("a report's name ends in .html or .xlsx", file=str(output)))
+    running.check_output(output, [*files, values])
     with console.showing_progress():
         selection = running.select(files, wanted)
         models = {
@@ -53,15 +55,3 @@ def write_report(
                 temporary.write_bytes(render(dossier).encode(errors="replace"))
     running.warn(results)
     console.say(f"Wrote {output}", error=True)
-
-
-def _check_output(output: Path, inputs: list[Path]) -> None:
-    cause = None
-    if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
-        cause = "a report's name ends in .html or .xlsx"
-    elif not output.parent.is_dir():
-        cause = "cannot be written: there is no such folder"
-    elif output.exists() and any(own.exists() and output.samefile(own) for own in inputs):
-        cause = "this is an input, and the report would overwrite it"
-    if cause:
-        raise InputError(Problem(cause, file=str(output)))

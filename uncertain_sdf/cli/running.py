@@ -17,6 +17,7 @@ from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load_all
 from uncertain_sdf.formats.tables.values import read_values
+from uncertain_sdf.report import terminal
 from uncertain_sdf.systems.parameter import Parameter
 
 DETAILS = ("curve", "cut_sets", "importance_method", "importance_at")
@@ -107,3 +108,25 @@ def checked(arguments: Mapping[str, object]) -> dict[str, Any]:
 def warn(results: Results) -> None:
     """Print the warnings of all the results."""
     console.list_problems("warning", (w for result in results.values() for w in result.warnings))
+
+
+def show(results: Results, *, as_json: bool, in_full: bool = False) -> None:
+    """Print each result in detail."""
+    if as_json:
+        print(results.to_json())
+        return
+    for name, result in results.items():
+        console.say(terminal.headline(name, result), console.COLOURS[result.decision])
+        console.say(f"\n{terminal.details(result, in_full=in_full)}\n")
+    if sum(result.decision is not None for result in results.values()) > 1:
+        console.say(terminal.tally(results))
+
+
+def check_output(output: Path | None, inputs: Iterable[Path | None]) -> None:
+    """Refuse, before the work is done, a file that cannot or must not be written."""
+    if output is None:
+        return
+    if not output.parent.is_dir():
+        raise InputError(Problem("cannot be written: there is no such folder", file=str(output)))
+    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
+        raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 import csv
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.formats.files import replacing
@@ -15,16 +18,36 @@ def write_cut_sets(results: Results, path: Path) -> None:
     """A row for each listed set, with each event in a column of its own."""
     listed = [(name, own) for name, r in results.items() if r.cut_sets for own in r.cut_sets.top]
     widest = max((len(own.events) for _, own in listed), default=0)
-    with (
-        replacing(path) as temporary,
-        temporary.open("w", encoding="utf-8-sig", newline="") as stream,
-    ):
-        rows = csv.writer(stream)
+    with _writing(path) as rows:
         rows.writerow(["model", "order", *_FIGURES, *(f"event_{n + 1}" for n in range(widest))])
         for name, own in listed:
             figures = [n for q in (own.probability, own.share) for n in (q.nominal, *q.bounds)]
             events = [*map(_as_text, own.events), *[""] * (widest - len(own.events))]
             rows.writerow([_as_text(name), len(own.events), *figures, *events])
+
+
+def write_component_cut_sets(results: Results, path: Path) -> None:
+    """A row for each functional cut set, under the component cut set that it belongs to."""
+    with _writing(path) as rows:
+        figures = ["indicator", "indicator_low", "indicator_high"]
+        rows.writerow(["model", "set", "order", "minimal", *figures, "components", "failures"])
+        for name, result in results.items():
+            for number, own in enumerate(result.findings.sets, 1):
+                value = (
+                    (own.indicator.nominal, *own.indicator.bounds) if own.indicator else [""] * 3
+                )
+                start = [_as_text(name), number, len(own.failures), own.is_minimal, *value]
+                start.append(_as_text(", ".join(map(str, own.failures))))
+                rows.writerows([*start, _as_text(", ".join(below))] for below in own.beneath)
+
+
+@contextmanager
+def _writing(path: Path) -> Iterator[Any]:
+    with (
+        replacing(path) as temporary,
+        temporary.open("w", encoding="utf-8-sig", newline="") as stream,
+    ):
+        yield csv.writer(stream)
 
 
 def _as_text(name: str) -> str:

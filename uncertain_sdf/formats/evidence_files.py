@@ -4,27 +4,18 @@ from __future__ import annotations
 
 import io
 import math
-import os
-from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
 
 import numpy as np
 
-from uncertain_sdf.errors import InputError, Problems
+from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.cooke import Panel, Question, on_scale
 from uncertain_sdf.evidence.field_data import Count, FailureLog
 from uncertain_sdf.evidence.posterior import Diagnostics, Posterior, needing_extra
-from uncertain_sdf.formats.excalibur import read_excalibur
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.network_files import read_network
-from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, read_tables
-from uncertain_sdf.systems.network.node import Node
+from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, each_row
 from uncertain_sdf.systems.readers import one_of, read_flag
 from uncertain_sdf.uncertainty.units import Measured, read_number
-
-Item = TypeVar("Item")
-FilePath = str | os.PathLike[str]
 
 _LOG = Layout(
     "a failure log",
@@ -43,85 +34,9 @@ _PANEL = Layout(
 _SCALE = one_of("log", "uniform", uni="uniform", linear="uniform", logarithmic="log")
 
 
-class NeighbouringFiles:
-    """The files that a study names, found from its own folder. Each is read once."""
+def read_log(source: Source) -> FailureLog:
+    """A row for each unit, or for each test."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.sources: list[Source] = []
-        self._read: dict[tuple[str, object], Any] = {}
-
-    def log(self, name: str) -> FailureLog:
-        return self._once(name, _read_log)
-
-    def draws(self, name: str) -> Posterior:
-        return self._once(name, _read_draws)
-
-    def panel(self, name: str) -> Panel:
-        return self._once(name, self._read_panel)
-
-    def nodes(self, name: str) -> Mapping[str, Node]:
-        return self._once(name, read_network).nodes
-
-    def _open(self, path: Path) -> Source:
-        self.sources.append(Source.open(path))
-        return self.sources[-1]
-
-    def _once(self, name: str, read: Callable[[Source], Item]) -> Item:
-        if (name, read) not in self._read:
-            source = self._open(self.folder / (name if os.sep == "\\" else name.replace("\\", "/")))
-            try:
-                self._read[name, read] = read(source)
-            except InputError as error:
-                raise InputError(
-                    own if own.file else source.problem(str(own)) for own in error.problems
-                ) from None
-        found: Item = self._read[name, read]
-        return found
-
-    def _read_panel(self, source: Source) -> Panel:
-        if source.suffix != ".dtt":
-            return _read_panel_table(source)
-        path = Path(source.name)
-        return read_excalibur(
-            source, self._open(path.with_suffix(".RLS" if path.suffix.isupper() else ".rls"))
-        )
-
-
-def load_log(path: FilePath) -> FailureLog:
-    """A CSV or XLSX table with the columns `unit`, `failures`, and `time` or `demands`."""
-    return NeighbouringFiles(Path()).log(os.fspath(path))
-
-
-def load_draws(path: FilePath) -> Posterior:
-    """ArviZ NetCDF, or a table with a column for each parameter."""
-    return NeighbouringFiles(Path()).draws(os.fspath(path))
-
-
-def load_panel(path: FilePath) -> Panel:
-    """Excalibur's `.dtt` file with its `.rls` beside it, or a table of experts' answers."""
-    return NeighbouringFiles(Path()).panel(os.fspath(path))
-
-
-def _each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item]) -> list[Item]:
-    problems, items = Problems(), []
-    for table in read_tables(source, layout):
-        for row in table.rows():
-            try:
-                items.append(read(table, row))
-            except InputError as error:
-                line = max(cell.row for cell in row.values())
-                problems.extend(
-                    own if own.file else source.problem(own.cause, line) for own in error.problems
-                )
-        problems += table.problems
-    problems.raise_if_any()
-    if not items:
-        raise source.error("the table has no rows")
-    return items
-
-
-def _read_log(source: Source) -> FailureLog:
     def read(table: Table, row: Row) -> tuple[str, Count] | None:
         unit = table.text(row, "unit") if "unit" in row else f"row {next(iter(row.values())).row}"
         if unit.lower() in ("total", "totals", "sum"):
@@ -141,10 +56,11 @@ def _read_log(source: Source) -> FailureLog:
             *(table.quantity(row, key) if key in row else None for key in ("time", "demands")),
         )
 
-    return FailureLog([own for own in _each_row(source, _LOG, read) if own])
+    return FailureLog([own for own in each_row(source, _LOG, read) if own])
 
 
-def _read_panel_table(source: Source) -> Panel:
+def read_panel_table(source: Source) -> Panel:
+    """A row for each answer of each expert."""
     questions: dict[str, Question] = {}
     answers: dict[str, dict[str, list[float]]] = {}
     levels: dict[str, float] = {}
@@ -171,7 +87,7 @@ def _read_panel_table(source: Source) -> Panel:
         questions[name], answers[expert][name] = Question(name, truth, is_log), quantiles
         return True
 
-    _each_row(source, _PANEL, read)
+    each_row(source, _PANEL, read)
     for name in questions:
         if absent := [expert for expert, own in answers.items() if name not in own]:
             cause = f"'{name}' has no answer from {', '.join(absent)}; check the spelling"
@@ -186,7 +102,8 @@ def _number(table: Table, row: Row, name: str) -> float:
     return read_number(text if has_unit else text.removesuffix(" %")).number
 
 
-def _read_draws(source: Source) -> Posterior:
+def read_draws(source: Source) -> Posterior:
+    """ArviZ NetCDF, or a table."""
     origin = Path(source.name).name
     if source.content.startswith((b"\x89HDF", b"CDF")):
         xarray = needing_extra("xarray")
@@ -202,7 +119,7 @@ def _read_draws(source: Source) -> Posterior:
             raise InputError(f"this row has no '{missing[0]}'")
         return {name: read_number(table.quantity(row, name)) for name in table.columns}
 
-    rows = _each_row(source, AnyColumns(), read)
+    rows = each_row(source, AnyColumns(), read)
     columns = {
         name: np.array([row[name].number for row in rows]) for name in rows[0] if name != "draw"
     }

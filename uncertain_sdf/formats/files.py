@@ -15,6 +15,8 @@ from pathlib import Path
 
 from uncertain_sdf.errors import InputError, Problem
 
+FilePath = str | os.PathLike[str]
+
 MOST_BYTES = 256 * 2**20
 
 _MARKS = (
@@ -39,7 +41,7 @@ class Source:
     """The files that it names."""
 
     @classmethod
-    def open(cls, path: str | os.PathLike[str]) -> Source:
+    def open(cls, path: FilePath) -> Source:
         """Read the whole file."""
         name = os.fspath(path)
         try:

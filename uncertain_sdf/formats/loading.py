@@ -8,17 +8,16 @@ from collections.abc import Iterable
 
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problems
-from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.cut_set_files import holds_cut_sets, read_cut_set_study
+from uncertain_sdf.formats.files import FilePath, Source
 from uncertain_sdf.formats.network_files import is_network, read_network_study
 from uncertain_sdf.formats.tables.table import is_table
-
-FilePath = str | os.PathLike[str]
 
 _STARTS_AS_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!\0*<)")
 
 
 def load(path: FilePath, *more: FilePath) -> Study:
-    """Read a study file, a SIF list, a network, or an Open-PSA model in one or more files.
+    """Read a study file, a SIF list, a network, cut sets, or an Open-PSA model in several files.
 
     Raises:
         InputError: With the file, line and cause of every fault that was found.
@@ -38,6 +37,8 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
             source = Source.open(path)
             if is_network(source):
                 studies.append(_noting(read_network_study(source), [source]))
+            elif holds_cut_sets(source):
+                studies.append(_noting(read_cut_set_study(source), [source]))
             elif source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
                 open_psa.append(source)
             else:

@@ -9,13 +9,11 @@ from typing import Any
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.notation import Notation
-from uncertain_sdf.formats.evidence_files import NeighbouringFiles
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.neighbours import NeighbouringFiles
 from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.fault_tree.gate import gate_schema
-from uncertain_sdf.systems.kinds import KINDS, LIBRARIES
+from uncertain_sdf.systems.kinds import KINDS, LIBRARIES, nested_schemas
 from uncertain_sdf.systems.model import Model, Named
-from uncertain_sdf.systems.network.network import NETWORK_FILES
 from uncertain_sdf.systems.parameter import (
     NOTATION,
     VALUE_REFERENCE,
@@ -23,8 +21,7 @@ from uncertain_sdf.systems.parameter import (
     read_parameter,
     value_schema,
 )
-from uncertain_sdf.systems.sif.subsystem import channel_schema
-from uncertain_sdf.systems.spec import Definitions, Reader, Scope
+from uncertain_sdf.systems.spec import FILES, Definitions, Reader, Scope
 from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
 from uncertain_sdf.uncertainty.units import looks_like_a_number
 
@@ -93,7 +90,7 @@ def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) 
         NOTATION: Definitions({NOTATION: files}, lambda *_: Notation(files))
     }
     if files is not None:
-        scope[NETWORK_FILES] = Definitions({NETWORK_FILES: files}, lambda *_: files.nodes)
+        scope[FILES] = Definitions({FILES: files}, lambda *_: files)
     for section in (name for name in data if name in _SECTIONS):
         with problems.at(section):
             scope[section] = _definitions(section, data[section], scope)
@@ -102,7 +99,9 @@ def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) 
         problems.extend(problem.under(section) for problem in definitions.problems)
     models = [item for item in items if isinstance(item, Model)]
     if not (models or problems):
-        problems.add(f"the study has no {readers.alternatives(kind.section for kind in KINDS)}")
+        problems.add(
+            f"the study has no model, under {readers.alternatives(k.section for k in KINDS)}"
+        )
     with problems.at():
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
         study = Study(models, title=settings.get("title", ""), confidence=confidence)
@@ -131,5 +130,5 @@ def study_schema() -> Schema:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "uncertain-sdf study",
         **object_schema(properties, []),
-        "$defs": {"value": value_schema(), "gate": gate_schema(), "channel": channel_schema()},
+        "$defs": {"value": value_schema(), **nested_schemas()},
     }

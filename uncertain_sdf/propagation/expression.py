@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import count
 from operator import attrgetter
@@ -125,6 +125,16 @@ class Decision(Expression):
         self.diagram, self.negated = diagram, negated
 
 
+class SumOfProducts(Expression):
+    """Each row of `terms` is a product, of the operands at the positions that it holds."""
+
+    __slots__ = ("terms",)
+
+    def __init__(self, operands: Iterable[Expression], terms: Sequence[Sequence[int]]) -> None:
+        super().__init__(Op.PRODUCTS, *operands, ONE)
+        self.terms = terms
+
+
 def as_expression(operand: Operand) -> Expression:
     """An expression as it is, or a number as a constant."""
     return operand if isinstance(operand, Expression) else Constant(operand)
@@ -155,6 +165,11 @@ def rise(exposure: Expression) -> Expression:
 def decay(exposure: Expression) -> Expression:
     """exp(-exposure)."""
     return ONE if exposure.equals(0) else Expression(Op.DECAY, exposure)
+
+
+def at_least_once(probability: Expression, trials: Operand) -> Expression:
+    """1 - (1 - probability) ** trials, accurate however small it is."""
+    return rise(Expression(Op.EXPOSURE, probability) * trials)
 
 
 def minimum(a: Operand, b: Operand) -> Expression:

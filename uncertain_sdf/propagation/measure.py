@@ -58,6 +58,12 @@ def nominal_point(unknowns: Sequence[Unknown]) -> Floats:
     return np.array([[unknown.value.nominal for unknown in unknowns]], dtype=np.float64)
 
 
+def reach(measure: Measure) -> Range:
+    """A quick enclosure of every value that the inputs allow."""
+    found = measure.enclose(*support_box(measure.unknowns))
+    return max(float(found.low[0]), measure.domain[0]), min(float(found.high[0]), measure.domain[1])
+
+
 def support_box(unknowns: Sequence[Unknown]) -> tuple[Floats, Floats]:
     """The box of all admissible inputs, as a row of low ends and a row of high ends."""
     ends = np.array([unknown.value.support for unknown in unknowns]).reshape(-1, 2)

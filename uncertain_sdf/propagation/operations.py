@@ -39,9 +39,13 @@ class Op(IntEnum):
     """How many tests precede time a, one every b hours from time c. All three are exact."""
     AGE = 19
     """The time since the last of those tests, or since 0. At a test, the age just before it."""
+    EXPOSURE = 20
+    """-log(1 - a), for a probability a: the inverse of RISE."""
 
     INPUT = 100
     """Leaves, which are not instructions."""
     CONSTANT = 101
     DIAGRAM = 102
     """A whole decision diagram, which compiles to one BLEND or MIX for each node."""
+    PRODUCTS = 103
+    """A sum of products, which compiles to MULTIPLY and ADD."""

@@ -2,12 +2,20 @@
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial, reduce
+from itertools import zip_longest
 
 import numpy as np
 
 from uncertain_sdf.boolean.diagram import TERMINALS
-from uncertain_sdf.propagation.expression import TIME, Constant, Decision, Expression, Unknown
+from uncertain_sdf.propagation.expression import (
+    TIME,
+    Constant,
+    Decision,
+    Expression,
+    SumOfProducts,
+    Unknown,
+)
 from uncertain_sdf.propagation.kernels import points
 from uncertain_sdf.propagation.kernels.points import Code
 from uncertain_sdf.propagation.operations import Op
@@ -53,6 +61,8 @@ class Program:
             if isinstance(part, Decision):
                 key: tuple[object, ...] = (part.diagram, part.negated, *operands)
                 slot[part] = known[key] = known.get(key) or self._add_diagram(part, operands)
+            elif isinstance(part, SumOfProducts):
+                slot[part] = self._add_products(part, operands)
             else:
                 key = (part.op, *operands)
                 slot[part] = known[key] = known.get(key) or self._add(part.op, operands)
@@ -84,6 +94,29 @@ class Program:
         if self._rows:
             self._blocks.append(np.array(self._rows, np.uint32).reshape(-1, 6))
             self._rows = []
+
+    def _add_many(self, op: Op, left: Code, right: Code) -> Code:
+        """One operation on each pair of slots. Returns the slots of the results."""
+        self._close_rows()
+        block = np.full((len(left), 6), self._zero, np.uint32)
+        block[:, 0], block[:, 2], block[:, 3] = op, left, right
+        block[:, 1] = np.arange(self.slots, self.slots + len(left))
+        self._blocks.append(block)
+        self.slots += len(left)
+        return block[:, 1]
+
+    def _add_products(self, whole: SumOfProducts, operands: list[int]) -> int:
+        """A thousand terms at a time, so that few slots are alive at once."""
+        slots, result = np.array(operands, np.uint32), self._zero
+        for start in range(0, len(whole.terms), 1000):
+            factors = zip_longest(*whole.terms[start : start + 1000], fillvalue=-1)  # -1 is ONE
+            columns = [slots[list(own)] for own in factors] or [slots[-1:]]
+            terms = reduce(partial(self._add_many, Op.MULTIPLY), columns)
+            while half := len(terms) // 2:
+                sums = self._add_many(Op.ADD, terms[:half], terms[half : 2 * half])
+                terms = np.concatenate([sums, terms[2 * half :]])
+            result = self._add(Op.ADD, [result, int(terms[0])])
+        return result
 
     def _add_diagram(self, decision: Decision, operands: list[int]) -> int:
         diagram = decision.diagram

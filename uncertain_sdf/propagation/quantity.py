@@ -5,12 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uncertain_sdf.uncertainty.value import Floats, Range
+
+Decision = Literal["met", "not_met", "undecided"]
 
 QUANTILE_LEVELS = (0.05, 0.5, 0.9, 0.95)
 MASS_ROUNDING = 1e-12
@@ -37,6 +39,13 @@ class Chance(NamedTuple):
     belief: float
     plausibility: float
     error: float = 0.0
+
+    def decision(self, confidence: float) -> Decision:
+        """Whether the statement holds with this confidence. The error counts against both."""
+        needed = confidence - MASS_ROUNDING
+        if self.belief - self.error >= needed:
+            return "met"
+        return "not_met" if self.plausibility + self.error < needed else "undecided"
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,6 +7,9 @@ from dataclasses import dataclass
 
 from markupsafe import Markup
 
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.report import wording
+
 
 @dataclass(frozen=True)
 class Figure:
@@ -37,3 +40,33 @@ class Points:
 
 
 Block = Figure | Table | Points
+
+Entry = str | int | float | Quantity | None
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Findings in rows, which the terminal, the page and the workbook each show in their way."""
+
+    title: str
+    heading: Sequence[str]
+    rows: Sequence[Sequence[Entry]]
+    note: str = ""
+
+    def as_table(self, most_rows: int, more: str) -> Table:
+        """The first rows as text. `more` says where the others are."""
+        shown = self.rows[:most_rows]
+        quantities = [own for row in shown for own in row if isinstance(own, Quantity)]
+        notes = [self.note, f"Basis: {wording.common_standing(quantities)}." * bool(quantities)]
+        notes += [f"{len(self.rows) - len(shown):,} more {more}."] * (len(shown) < len(self.rows))
+        tight = {n for row in shown for n, own in enumerate(row) if not isinstance(own, str | None)}
+        rows = [[*map(_as_text, row)] for row in shown]
+        return Table(self.title, self.heading, rows, sorted(tight), " ".join(filter(None, notes)))
+
+
+def _as_text(entry: Entry) -> str:
+    if isinstance(entry, Quantity):
+        return wording.span(entry.central_range)
+    if isinstance(entry, float):
+        return wording.figure(entry)
+    return f"{entry:,}" if isinstance(entry, int) else entry or ""

@@ -139,7 +139,8 @@ def over_time(result: Result) -> Lines | None:
 
 def belief(result: Result) -> Lines | None:
     """Belief and plausibility that the main measure is below each value; or its membership."""
-    name = wording.main_measure(result)
+    if (name := result.main_measure) is None:
+        return None
     quantity = result.measures[name]
     if quantity.bounds[1] <= quantity.bounds[0] * (1 + 1e-6):
         return None

@@ -20,7 +20,7 @@ from uncertain_sdf.systems.spec import Spec
 from uncertain_sdf.uncertainty.units import Dimension
 
 UNITS = {Dimension.RATE: "per hour", Dimension.DURATION: "hours", None: "", Dimension.FRACTION: ""}
-_SEVERITY = {"not_met": 0, "undecided": 1, "met": 2}
+_SEVERITY = {"not_met": 0, "undecided": 1, "met": 2, None: 3}
 
 ASSUMPTIONS = [
     "Parameters are independent, except that all fuzzy ones share one level. A named parameter or "
@@ -63,8 +63,8 @@ class Dossier:
         """The names: by decision, then by how little margin there is. Those with no target end."""
 
         def severity(name: str) -> tuple[float, float]:
-            verdict = self.results[name].verdict
-            return (_SEVERITY[verdict.decision], verdict.margin) if verdict else (len(_SEVERITY), 0)
+            result = self.results[name]
+            return _SEVERITY[result.decision], result.verdict.margin if result.verdict else 0
 
         return sorted(self.results, key=severity)
 
@@ -140,6 +140,8 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
     elif isinstance(item, Mapping):
         for key, entry in item.items():
             yield from _decisions(entry, f"{path}{key}.")
+    elif type(item) is tuple and all(isinstance(entry, str) for entry in item):
+        yield Stated(path.removesuffix("."), ", ".join(item))
     elif type(item) is tuple:
         for position, entry in enumerate(item, 1):
             yield from _decisions(entry, f"{path}{position}.")

@@ -124,8 +124,7 @@ def _sensitivity(found: Sensitivity) -> list[list[str]]:
 
 
 def _cut_sets(found: MinimalCutSets) -> list[str]:
-    orders = ", ".join(f"{count:,} of order {order}" for order, count in found.by_order.items())
-    title = f"{found.count:,} minimal cut sets" + f": {orders}" * bool(orders)
+    title = wording.counted(found.count, "minimal cut set") + wording.orders(found.by_order)
     rows = [
         (
             span(own.probability.central_range),

@@ -14,12 +14,13 @@ from markupsafe import Markup
 from uncertain_sdf.analysis.importance.tables import Table as FactorTable
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
-from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import charts, explanations, svg_charts, terminal, wording
 from uncertain_sdf.report.blocks import Block, Figure, Points, Table
 from uncertain_sdf.report.dossier import Dossier, basis, short
-from uncertain_sdf.report.sections import section_of
+from uncertain_sdf.report.sections import headline, leading_measure, listings, section_of
 from uncertain_sdf.report.wording import figure, percent, span
+
+MOST_ROWS = 200
 
 
 class _Summary(NamedTuple):
@@ -35,7 +36,7 @@ class _Summary(NamedTuple):
 def render(dossier: Dossier) -> str:
     """The whole report."""
     results, names = dossier.results, dossier.worst_first
-    judged = [name for name in names if results[name].verdict]
+    judged = [name for name in names if results[name].decision]
     if len(judged) > 1 or len(names) > 3:
         lead = terminal.tally(results) if judged else "No model has a target."
     else:
@@ -43,9 +44,7 @@ def render(dossier: Dossier) -> str:
         lead += f" {wording.NO_ROUTE}" * any(
             r.verdict.architecture_assessed is False for r in results.values() if r.verdict
         )
-    sections = [
-        (name, wording.headline(results[name]), list(_blocks(dossier, name))) for name in names
-    ]
+    sections = [(name, headline(results[name]), list(_blocks(dossier, name))) for name in names]
     closing = [
         Points("Warnings", dossier.warnings or ["None."]),
         Points("Assumptions", dossier.assumptions),
@@ -84,14 +83,17 @@ def _environment() -> Environment:
 def _summary(results: Mapping[str, Result]) -> dict[str, object]:
     rows = []
     for name, result in results.items():
-        main, verdict = wording.main_measure(result), result.verdict
-        quantity = result.measures[main]
-        label = wording.MEASURES.get(main, main)
-        figures = span(quantity.central_range) + " *" * bool(quantity.quantiles)
-        bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
-        strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""
+        main, verdict = leading_measure(result), result.verdict
+        label = figures = strip = ""
+        if main is not None:
+            quantity, label = result.measures[main], wording.MEASURES.get(main, main)
+            figures = span(quantity.central_range) + " *" * bool(quantity.quantiles)
+            bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
+            strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""
         if verdict is None:
-            rows.append(_Summary(name, "", "", "", label, figures, strip))
+            decision = wording.DECISIONS[result.decision] if result.decision else ""
+            label = label or section_of(result.kind).summary(result)
+            rows.append(_Summary(name, "", decision, "", label, figures, strip))
         else:
             reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
             judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision]
@@ -101,6 +103,7 @@ def _summary(results: Mapping[str, Result]) -> dict[str, object]:
         "summary": rows,
         "bands": svg_charts.strip_heading(),
         "colours": charts,
+        "any_strips": any(row.strip for row in rows),
         "any_quantiles": any(row.figures.endswith("*") for row in rows),
     }
 
@@ -115,11 +118,13 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
             else "How safely it is met",
             lines,
         )
-    yield _measures(result)
+    if result.measures:
+        yield _measures(result)
+    yield from (own.as_table(MOST_ROWS, "in the workbook") for own in listings(result))
     if verdict is not None:
         yield _limits(result)
     for chart in (
-        charts.belief(result),
+        charts.belief(result) if leading_measure(result) else None,
         charts.over_time(result),
         charts.shares(result),
         charts.tornado(result),
@@ -140,7 +145,7 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
                 ", ".join(own.events) or "(no event)",
                 span(own.probability.central_range),
                 explanations.share(own.share.central_range),
-                _standing([own.probability, own.share]),
+                wording.common_standing([own.probability, own.share]),
             )
             for own in result.cut_sets.top
         ]
@@ -152,7 +157,8 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
         (own.name, own.typed, f"{span(own.ends)} {own.unit}" if own.ends else "", own.source)
         for own in dossier.inputs(name)
     ]
-    yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))
+    if inputs:
+        yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))
 
 
 def _measures(result: Result) -> Table:
@@ -201,7 +207,7 @@ def _importance(noun: str, factors: FactorTable, result: Result) -> Table:
     )
     assert ranking is not None
     assert when is not None
-    note = f"Basis: {_standing([own for _, row in shown for own in row.values()])}"
+    note = f"Basis: {wording.common_standing([own for _, row in shown for own in row.values()])}"
     if result.curve is not None:
         note += f", {'averaged over' if when.averaged else 'at'} {wording.duration(when.time)}"
     note += f". May be the most critical: {explanations.listed(ranking.may_be_first)}."
@@ -213,16 +219,8 @@ def _chart_note(chart: charts.Chart, result: Result) -> str:
     if isinstance(chart, charts.Lines):
         return ""
     of_shares = (
-        f" Basis: {_standing(list(result.shares.values()))}."
+        f" Basis: {wording.common_standing(list(result.shares.values()))}."
         if result.shares and chart.axis.label == "%"
         else ""
     )
     return f"A diamond marks the nominal value.{of_shares}"
-
-
-def _standing(quantities: list[Quantity]) -> str:
-    if sampled := [own.sampling for own in quantities if own.sampling]:
-        return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws"
-    if any(own.quantiles for own in quantities):
-        return "5 % to 95 %, enumerated"
-    return "exact" if all(own.is_exact for own in quantities) else "enclosure"

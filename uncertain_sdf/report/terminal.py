@@ -10,30 +10,29 @@ from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import explanations, scale, wording
+from uncertain_sdf.report import explanations, scale, sections, wording
+from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.columns import Row, headed, table
-from uncertain_sdf.report.wording import figure, main_measure, percent, percent_span, span
+from uncertain_sdf.report.wording import figure, percent, percent_span, span
 from uncertain_sdf.uncertainty.value import Range
 
 
 def headline(name: str, result: Result) -> str:
     """A model's answer on one line."""
-    return f"{name}: {wording.headline(result)}"
+    return f"{name}: {sections.headline(result)}"
 
 
 def details(result: Result, *, in_full: bool = False) -> str:
     """What follows the headline: the main measure on its scale, and then all else."""
-    main = main_measure(result)
-    quantity = result.measures[main]
-    bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
-    others = [_brief(title(n, result), own) for n, own in result.measures.items() if n != main]
+    main = sections.leading_measure(result)
+    others = [_brief(title(n, result), q) for n, q in result.measures.items() if main and n != main]
     shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
     blocks = [
-        scale.draw(quantity.central_range, quantity.nominal, bands),
-        [title(main, result), *table(_rows(quantity, result.verdict))],
+        *(_leading(main, result) if main else ()),
         _limits(result.verdict) if result.verdict else [],
         explanations.advice(result, in_full=in_full),
         headed(("Other measures", "range", "nominal", ""), others),
+        *map(_listing, sections.listings(result)),
         headed(("Subsystem", "share", "nominal", ""), shares),
         _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
         ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
@@ -43,18 +42,37 @@ def details(result: Result, *, in_full: bool = False) -> str:
     return textwrap.indent("\n\n".join("\n".join(block) for block in blocks if block), "  ")
 
 
+def _leading(main: str, result: Result) -> list[list[str]]:
+    quantity = result.measures[main]
+    bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
+    return [
+        scale.draw(quantity.central_range, quantity.nominal, bands),
+        [title(main, result), *table(_rows(quantity, result.verdict))],
+    ]
+
+
+def _listing(listing: Listing) -> list[str]:
+    shown = listing.as_table(explanations.MOST_ROWS, "with --json")
+    note = textwrap.wrap(
+        shown.note, explanations.WIDTH, initial_indent="  ", subsequent_indent="  "
+    )
+    return [shown.title, *table([tuple(row) for row in (shown.heading, *shown.rows)]), *note]
+
+
 def overview(results: Results) -> str:
     """One line for each of many functions."""
     rows: list[Row] = [("SIF", "Target", "Decision", "Reaches", "Measure", "Range", "Binding")]
     for name, result in results.items():
-        main, verdict = main_measure(result), result.verdict
+        main, verdict = result.main_measure, result.verdict
+        assert main is not None
         quantity = result.measures[main]
         figures = (
-            wording.MEASURES[main],
+            wording.MEASURES.get(main, main),
             span(quantity.central_range) + " *" * bool(quantity.quantiles),
         )
         if verdict is None:
-            rows.append((name, "none", "", "", *figures, ""))
+            decision = wording.DECISIONS[result.decision] if result.decision else ""
+            rows.append((name, "a limit" if decision else "none", decision, "", *figures, ""))
         else:
             reached = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
             judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision], reached
@@ -67,7 +85,7 @@ def overview(results: Results) -> str:
 def tally(results: Results) -> str:
     """How many targets are met, not met and undecided."""
     verdicts = [result.verdict for result in results.values() if result.verdict is not None]
-    counts = Counter(verdict.decision for verdict in verdicts)
+    counts = Counter(result.decision for result in results.values())
     text = ", ".join(f"{counts[key]} {words}" for key, words in wording.DECISIONS.items()) + "."
     if unassessed := sum(verdict.architecture_assessed is False for verdict in verdicts):
         text += f" Architecture was not assessed for {unassessed}: no route is given."

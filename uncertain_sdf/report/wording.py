@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from uncertain_sdf.analysis.levers import Change
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Decision, Verdict
-from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Requirement, Verdict
+from uncertain_sdf.propagation.quantity import Decision, Quantity
 from uncertain_sdf.uncertainty.units import YEAR, Dimension
 from uncertain_sdf.uncertainty.value import Range
 
@@ -21,6 +23,7 @@ MEASURES = {
     "spurious_trip_rate": "Spurious trips (per hour)",
     "required_rrf": "Required risk reduction",
     "frequency_per_year": "Harm without the SIF (per year)",
+    "indicator": "Indicator (not a probability)",
     "risk_ratio": "Residual over tolerable risk",
 }
 FACTORS = {
@@ -78,11 +81,6 @@ def percent_span(ends: Range) -> str:
     return f"{percent(math.floor(low) / 1000)} to {percent(math.ceil(high) / 1000)}"
 
 
-def main_measure(result: Result) -> str:
-    """The measure that is judged, or else the first."""
-    return result.verdict.measure if result.verdict else next(iter(result.measures))
-
-
 def sil(level: int) -> str:
     """`SIL 2`, or `no SIL`."""
     return "more than SIL 4" if level == BEYOND_SIL_4 else f"SIL {level}" if level else "no SIL"
@@ -98,18 +96,40 @@ def is_graded(quantity: Quantity) -> bool:
     return quantity.boxes is not None
 
 
-def headline(result: Result) -> str:
-    """The answer in a sentence or two."""
-    if result.verdict is not None:
-        return verdict_sentence(result.verdict, result.measures[result.verdict.measure])
+def summary(result: Result) -> str:
+    """The main figure of a result with no verdict."""
     if result.required_sil is not None:
         needed = span(result.measures["required_rrf"].central_range)
         return f"It needs a risk reduction of {needed}, which is {sil_range(*result.required_sil)}."
     name, quantity = next(iter(result.measures.items()))
-    subject = MEASURES.get(name, name)
-    if quantity.quantiles is None:
-        return f"{subject} {span(quantity.bounds)}."
-    return f"{subject} {span(quantity.central_range)} (5 % to 95 %)."
+    return f"{MEASURES.get(name, name)} {spread(quantity)}."
+
+
+def spread(quantity: Quantity) -> str:
+    """The bounds, or else the quantiles with a word that says so."""
+    return span(quantity.central_range) + " (5 % to 95 %)" * bool(quantity.quantiles)
+
+
+def counted(count: int, noun: str) -> str:
+    """`1 path`, `2 paths`."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def orders(by_order: Mapping[int, int]) -> str:
+    """` (4 of order 1, 10 of order 2)`; nothing if there are no sets."""
+    counts = ", ".join(f"{count:,} of order {order}" for order, count in by_order.items())
+    return counts and f" ({counts})"
+
+
+def requirements_sentence(requirements: Sequence[Requirement]) -> str:
+    """How the requirements were decided; nothing if there are none."""
+    graded = [own for own in requirements if is_graded(own.value)]
+    sure = f" at {percent(graded[0].confidence)} confidence" if graded else ""
+    if len(requirements) == 1:
+        return f"The requirement is {DECISIONS[requirements[0].decision]}{sure}."
+    counts = Counter(own.decision for own in requirements)
+    parts = [f"{counts[key]} {words}" for key, words in DECISIONS.items() if counts[key]]
+    return f"Requirements{sure}: {', '.join(parts)}." if parts else ""
 
 
 def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
@@ -135,6 +155,15 @@ def standing(quantity: Quantity) -> str:
     if quantity.is_exact:
         return "exact"
     return f"an enclosure; {span(quantity.attained)} is attained"
+
+
+def common_standing(quantities: Sequence[Quantity]) -> str:
+    """The same for the figures of a table."""
+    if sampled := [own.sampling for own in quantities if own.sampling]:
+        return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws"
+    if any(own.quantiles for own in quantities):
+        return "5 % to 95 %, enumerated"
+    return "exact" if all(own.is_exact for own in quantities) else "enclosure"
 
 
 def in_units(number: float, dimension: Dimension | None) -> str:

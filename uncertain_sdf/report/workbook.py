@@ -6,8 +6,9 @@ import io
 import math
 import re
 import zipfile
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
+from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
@@ -15,7 +16,8 @@ from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import wording
+from uncertain_sdf.report import sections, wording
+from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.dossier import Dossier
 
 Row = Sequence[object]
@@ -68,16 +70,16 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
     results = [(name, dossier.results[name]) for name in dossier.worst_first]
     summary: list[Row] = []
     for name, result in results:
-        main, verdict = wording.main_measure(result), result.verdict
-        judged = [getattr(verdict, key, None) for key in _VERDICT]
+        main, verdict = sections.leading_measure(result), result.verdict
+        judged = [getattr(result if key == "decision" else verdict, key, None) for key in _VERDICT]
         summary.append(
             (
                 name,
                 *judged,
                 verdict and verdict.binding.kind,
                 main,
-                *_figures(result.measures[main])[:3],
-                wording.headline(result),
+                *(_figures(result.measures[main])[:3] if main else [None] * 3),
+                sections.headline(result),
             )
         )
     yield "Summary", ("model", *_VERDICT, "binding", "measure", *_FIGURES[:3], "in_words"), summary
@@ -138,12 +140,46 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
             for own in getattr(result.advice, how, ())
         ),
     )
+    found: dict[tuple[str, ...], list[Row]] = {}
+    for name, result in results:
+        for listing in sections.listings(result):
+            heading, rows = _in_columns(listing)
+            found.setdefault((listing.title, "model", *heading), []).extend(
+                (name, *row) for row in rows
+            )
+    yield from ((title, heading, rows) for (title, *heading), rows in found.items())
     notes = [*dossier.provenance, *(("Warning", own) for own in dossier.warnings)]
     yield (
         "Notes",
         ("item", "value"),
         [*notes, *(("Assumption", own) for own in dossier.assumptions)],
     )
+
+
+def _in_columns(listing: Listing) -> tuple[list[str], list[Row]]:
+    """Each quantity as its nominal value and its bounds."""
+    wide = [
+        any(isinstance(own, Quantity) for own in column)
+        for column in zip(*listing.rows, strict=True)
+    ]
+
+    def spread(row: Sequence[object], parts: Callable[[Any], Row]) -> list[Any]:
+        return [
+            cell
+            for own, is_wide in zip(row, wide, strict=True)
+            for cell in (parts(own) if is_wide else [own])
+        ]
+
+    heading = spread(listing.heading, lambda name: [name, f"{name} low", f"{name} high"])
+    return heading, [
+        spread(
+            row,
+            lambda own: (
+                (own.nominal, *own.bounds) if isinstance(own, Quantity) else (own, None, None)
+            ),
+        )
+        for row in listing.rows
+    ]
 
 
 def _figures(own: Quantity) -> Row:
@@ -160,7 +196,7 @@ def _figures(own: Quantity) -> Row:
 
 
 def _add_sheet(book: Workbook, title: str, heading: Sequence[str], rows: Iterable[Row]) -> None:
-    sheet = book.create_sheet(title)
+    sheet = book.create_sheet(re.sub(r"[][\\/*?:]", " ", title)[:28])  # Excel's rules for names
     widths = [len(name) for name in heading]
     for number, row in enumerate((heading, *rows), 1):
         for column, value in enumerate(row):

@@ -11,6 +11,7 @@ from functools import reduce
 import numpy as np
 
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import (
     ONE,
     TIME,
@@ -25,6 +26,7 @@ from uncertain_sdf.propagation.expression import (
     total,
 )
 from uncertain_sdf.propagation.kernels.points import apply
+from uncertain_sdf.propagation.measure import nominal_point
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems import laws
 from uncertain_sdf.systems.parameter import DURATION, NUMBER, PROBABILITY, RATE, SCALE, SHAPE, Role
@@ -50,12 +52,15 @@ class Operator:
 
 
 def nominal_value(expression: Expression, time: float = 0.0) -> float:
-    """The value of a small expression with no diagram in it, without compiling it."""
+    """The value of an expression, which is compiled only if it has a diagram in it."""
     if isinstance(expression, Constant):
         return expression.number
-    values = {TIME: time}
+    values, parts = {TIME: time}, expression.parts()
+    if any(part.op >= Op.DIAGRAM for part in parts):
+        circuit = Circuit.of(expression, time=time)
+        return float(circuit.evaluate(nominal_point(circuit.unknowns))[0])
     with np.errstate(all="ignore"):
-        for part in expression.parts():
+        for part in parts:
             if isinstance(part, Constant | Unknown):
                 values[part] = part.number if isinstance(part, Constant) else part.value.nominal
             elif part is not TIME:

@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Container, Sequence
+import math
+from collections.abc import Container, Iterator, Sequence
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.compiler import compile_formula
+from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.boolean.diagram import Structure
 from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.logic import frequency_of, probability_of
+from uncertain_sdf.propagation.measure import Measure
 
 
 class BasicEvent(NamedTuple):
@@ -64,6 +67,16 @@ class EventLogic(Formula):
         structure = self.structure(literal, budget)
         return probability_of(structure, {n: self.events[n].probability for n in structure.events})
 
+    def cut_sets(
+        self, literal: int, budget: Budget, most_order: float = math.inf
+    ) -> tuple[dict[int, int], Iterator[tuple[str, ...]]]:
+        """How many minimal cut sets there are of each size, and their names, the shortest first."""
+        structure = self.structure(literal, budget)
+        sets, names = CutSets(structure, budget), [self.events[n].name for n in structure.events]
+        counts = {order: n for order, n in sets.count_by_order().items() if order <= most_order}
+        found = sets.most_probable([0.5] * len(names), most_order)
+        return counts, (tuple(sorted(names[n] for n in own)) for own in found)
+
     def frequency(
         self, literal: int, budget: Budget, leaving_out: Container[int] = ()
     ) -> Expression:
@@ -84,3 +97,5 @@ class Failure(NamedTuple):
     top: int
     averaged: bool
     """Whether the average over the mission is what matters, or else the end of it."""
+    measure: Measure | None = None
+    """The probability of `top`, if that is not one of the model's measures."""

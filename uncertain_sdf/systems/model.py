@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, Protocol, Self
+from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import InputError, did_you_mean
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.propagate import Settings
+from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.readers import NAME, TEXT, read_name
+from uncertain_sdf.systems.readers import NAME, TEXT, alternatives, read_name
 from uncertain_sdf.systems.spec import Reader, Scope, Spec, key, look_up
 
 
@@ -25,6 +28,29 @@ class Constraint:
     needs: tuple[float, ...]
     """For SIL 1 to 4, what `measure` must at least be: 0 always passes and infinity never does."""
     measure: Measure | None = None
+
+
+class Ceiling(NamedTuple):
+    """A measure that has to stay below a limit."""
+
+    subject: str
+    measure: Measure
+    limit: float
+
+
+class Examiner(Protocol):
+    """The common propagation, under the settings of one analysis."""
+
+    @property
+    def confidence(self) -> float:
+        """How sure a claim has to be."""
+
+    @property
+    def settings(self) -> Settings:
+        """How to sample, and how hard to search."""
+
+    def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
+        """Propagate a measure, which will be compared with `limits`."""
 
 
 @dataclass
@@ -47,6 +73,9 @@ class Solution:
     """A confidence that the standard asks a verdict to exceed."""
     effort: float = 1.0
     """The share of the usual work for each measure but the judged one."""
+    ceilings: list[Ceiling] = field(default_factory=list)
+    findings: Callable[[Examiner], object] | None = None
+    """Works out what is particular to the kind, as a dataclass."""
 
 
 class Formulation(Protocol):
@@ -112,11 +141,21 @@ class Model(Named):
     """As results and `usdf new` name it."""
 
     target: int | None = None
+    home: Place | None = None
+    """Where its keys stand, if not under its own name."""
+
+    @property
+    def place(self) -> Place:
+        return self.home or super().place
 
     @property
     def needs_verdict(self) -> bool:
         """Whether a verification is incomplete without a verdict on this model."""
         return self.target is not None
+
+    def renamed(self, name: str) -> Self:
+        """A copy with unknowns of its own, apart from the named ones."""
+        return self._with(name=name, home=None)
 
     def formulate(self, adjustments: Adjustments) -> Formulation:
         """Resolve the inputs. Faults are noted in the result's `inputs`."""
@@ -129,3 +168,21 @@ class Model(Named):
     def part(self, name: str) -> Model | None:
         """A part of this model, such as a gate, as a model of its own."""
         return None
+
+
+def model_in(*sections: str) -> Reader[Any]:
+    """For a key that names a model in any of these sections or, in a script, holds one."""
+
+    def read(given: object, scope: Scope) -> Any:
+        if isinstance(given, Model):
+            if given.section not in sections:
+                raise InputError(f"this takes one of the {alternatives(sections)}, not {given!r}")
+            return given
+        name = read_name(given)
+        homes = {own: home for home in sections if home in scope for own in scope[home].given}
+        if name not in homes:
+            hint = did_you_mean(name, homes)
+            raise InputError(f"'{name}' is not defined under {alternatives(sections)}{hint}")
+        return look_up(scope, homes[name], name)
+
+    return Reader(read, NAME.schema)

@@ -125,6 +125,7 @@ class Role:
 
 RATE = Role("a rate", Dimension.RATE, spreads=True)
 FREQUENCY = Role("a frequency", Dimension.RATE, spreads=True, needs_unit=True)
+REPETITIONS = Role("a number of times", Dimension.FRACTION)
 TOLERABLE = Role("a tolerable frequency", Dimension.RATE, above_least=True, needs_unit=True)
 PROBABILITY = Role("a probability", Dimension.FRACTION, most=1, spreads=True)
 FRACTION = Role("a fraction", Dimension.FRACTION, most=1)

@@ -66,6 +66,14 @@ def read_period(given: object, scope: Scope | None = None) -> float:
     return hours
 
 
+def read_frequency(given: object, scope: Scope | None = None) -> float:
+    """A precise frequency above 0, per hour. It needs its unit."""
+    number, dimension = read_number(given, Dimension.RATE)
+    if dimension is None or number <= 0:
+        raise InputError(f"expected a frequency above 0 with its unit, as in 1e-4 /y, not {given}")
+    return number
+
+
 def read_confidence(given: object, scope: Scope | None = None) -> float:
     """A probability above 0."""
     level = read_number(given, Dimension.FRACTION).number
@@ -89,6 +97,7 @@ FLAG = Reader(read_flag, {"type": "boolean"})
 TIME = Reader(read_time, NUMBER_SCHEMA)
 PERIOD = Reader(read_period, NUMBER_SCHEMA)
 CONFIDENCE = Reader(read_confidence, NUMBER_SCHEMA)
+LIMIT_ON_FREQUENCY = Reader(read_frequency, NUMBER_SCHEMA)
 SIL = Reader(read_sil, {"type": ["integer", "string"], "minimum": 1, "maximum": 4})
 
 
@@ -126,6 +135,20 @@ def list_of(item: Reader[Item]) -> Reader[tuple[Item, ...]]:
         return tuple(items)
 
     return Reader(read, {"type": "array", "items": item.schema, "minItems": 1})
+
+
+def one_or_more(item: Reader[Item]) -> Reader[tuple[Item, ...]]:
+    """A list, or its only item."""
+    listed = list_of(item)
+
+    def read(given: object, scope: Scope) -> tuple[Item, ...]:
+        return (
+            listed.read(given, scope)
+            if isinstance(given, list | tuple)
+            else (item.read(given, scope),)
+        )
+
+    return Reader(read, {"anyOf": [item.schema, listed.schema]})
 
 
 def named(item: Reader[Item]) -> Reader[Mapping[str, Item]]:

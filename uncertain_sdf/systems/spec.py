@@ -16,6 +16,9 @@ from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems,
 
 Item = TypeVar("Item")
 
+FILES = "neighbouring files"
+"""In a study file's scope: the section, and the name, of what `files_in` returns."""
+
 MOST_LINKS = 50
 """How long a chain of definitions, each naming the next, may be."""
 
@@ -68,12 +71,24 @@ def look_up(scope: Scope, section: str, name: str) -> Any:
     return scope[section].get(name)
 
 
+def files_in(scope: Scope) -> Any:
+    """What reads the files that a study file names."""
+    if FILES not in scope:
+        raise InputError("only a study file can name another file; in a script, give its content")
+    return look_up(scope, FILES, FILES)
+
+
 @dataclass(frozen=True)
 class Reader(Generic[Item]):
     """Turns plain data into an item, and leaves an item that is already read as it is."""
 
     read: Callable[[object, Scope], Item]
     schema: Schema
+
+
+def nested(spec: Callable[[], type[Spec]], definition: str) -> Reader[Any]:
+    """For a key that holds the spec it stands in. The schema is among the study's definitions."""
+    return Reader(lambda given, scope: spec().read(given, scope), {"$ref": f"#/$defs/{definition}"})
 
 
 class PartlyReadError(InputError):

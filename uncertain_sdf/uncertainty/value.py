@@ -120,6 +120,18 @@ class Interval(Value):
         return f"Interval({self.low!r}, {self.high!r})"
 
 
+class Estimate(Interval):
+    """An interval whose nominal value is not its midpoint."""
+
+    def __init__(self, low: float, nominal: float, high: float) -> None:
+        super().__init__(low, high)
+        self._nominal = nominal
+
+    @property
+    def nominal(self) -> float:
+        return self._nominal
+
+
 class Fuzzy(Value):
     """A triangular (three corners) or trapezoidal (four corners) fuzzy number.
 

@@ -11,6 +11,7 @@ from uncertain_sdf.formats.xml_document import Element, read_xml
 
 ROOTS = ("opsa-mef", "open-psa")
 EVENTS = ("gate", "basic-event", "house-event")
+_KINDS = (*EVENTS, "parameter", "CCF-group", "initiating-event", "event-tree", "rule")
 _NOTES = ("label", "attributes")
 _WHY_NOT = {
     "include": "name all the files on the command line instead",
@@ -122,7 +123,7 @@ class Catalogue:
                 elif element.tag in ("define-fault-tree", "define-component"):
                     inner = (*scope, model.attribute(element, "name"))
                     self._gather(model, element, inner, private=hidden)
-                elif kind != element.tag and kind in (*EVENTS, "parameter", "CCF-group"):
+                elif kind != element.tag and kind in _KINDS:
                     self._define(model, kind, element, scope, private=hidden)
                     for member in element.iterfind("members/*") if kind == "CCF-group" else ():
                         self._define(model, "member", member, scope, private=hidden)

@@ -1,4 +1,4 @@
-"""Open-PSA files as one fault tree, with a model for each top gate."""
+"""Open-PSA files as one fault tree, with a model for each top gate and initiating event."""
 
 from __future__ import annotations
 
@@ -9,12 +9,14 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.open_psa.catalogue import EVENTS, Catalogue, Definition, contents
+from uncertain_sdf.formats.open_psa.event_trees import EventTrees, collected_formulas
 from uncertain_sdf.formats.open_psa.expressions import Expressions
 from uncertain_sdf.formats.xml_document import Element
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 from uncertain_sdf.systems.inputs import Place
+from uncertain_sdf.systems.model import Model
 
 _GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 _ARITIES = {"not": 1, "iff": 2, "imply": 2}
@@ -25,11 +27,13 @@ _SECTIONS = {
     "house-event": "events",
     "CCF-group": "common_causes",
     "parameter": "parameters",
+    "initiating-event": "event_trees",
+    "event-tree": "event_trees",
 }
 
 
 def read_open_psa(sources: list[Source]) -> Study:
-    """Read the files as one model. A top gate is one that no other gate uses."""
+    """Read the files as one model. A top gate is one that nothing else uses."""
     return _Reader(sources).study()
 
 
@@ -40,41 +44,61 @@ class _Reader:
         self.problems = self.catalogue.problems
         self.expressions = Expressions(self.catalogue)
         self.used: set[str] = set()
-        self.positions = {
+        positions = {
             (_SECTIONS[own.kind], own.name): (own.source.name, own.element.sourceline)
             for own in self.catalogue.definitions
             if own.kind in _SECTIONS
         }
+        self.locate = _Locator(self.file, positions)
 
     def study(self) -> Study:
-        gates = {}
-        for definition in self.catalogue.of_kind("gate"):
-            gates[definition.name] = _all_of()  # stands in for a faulty gate, to find other faults
-            with self.problems.at():
-                formula = self._formula(definition.only_child("formula"), definition)
-                gate = formula if isinstance(formula, Gate) else _all_of(formula)
-                gates[definition.name] = replace(gate, description=definition.label)
-        if not gates:
-            raise InputError(self.problems or Problem("the model has no gate", file=self.file))
-        groups = self._groups()
-        data: dict[str, object] = {
-            "top": next(iter(gates)),
-            "gates": gates,
-            "common_causes": groups,
-        }
-        data["events"] = self._events({name for g in groups.values() for name in g["members"]})
+        gates = {own.name: self._gate(own.element, own) for own in self.catalogue.of_kind("gate")}
+        collected: dict[Element, str] = {}
+        for element, owner in collected_formulas(self.catalogue):
+            name = collected[element] = f"{owner.name}#{len(collected) + 1}"
+            gates[name] = self._gate(element, owner)
+            self.used.add(name)
+        tree = self._tree(gates)
+
+        def collect(element: Element, owner: Definition) -> dict[str, Any]:
+            if element.tag == "collect-formula":
+                return {"fault_tree": (tree, collected[element])}
+            expression = owner.only_child("expression", element)
+            return {"probability": self.expressions.read(expression, owner)}
+
+        models: list[Model | None] = [*EventTrees(self.catalogue, collect).models()]
+        models += [tree.part(name) for name in gates if tree and name not in self.used]
+        self._raise_problems()
+        if not models:
+            raise InputError(Problem("the model has no gate", file=self.file))
+        study = Study(filter(None, models))
+        study.locate = self.locate
+        return study
+
+    def _gate(self, element: Element, owner: Definition) -> Gate:
+        with self.problems.at():
+            formula = self._formula(owner.only_child("formula", element), owner)
+            gate = formula if isinstance(formula, Gate) else _all_of(formula)
+            return replace(gate, description=owner.label)
+        return _all_of()  # stands in for a faulty gate, to find other faults
+
+    def _tree(self, gates: dict[str, Gate]) -> FaultTree | None:
+        groups, tree = self._groups(), None
+        events = self._events({name for group in groups.values() for name in group["members"]})
         self.expressions.parameters.all()
         self.problems += self.expressions.parameters.problems
-        locate = _Locator(self.file, self.positions)
-        try:
-            tree = FaultTree.read(data, {}, name="", home=Place("", ()))
-        except InputError as error:
-            self.problems.extend(map(locate, error.problems))
+        for top in list(gates)[:1]:
+            data = {"top": top, "gates": gates, "common_causes": groups, "events": events}
+            try:
+                tree = FaultTree.read(data, {}, name="", home=Place("", ()))
+            except InputError as error:
+                self.problems.extend(map(self.locate, error.problems))
+        self._raise_problems()
+        return tree
+
+    def _raise_problems(self) -> None:
         if self.problems:
             raise InputError(sorted(self.problems, key=lambda p: (p.file or "", p.line or 0)))
-        study = Study(top for name in gates if name not in self.used and (top := tree.part(name)))
-        study.locate = locate
-        return study
 
     def _formula(self, element: Element, owner: Definition) -> str | Gate:
         tag = str(element.tag)
@@ -104,7 +128,7 @@ class _Reader:
     def _events(self, members: set[str]) -> dict[str, object]:
         events: dict[str, object] = {}
         for definition in self.catalogue.definitions:
-            if definition.kind in ("gate", "parameter", "CCF-group") or definition.name in members:
+            if definition.kind not in (*EVENTS[1:], "member") or definition.name in members:
                 continue
             keys: dict[str, object] = {"house": False}  # also stands in for a faulty event
             with self.problems.at():

@@ -6,16 +6,18 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from uncertain_sdf.errors import InputError, Problem, Problems
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables import delimited, numbers, workbook
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet
 from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number, tidy
+
+Item = TypeVar("Item")
 
 HEADER_WITHIN = 50
 """How many rows of titles and notes may stand above the header."""
@@ -221,6 +223,25 @@ def read_tables(source: Source, layout: Layout) -> list[Table]:
         wanted = ", ".join(layout.required or sorted(layout.columns))
         raise source.error(f"this is not {layout.noun}: no row has the headings {wanted}")
     return tables
+
+
+def each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item]) -> list[Item]:
+    """What `read` makes of each row. A fault with no place gets the row's."""
+    problems, items = Problems(), []
+    for table in read_tables(source, layout):
+        for row in table.rows():
+            try:
+                items.append(read(table, row))
+            except InputError as error:
+                line = max(cell.row for cell in row.values())
+                problems.extend(
+                    own if own.file else source.problem(own.cause, line) for own in error.problems
+                )
+        problems += table.problems
+    problems.raise_if_any()
+    if not items:
+        raise source.error("the table has no rows")
+    return items
 
 
 def _likeliest_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:

@@ -76,6 +76,8 @@ def apply(op: int, a: float, b: float, c: float, d: float) -> float:
         return exp(-a)
     if op == Op.LOG:
         return np.log(a)
+    if op == Op.EXPOSURE:
+        return -np.log1p(-min(a, 1.0))
     if op == Op.POWER:
         return a**b
     if op == Op.FLOOR:

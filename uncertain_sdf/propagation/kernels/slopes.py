@@ -114,6 +114,8 @@ def of_operation(
         in_a = negated(result)
     elif op == Op.LOG:
         in_a = reciprocal(a)
+    elif op == Op.EXPOSURE:
+        in_a = reciprocal(outward(max(1 - a[1], 0.0), max(1 - a[0], 0.0)))
     elif op == Op.POWER:
         if a[0] < 0:
             in_a = product(b, power(a, (b[0] - 1, b[1] - 1))) if b[0] == b[1] else EVERYTHING

@@ -5,6 +5,7 @@ from __future__ import annotations
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, rise
 from uncertain_sdf.systems import laws, readers
+from uncertain_sdf.systems.human.task import HumanTask
 from uncertain_sdf.systems.inputs import Inputs, Place
 from uncertain_sdf.systems.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Parameter
 from uncertain_sdf.systems.spec import Spec, key
@@ -14,6 +15,7 @@ COMPANIONS = {
     "rate": ("exposure_time", "mttr", "test_interval", "first_test"),
     "weibull": ("exposure_time",),
     "house": (),
+    "human_task": (),
 }
 """The keys that each make an event, and the others that may stand beside them."""
 
@@ -37,6 +39,7 @@ class Event(Spec):
     rate: Parameter | None = key(RATE.reader, "A constant failure rate.", None)
     weibull: Weibull | None = key(Weibull.reader(), "A rate that changes with age.", None)
     house: bool | None = key(readers.FLAG, "A switch: always true or always false.", None)
+    human_task: HumanTask | None = key(HumanTask.reference(), "The failure of this task.", None)
     exposure_time: Parameter | None = key(
         DURATION.reader, "How long the event can occur, in place of the mission's time.", None
     )
@@ -67,6 +70,8 @@ class Event(Spec):
             return share * inputs.resolve(
                 self.probability, PROBABILITY, place / "probability", place.names
             )
+        if self.human_task is not None:
+            return share * self.human_task.probability(inputs)
         time = TIME
         if self.exposure_time is not None:
             time = inputs.resolve(self.exposure_time, DURATION, place / "exposure_time")

@@ -144,13 +144,14 @@ def _read_transfer(given: object, scope: Scope) -> tuple[Model, str]:
         owner = max(owners, key=len, default=text.partition(".")[0])
         tree, name = look_up(scope, "fault_trees", owner), text[len(owner) + 1 :]
     if tree.kind != "fault_tree":
-        raise InputError("a transfer leads to a fault tree")
+        raise InputError("this has to be a fault tree")
     if name and tree.part(name) is None:
         raise InputError(f"the tree '{tree.name}' has no gate or event '{name}'")
     return tree, name or vars(tree)["top"]
 
 
 GATE = Reader(read_gate, {"$ref": "#/$defs/gate"})
+LINK = Reader(_read_transfer, readers.NAME.schema)
 _INPUT = Reader(_read_input, {"anyOf": [readers.NAME.schema, GATE.schema]})
 _INPUTS = readers.list_of(_INPUT)
 _KEYS: dict[str, Reader[Any]] = {
@@ -165,7 +166,7 @@ _KEYS: dict[str, Reader[Any]] = {
         Reader(lambda given, _: read_number(given, Dimension.FRACTION).number, NUMBER_SCHEMA)
     ),
     "dependence": readers.one_of("none", "unknown"),
-    "transfer": Reader(_read_transfer, readers.NAME.schema),
+    "transfer": LINK,
     "description": readers.TEXT,
 }
 

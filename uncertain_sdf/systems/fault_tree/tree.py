@@ -14,7 +14,7 @@ from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
 from uncertain_sdf.systems.fault_tree.event import Event
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
-from uncertain_sdf.systems.inputs import Adjustments, Place
+from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.model import Model, Redesign
 from uncertain_sdf.systems.spec import key
 
@@ -48,13 +48,6 @@ class FaultTree(Model):
     groups: Mapping[str, tuple[str, ...]] = key(
         readers.named(readers.list_of(readers.NAME)), "Events to give joint importance factors.", {}
     )
-
-    home: Place | None = None
-    """Where the gates and events stand, if not under this model's own name."""
-
-    @property
-    def place(self) -> Place:
-        return self.home or super().place
 
     @cached_property
     def group_of(self) -> dict[str, str]:

@@ -11,22 +11,10 @@ from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.event_logic import EventLogic
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.uncertainty.value import Belief, Interval
+from uncertain_sdf.uncertainty.value import Belief, Estimate, Interval
 
 MOST_SORTED = 50
 """The bounds of k-of-n need the inputs in order, at a cost that is the square of their number."""
-
-
-class _Either(Interval):
-    """Anything from 0 to 1, whose nominal value gives all the alternatives the same weight."""
-
-    def __init__(self, share: float) -> None:
-        super().__init__(0, 1)
-        self._share = share
-
-    @property
-    def nominal(self) -> float:
-        return self._share
 
 
 class UncertainGates:
@@ -41,7 +29,9 @@ class UncertainGates:
         logic = self.logic
         *others, result = (logic.at_least(count, inputs) for count in gate.alternatives)
         for index, alternative in reversed(list(enumerate(others))):
-            value: Belief | Interval = _Either(1 / (len(others) + 1 - index))
+            value: Belief | Interval = Estimate(
+                0, 1 / (len(others) + 1 - index), 1
+            )  # weighs all alike
             if gate.masses:
                 chance = gate.masses[index] / sum(gate.masses[index:])
                 value = Belief([(1, chance), (0, 1 - chance)])

@@ -5,40 +5,24 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from typing import Any, Self
 
-from uncertain_sdf.errors import InputError, Problems, did_you_mean
+from uncertain_sdf.errors import Problems
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.model import Model, model_in
 from uncertain_sdf.systems.network.exchange import nodes_of, to_pgmpy
 from uncertain_sdf.systems.network.formulation import NetworkFormulation
 from uncertain_sdf.systems.network.node import Node
 from uncertain_sdf.systems.network.nodes import node_in
 from uncertain_sdf.systems.sif.function import SIF
-from uncertain_sdf.systems.spec import Reader, Scope, key, look_up
-
-NETWORK_FILES = "network files"
-"""In a study file's scope: the section, and the name, of a function from a file's name to nodes."""
-
-
-def _read_source(given: object, scope: Scope) -> FaultTree | SIF:
-    if isinstance(given, FaultTree | SIF):
-        return given
-    name, kinds = readers.read_name(given), (FaultTree.section, SIF.section)
-    sections = {own: kind for kind in kinds if kind in scope for own in scope[kind].given}
-    if name not in sections:
-        raise InputError(f"there is no fault tree or SIF '{name}'{did_you_mean(name, sections)}")
-    found: FaultTree | SIF = look_up(scope, sections[name], name)
-    return found
+from uncertain_sdf.systems.spec import Reader, Scope, files_in, key
 
 
 def _read_file(given: Any, scope: Scope) -> Mapping[str, Node]:
     if isinstance(given, Mapping):
         return _NODES.read(given, scope)
-    if NETWORK_FILES not in scope:
-        raise InputError("in a script, load the file and use the network's `replacing`")
-    nodes: Mapping[str, Node] = look_up(scope, NETWORK_FILES, NETWORK_FILES)(str(given))
+    nodes: Mapping[str, Node] = files_in(scope).nodes(str(given))
     return nodes
 
 
@@ -61,7 +45,7 @@ class Network(Model):
         {},
     )
     of: FaultTree | SIF | None = key(
-        Reader(_read_source, readers.NAME.schema), "A fault tree or a SIF to convert.", None
+        model_in(FaultTree.section, SIF.section), "A fault tree or a SIF to convert.", None
     )
     evidential: bool = key(readers.FLAG, "Convert it with the third state 'unknown'.", False)
     evidence: Mapping[str, str] = key(readers.named(readers.NAME), "The observed states.", {})

@@ -1,0 +1,38 @@
+"""A failure-logic model's components, its functional cut sets, and its assumptions."""
+
+from __future__ import annotations
+
+from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.report import wording
+from uncertain_sdf.report.blocks import Block, Listing
+from uncertain_sdf.report.graph_diagram import draw_graph
+from uncertain_sdf.systems.failure_logic.formulation import FunctionalCutSets
+from uncertain_sdf.systems.failure_logic.model import FailureLogic
+
+ASSUMPTIONS = [
+    "In failure logic, two corrupted flows are taken as alike, so no comparison tells them apart.",
+    "A functional cut set lists failures that cause the feared event when no other occurs.",
+]
+
+
+def blocks(model: FailureLogic, result: Result) -> list[Block]:
+    """Which component feeds which."""
+    feeders: dict[str, dict[str, None]] = {name: {} for name in model.components}
+    for address in model.operators:
+        feeders[address[0]] |= {own: None for own, _ in model.feeding(address) if own != address[0]}
+    return [draw_graph("Components", feeders, "components")]
+
+
+def summary(result: Result) -> str:
+    """How many sets there are."""
+    found: FunctionalCutSets = result.findings
+    sets = wording.counted(found.count, "minimal functional cut set")
+    return f"{sets}{wording.orders(found.by_order)}."
+
+
+def listings(result: Result) -> list[Listing]:
+    """The shortest sets."""
+    found: FunctionalCutSets = result.findings
+    rows = [(len(own), ", ".join(own) or "(no failure)") for own in found.shortest]
+    note = f"Only the shortest {len(rows):,} are kept." * (len(rows) < found.count)
+    return [Listing("Functional cut sets", ("Order", "Failures"), rows, note)]

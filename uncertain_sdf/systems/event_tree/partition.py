@@ -1,0 +1,92 @@
+"""Probabilities that have to sum to 1, however uncertain each of them is."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import (
+    ONE,
+    Constant,
+    Expression,
+    Unknown,
+    maximum,
+    minimum,
+    total,
+)
+from uncertain_sdf.propagation.measure import PROBABILITY, reach
+from uncertain_sdf.systems.inputs import NOTABLE_TAIL, Inputs, Place
+from uncertain_sdf.uncertainty.value import Nature, Range
+
+TOLERANCE = 1e-6
+
+
+def partition(
+    stated: Sequence[Expression | None], inputs: Inputs, place: Place
+) -> list[Expression]:
+    """The probability of each branch, of which at most one is not stated.
+
+    One branch takes the rest. Each other is held to what leaves the later ones within their own
+    ranges, so intervals give exactly the combinations that sum to 1.
+    """
+    ranges = [_range(own) for own in stated]
+    least, most = (math.fsum(ends) for ends in zip(*ranges, strict=True))
+    if least > 1 + TOLERANCE or most < 1 - TOLERANCE:
+        how = "" if least == most else "at least " if least > 1 else "at most "
+        cause = f"the probabilities sum to {how}{least if least > 1 else most:.6g}, not to 1"
+        inputs.problems.add(cause, *place.path)
+    elif None not in stated and any(map(_is_random, stated)):
+        cause = (
+            "probabilities that are drawn independently cannot sum to 1; leave one branch "
+            "without a probability, and it takes the rest"
+        )
+        inputs.problems.add(cause, *place.path)
+    elif any(map(_is_random, stated)) and sum(map(_likely_most, stated)) > 1 + TOLERANCE:
+        inputs.warn("these can sum to more than 1; the later branches are then cut down", place)
+    if least == most:
+        return [own or ONE for own in stated]
+
+    last = max(range(len(stated)), key=lambda n: (stated[n] is None, ranges[n][1]))
+    waiting = [n for n in range(len(stated)) if n != last]
+    shares: dict[int, Expression] = {}
+    while waiting:
+        index = waiting.pop(0)
+        share, rest = stated[index], ONE - total(shares.values())
+        assert share is not None
+        later_least, later_most = (sum(ranges[n][end] for n in (*waiting, last)) for end in (0, 1))
+        before_least, before_most = (sum(ranges[n][end] for n in shares) for end in (0, 1))
+        if before_least + ranges[index][0] + later_most < 1 - 1e-12:
+            share = maximum(share, rest - later_most)
+        if before_most + ranges[index][1] + later_least > 1 + 1e-12:
+            share = minimum(share, maximum(rest - later_least, 0))
+        shares[index] = share
+    shares[last] = maximum(ONE - total(shares.values()), 0)
+    return [shares[n] for n in range(len(stated))]
+
+
+def _range(probability: Expression | None) -> Range:
+    if isinstance(probability, Constant):
+        return probability.number, probability.number
+    return PROBABILITY if probability is None else reach(Circuit.of(probability, PROBABILITY))
+
+
+def _unknowns(probability: Expression | None) -> list[Unknown]:
+    return [own for own in (probability or ONE).parts() if isinstance(own, Unknown)]
+
+
+def _is_random(probability: Expression | None) -> bool:
+    natures = {own.value.nature for own in _unknowns(probability)}
+    return bool(natures & {Nature.DISCRETE, Nature.CONTINUOUS})
+
+
+def _likely_most(probability: Expression | None) -> float:
+    """The highest value, but for the far tails of distributions."""
+    if probability is None:
+        return 0.0
+    circuit = Circuit.of(probability, PROBABILITY)
+    tails = [own.value.tails(NOTABLE_TAIL) for own in circuit.unknowns]
+    low, high = np.array(tails).reshape(-1, 2).T
+    return min(float(circuit.enclose(low[None], high[None]).high[0]), 1)

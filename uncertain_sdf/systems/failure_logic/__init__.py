@@ -1,0 +1,1 @@
+"""Failure-logic models: components made of functional operators."""

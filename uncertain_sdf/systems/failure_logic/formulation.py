@@ -1,0 +1,102 @@
+"""Compiles a failure-logic model into event logic, with an event for each functional failure."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING
+
+from uncertain_sdf.boolean.formula import FALSE
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.graphs import post_order
+from uncertain_sdf.propagation.expression import ZERO
+from uncertain_sdf.systems.event_logic import EventLogic
+from uncertain_sdf.systems.failure_logic import flows
+from uncertain_sdf.systems.failure_logic.flows import Data, Flow
+from uncertain_sdf.systems.inputs import Adjustments, Inputs
+from uncertain_sdf.systems.model import Examiner, Solution
+from uncertain_sdf.uncertainty.units import YEAR
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.failure_logic.model import Address, FailureLogic
+
+TOTAL_LOSS = "total_loss"
+MOST_LISTED = 1000
+
+
+@dataclass(frozen=True)
+class FunctionalCutSets:
+    """The findings of a failure-logic model: the exact counts, and the 1,000 shortest sets."""
+
+    count: int
+    by_order: Mapping[int, int]
+    shortest: tuple[tuple[str, ...], ...]
+
+
+class LogicFormulation:
+    """Functional failures have no probability. Their names are `component.operator.failure`."""
+
+    def __init__(self, model: FailureLogic, adjustments: Adjustments) -> None:
+        self.model, self.inputs, self.logic = model, Inputs(adjustments, YEAR), EventLogic()
+        self.component_of: dict[str, str] = {}
+        self._algebra = flows.Algebra(self.logic)
+        self._flows: dict[Address, Flow] = {}
+        self._total_losses: dict[str, int] = {}
+        self.top, problems, path = FALSE, self.inputs.problems, model.place.path
+        for address in post_order(model.operators, model.feeding):
+            if all(own in self._flows for own in model.feeding(address)):
+                with problems.at(*path, "components", address[0], "operators", address[1]):
+                    self._flows[address] = self._failing(address, self._intended(address))
+        if not problems:
+            with problems.at(*path, "feared"):
+                self.top = flows.as_flag(model.feared.flow(self._algebra, partial(self._flow, "")))
+
+    def _flow(self, component: str, name: str) -> Flow:
+        return self._flows[self.model.address(name, component)]
+
+    def _intended(self, address: Address) -> Flow:
+        operator, look_up = self.model.operators[address], partial(self._flow, address[0])
+        if operator.use is None:
+            return operator.term.flow(self._algebra, look_up)
+        used = self.model.operator_types[operator.use]
+        connected = (own.flow(self._algebra, look_up) for own in operator.term.parts)
+        return used.logic.flow(
+            self._algebra, dict(zip(used.inputs, connected, strict=True)).__getitem__
+        )
+
+    def _failing(self, address: Address, flow: Flow) -> Flow:
+        operator, component = self.model.operators[address], address[0]
+        generic = flows.FAILURES_OF_DATA if isinstance(flow, Data) else flows.FAILURES_OF_FLAGS
+        chosen = generic if operator.failures is None else operator.failures
+        if not {*chosen} <= {*generic}:
+            raise InputError(f"the failures of this output are {' and '.join(generic)}")
+        if isinstance(flow, Data) and "default" in operator.given:
+            raise InputError("'default' is for a Boolean output")
+        for failure in (own for own in generic if own in chosen):
+            flow = self._algebra.after(flow, failure, self._event(*address, failure))
+        if not self.model.components[component].total_loss:
+            return flow
+        if component not in self._total_losses:
+            self._total_losses[component] = self._event(component, TOTAL_LOSS)
+        effect = "loss" if isinstance(flow, Data) else f"stuck_{str(operator.default).lower()}"
+        return self._algebra.after(flow, effect, self._total_losses[component])
+
+    def _event(self, component: str, *rest: str) -> int:
+        name = ".".join((component, *rest))
+        self.component_of[name] = component
+        return self.logic.event(name, ZERO)
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """There is no measure, only the minimal functional cut sets."""
+
+        def findings(examiner: Examiner) -> FunctionalCutSets:
+            by_order, sets = self.logic.cut_sets(self.top, budget)
+            if 0 in by_order:
+                self.inputs.warn("this holds with no failure at all", self.model.place / "feared")
+            shortest = sorted(islice(sets, MOST_LISTED), key=lambda own: (len(own), own))
+            return FunctionalCutSets(sum(by_order.values()), by_order, tuple(shortest))
+
+        return Solution({}, findings=findings)

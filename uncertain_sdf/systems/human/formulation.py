@@ -1,0 +1,126 @@
+"""A task as event logic, with an event for each error of each operator."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import TYPE_CHECKING
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation import measure
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import Constant, Expression, minimum
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.event_logic import EventLogic, Failure
+from uncertain_sdf.systems.event_tree.branches import Branch, Chance, Grower
+from uncertain_sdf.systems.event_tree.paths import Step, reaches
+from uncertain_sdf.systems.human import factors
+from uncertain_sdf.systems.human.parts import FAILURE, HumanBranch, Operator, TaskStep
+from uncertain_sdf.systems.inputs import Inputs, Place
+from uncertain_sdf.systems.model import Examiner, Solution
+from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.human.task import HumanTask
+
+_UNDER_VERY_HIGH_STRESS = Parameter("", factors.UNDER_VERY_HIGH_STRESS, source="very high stress")
+
+
+@dataclass(frozen=True)
+class Performance:
+    """The findings of a task.
+
+    Attributes:
+        errors: The probability of each error, with the factors applied and before any dependence.
+        operators: The probability that each operator would fail the task alone.
+    """
+
+    errors: Mapping[str, Quantity]
+    operators: Mapping[str, Quantity]
+
+
+class TaskFormulation:
+    """Operators share each error's unknown probability, but err independently."""
+
+    def __init__(self, task: HumanTask, inputs: Inputs) -> None:
+        self.task, self.inputs, self.logic = task, inputs, EventLogic()
+        self._errors: dict[str, Expression] = {}
+        self._alone: dict[str, int] = {}
+        failures = []
+        for name, operator in (task.operators or {"": Operator()}).items():
+            self._prefix = f"{name}." if name else ""
+            self._stress = operator.stress or task.stress
+            self._experience = operator.experience or task.experience
+            self._alone[name] = self._failure()
+            failures.append(self._coupled(self._alone[name], operator.dependence, name))
+        self.top = self.logic.all_of(failures)
+
+    def _failure(self) -> int:
+        task, logic = self.task, self.logic
+        if task.steps:
+            place = task.place.within("steps")
+            return logic.any_of(self._step(step, place / name) for name, step in task.steps.items())
+        steps = Grower(logic, self.inputs, self._chance).steps(task, task.place, self._prefix)
+        reach = reaches(Step(onward=steps), logic, attrgetter("outcome"))[FAILURE]
+        if not reach.weighted:
+            return reach.literal
+        logic.absorbed.update(*(logic.variables(own) for _, own in reach.terms))
+        return logic.event(
+            f"{self._prefix}{FAILURE}", minimum(reach.probability(logic, Budget()), 1)
+        )
+
+    def _step(self, step: TaskStep, place: Place) -> int:
+        name = self._name(place)
+        error = self.logic.event(name, self._error(step.error, step.work, place))
+        failed = [self._coupled(error, step.dependence, name)]
+        if step.recovery is not None:
+            failed.append(self._step(step.recovery, place / "recovery"))
+        return self.logic.all_of(failed)
+
+    def _chance(self, branch: Branch, place: Place) -> Chance:
+        assert isinstance(branch, HumanBranch)
+        return self._error(branch.error, branch.work, place) if branch.error else None
+
+    def _error(self, stated: Parameter, work: str, place: Place) -> Expression:
+        if self._stress == factors.VERY_HIGH:
+            at = place / "under_very_high_stress"
+            probability = self.inputs.resolve(_UNDER_VERY_HIGH_STRESS, PROBABILITY, at)
+        else:
+            probability = self.inputs.resolve(stated, PROBABILITY, place / "error")
+            factor = factors.FACTORS[self._stress][self._experience][work == factors.DYNAMIC]
+            if factor > 1:
+                probability = minimum(probability * factor, 1)
+        self._errors[self._name(place)] = probability
+        return probability
+
+    def _coupled(self, failure: int, dependence: str, name: str) -> int:
+        if not (chance := factors.COUPLING[dependence]):
+            return failure
+        return self.logic.any_of(
+            [failure, self.logic.event(f"{name}.dependence", Constant(chance))]
+        )
+
+    def _name(self, place: Place) -> str:
+        return self._prefix + place.name.removeprefix(f"{self.task.name}.")
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """The probability that the task fails."""
+
+        def of(probability: Expression) -> Circuit:
+            return Circuit.of(probability, measure.PROBABILITY)
+
+        def findings(examiner: Examiner) -> Performance:
+            alone = {n: self.logic.probability(own, budget) for n, own in self._alone.items() if n}
+            return Performance(
+                *(
+                    {n: examiner.bound(of(own)) for n, own in table.items()}
+                    for table in (self._errors, alone)
+                )
+            )
+
+        return Solution(
+            {"probability": of(self.logic.probability(self.top, budget))},
+            failure=Failure(self.logic, self.top, averaged=False),
+            findings=findings,
+        )

@@ -1,0 +1,54 @@
+"""The steps, the branches and the operators of a task."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.event_tree.branches import Branch
+from uncertain_sdf.systems.human import factors
+from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
+from uncertain_sdf.systems.spec import Spec, key, nested
+
+FAILURE = "failure"
+
+STEP = nested(lambda: TaskStep, "task_step")
+BRANCHES = readers.named(nested(lambda: HumanBranch, "task_branch"))
+_ERROR = "The probability of the error for an experienced person under optimal stress."
+
+
+class TaskStep(Spec):
+    """An action that can go wrong, and a check that may then put it right."""
+
+    error: Parameter = key(PROBABILITY.reader, _ERROR)
+    work: str = key(factors.WORK, "Whether it follows a procedure.", factors.STEP_BY_STEP)
+    recovery: TaskStep | None = key(STEP, "A check, which has to go wrong too.", None)
+    dependence: str = key(factors.DEPENDENCE, "Of a recovery, on the error before it.", "zero")
+    description: str = key(readers.TEXT, "Free text.", "")
+
+
+class HumanBranch(Branch):
+    """A branch of a task's tree. Stress acts on an `error`, and not on a `probability`."""
+
+    chance_keys = ("probability", "error")
+
+    error: Parameter | None = key(PROBABILITY.reader, _ERROR, None)
+    work: str = key(factors.WORK, "Whether it follows a procedure.", factors.STEP_BY_STEP)
+    outcome: str | None = key(readers.one_of("success", FAILURE), "How the task ends.", None)
+    branches: Mapping[str, HumanBranch] = key(BRANCHES, "The answers at the next fork.", {})
+
+    def check(self, problems: Problems) -> None:
+        super().check(problems)
+        if not self.branches and self.outcome is None:
+            problems.add(f"a path ends in 'outcome: success' or 'outcome: {FAILURE}'")
+        if "work" in self.given and self.error is None:
+            problems.add("this goes with 'error' alone", "work")
+
+
+class Operator(Spec):
+    """One of several people who each carry out the whole task."""
+
+    experience: str | None = key(factors.EXPERIENCE, "If not the task's.", None)
+    stress: str | None = key(factors.STRESS, "If not the task's.", None)
+    dependence: str = key(factors.DEPENDENCE, "On the failure of those listed before.", "zero")

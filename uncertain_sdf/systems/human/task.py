@@ -1,0 +1,73 @@
+"""A task that people carry out, as the user states it."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.propagation.expression import Expression
+from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.event_tree.branches import Fork
+from uncertain_sdf.systems.human import factors
+from uncertain_sdf.systems.human.formulation import TaskFormulation
+from uncertain_sdf.systems.human.parts import (
+    BRANCHES,
+    FAILURE,
+    STEP,
+    HumanBranch,
+    Operator,
+    TaskStep,
+)
+from uncertain_sdf.systems.inputs import Adjustments, Inputs
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.spec import key
+from uncertain_sdf.uncertainty.units import YEAR
+
+
+class HumanTask(Model, Fork):
+    """A task. It takes a name, and the same keys as in a study file.
+
+    >>> HumanTask("isolate", stress="moderate", steps={"close the valve": {"error": 0.01}})
+    <HumanTask isolate>
+    """
+
+    kind = "human_task"
+    section = "human_tasks"
+
+    steps: Mapping[str, TaskStep] = key(readers.named(STEP), "All of these have to succeed.", {})
+    branches: Mapping[str, HumanBranch] = key(BRANCHES, "In place of steps, a tree.", {})
+    stress: str = key(factors.STRESS, "The level of stress.", "optimal")
+    experience: str = key(factors.EXPERIENCE, "How practised the operators are.", "experienced")
+    operators: Mapping[str, Operator] = key(
+        readers.named(Operator.reader()), "The task fails if all of these fail it.", {}
+    )
+
+    def check(self, problems: Problems) -> None:
+        Fork.check(self, problems)
+        if bool(self.steps) == bool(self.branches):
+            problems.add("a task needs either 'steps', or a 'fork' with 'branches'")
+        elif (
+            self.branches
+            and not problems
+            and all(own.outcome != FAILURE for own in self.descendants())
+        ):
+            problems.add(f"no path ends in 'outcome: {FAILURE}'", "branches")
+        for name, step in self.steps.items():
+            if "dependence" in step.given:
+                problems.add(
+                    "this is for a recovery, or for an operator", "steps", name, "dependence"
+                )
+        for name, first in list(self.operators.items())[:1]:
+            if "dependence" in first.given:
+                problems.add(
+                    "the first operator has nobody to depend on", "operators", name, "dependence"
+                )
+
+    def formulate(self, adjustments: Adjustments) -> TaskFormulation:
+        return TaskFormulation(self, Inputs(adjustments, YEAR))
+
+    def probability(self, inputs: Inputs) -> Expression:
+        """That of one failure of the task, within another model whose unknowns it shares."""
+        formulation = TaskFormulation(self, inputs)
+        return formulation.logic.probability(formulation.top, Budget())

@@ -1,0 +1,1 @@
+"""The risk budget of a mission that is made of phases."""

@@ -1,0 +1,1 @@
+"""The synthesis of functional cut sets into component cut sets."""
