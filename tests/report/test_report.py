@@ -111,7 +111,7 @@ def test_a_browser_shows_it_whole_and_offline(report, write):
     from playwright.sync_api import sync_playwright
 
     chromium = shutil.which("chromium") or unavailable("Chromium is not installed")
-    path = report(write(AWKWARD), PRESSURE_VESSEL, ROOT / "models" / "fault_tree.yaml")
+    path = report(write(AWKWARD), PRESSURE_VESSEL, *sorted(ROOT.glob("models/*.yaml")))
     requests, messages = [], []
     with sync_playwright() as playwright:
         quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]

@@ -148,14 +148,13 @@ class _Assessment:
         found: dict[str, Any] = {}
         if options.wants_importance and solution.failure is not None:
             found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
-        if options.sensitivity and result.main_measure:
+        if options.sensitivity and (subject := self._subject(result)):
             roles = {
                 name: (own.role.least, own.role.most)
                 for name, own in self.inputs.used.items()
                 if own.role.dimension
             }
-            main = result.main_measure
-            found["sensitivity"] = sensitivity(main, solution.measures[main], roles, settings)
+            found["sensitivity"] = sensitivity(*subject, roles, settings)
         if options.cut_sets is not None and solution.failure is not None:
             found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
         if result.verdict is not None and result.verdict.decision != "met":
@@ -172,6 +171,13 @@ class _Assessment:
                     self.settings.budget,
                 )
         return found
+
+    def _subject(self, result: Result) -> tuple[str, Measure] | None:
+        """What the sensitivity is of: the main measure, or if that is not judged a limited one."""
+        name, solution = result.main_measure, self.solution
+        if result.verdict is None and solution.ceilings:
+            return solution.ceilings[0][:2]
+        return (name, solution.measures[name]) if name in solution.measures else None
 
     def _basis(self, failure: Failure) -> Basis:
         at = self.options.importance_at

@@ -205,7 +205,8 @@ def tornado(result: Result) -> Bars | None:
     found = result.sensitivity
     if found is None or not found.tornado:
         return None
-    nominal = result.measures[found.measure].nominal
+    limited = {own.subject: own.value for own in result.requirements or ()}
+    nominal = {**limited, **result.measures}[found.measure].nominal
     bars = [
         Bar(
             name,

@@ -124,6 +124,11 @@ def basis(quantity: Quantity) -> str:
     return "5 % to 95 %, enumerated" if quantity.quantiles else wording.standing(quantity)
 
 
+def _within(item: object, path: str) -> Iterator[Stated]:
+    """What has a name of its own is listed under that."""
+    return _decisions(item, f"{item.name}." if isinstance(item, Named) else path)
+
+
 def _decisions(item: object, path: str) -> Iterator[Stated]:
     """The keys of a spec that are not values, and those of the specs in it."""
     if isinstance(item, Spec):
@@ -131,12 +136,7 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
             value = getattr(item, key)
             if key in item.typed and item.typed[key] != "":
                 yield Stated(f"{path}{key}", item.typed[key])
-            if isinstance(value, Named):
-                yield from _decisions(value, f"{value.name}.")
-            else:
-                yield from _decisions(
-                    value, path if isinstance(value, Mapping) else f"{path}{key}."
-                )
+            yield from _within(value, path if isinstance(value, Mapping) else f"{path}{key}.")
     elif isinstance(item, Mapping):
         for key, entry in item.items():
             yield from _decisions(entry, f"{path}{key}.")
@@ -144,6 +144,6 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
         yield Stated(path.removesuffix("."), ", ".join(item))
     elif type(item) is tuple:
         for position, entry in enumerate(item, 1):
-            yield from _decisions(entry, f"{path}{position}.")
+            yield from _within(entry, f"{path}{position}.")
     elif isinstance(item, Gate | Vertices):
         yield Stated(path.removesuffix("."), str(item))

@@ -118,7 +118,7 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
             else "How safely it is met",
             lines,
         )
-    if result.measures:
+    if leading_measure(result) or any(own.mean for own in result.measures.values()):
         yield _measures(result)
     yield from (own.as_table(MOST_ROWS, "in the workbook") for own in listings(result))
     if verdict is not None:
