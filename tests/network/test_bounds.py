@@ -160,6 +160,39 @@ def test_the_network_is_averaged_and_not_its_inputs():
     assert found.verdict.decision == "met"
 
 
+def given_a_failure_at_a_random_moment(own, other):
+    """The chance of one failure given another, from the rates times the mission's length."""
+
+    def mean_survival(exposure):
+        return -np.expm1(-exposure) / exposure
+
+    return 1 - (mean_survival(own) - mean_survival(own + other)) / (1 - mean_survival(other))
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+def test_evidence_that_is_cut_off_still_weighs_the_instants(large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    events = {name: {"rate": 2e-6} for name in "ab"}
+    tree = usdf.FaultTree("t", top="g", gates={"g": {"and": ["a", "b"]}}, events=events)
+    found = analysed(of=tree, evidence={"b": "fails"}, target=2).measures
+    expected = given_a_failure_at_a_random_moment(0.01752, 0.01752)
+    assert found["pfd_avg"].bounds == close((expected, expected), 1e-6)
+    assert found["a=fails"].nominal == close(-np.expm1(-0.01752))
+
+
+def test_the_ancestors_of_such_evidence_count_too():
+    nodes = {
+        "a": {"probabilities": {"fails": {"rate": [1e-4, 2e-4]}}},
+        "b": {"probabilities": {"fails": {"rate": [1e-5, 3e-3]}}},
+        "alarm": {"noisy_or": {"b": 0.5}},
+    }
+    found = analysed(nodes=nodes, evidence={"alarm": "fails"}, failure="a", mission_time=1000)
+    least, most = (given_a_failure_at_a_random_moment(*own) for own in [(0.1, 3), (0.2, 0.01)])
+    low, high = found.measures["pfd_avg"].bounds
+    assert 0.999 * least <= low <= least
+    assert most <= high <= 1.001 * most
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_coherent_tree_and_its_network_agree(seed):
     rng = np.random.default_rng(seed)

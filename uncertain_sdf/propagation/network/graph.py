@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from itertools import product
+from itertools import chain, product
 from typing import NamedTuple
 
 from uncertain_sdf.graphs import post_order
@@ -51,6 +51,11 @@ class Table(NamedTuple):
         """The unobserved variables that it involves."""
         return (*self.parents, self.variable) if self.observed is None else self.parents
 
+    @property
+    def is_timed(self) -> bool:
+        """Whether any entry changes with time."""
+        return any(entry.timed for row in self.rows for entry in row.entries)
+
 
 def tables_above(graph: Graph, wanted: Sequence[int], evidence: Mapping[int, int]) -> list[Table]:
     """Of the `wanted` and the observed variables, and their ancestors. All others sum to 1."""
@@ -69,11 +74,18 @@ def tables_above(graph: Graph, wanted: Sequence[int], evidence: Mapping[int, int
     return tables
 
 
-def connected_to(variable: int, tables: Sequence[Table]) -> list[Table]:
-    """Without the tables that the evidence cuts off from `variable`: those cancel in a ratio."""
+def connected_to(variable: int, tables: Sequence[Table], *, averaged: bool) -> list[Table]:
+    """Without the tables that the evidence cuts off from `variable` and that cancel in a ratio.
+
+    In a ratio of averages, those that change with time do not: they weigh the instants.
+    """
     neighbours: dict[int, list[int]] = {}
     for table in tables:
         for own in table.scope:
             neighbours.setdefault(own, []).extend(table.scope)
     reached = set(post_order([variable], neighbours.__getitem__))
-    return [table for table in tables if reached.intersection(table.scope)]
+    timed = {table.variable: table.scope for table in tables if averaged and table.is_timed}
+    if not any(map(reached.intersection, timed.values())):
+        timed = {}
+    reached.update(post_order([*chain(*timed.values())], neighbours.__getitem__))
+    return [own for own in tables if own.variable in timed or reached.intersection(own.scope)]

@@ -40,9 +40,12 @@ class Joint:
         self.width = self.elimination.largest + len(self.entries.expressions)
 
     @classmethod
-    def of(cls, graph: Graph, variable: int, evidence: Mapping[int, int]) -> Joint:
+    def of(
+        cls, graph: Graph, variable: int, evidence: Mapping[int, int], *, averaged: bool
+    ) -> Joint:
         """For one variable, up to a factor that is the same for all its states."""
-        return cls(connected_to(variable, tables_above(graph, [variable], evidence)), (variable,))
+        tables = tables_above(graph, [variable], evidence)
+        return cls(connected_to(variable, tables, averaged=averaged), (variable,))
 
     def __call__(self, entries: Floats) -> Floats:
         """By state, and then by the further axes of `entries`."""

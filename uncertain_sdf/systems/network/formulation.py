@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -72,7 +72,7 @@ class NetworkFormulation:
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The failure, if there is one, and unless `brief` all that is asked."""
         time, graph, network = self.inputs.mission_time, self.builder.graph, self.network
-        joint = cache(lambda variable: Joint.of(graph, variable, self.evidence))
+        joint = cache(partial(Joint.of, graph, evidence=self.evidence))
         diagrams = self.conversion if self._is_large_tree() else None
         if diagrams is None:
             self._check_evidence()
@@ -81,7 +81,7 @@ class NetworkFormulation:
             if diagrams is not None:
                 return diagrams.on_diagrams(asked, self.evidence, time, averaged, budget)
             states = [truth > 0 for truth in asked.truths]
-            return Query(joint(asked.variable), states, time, averaged=averaged)
+            return Query(joint(asked.variable, averaged=averaged), states, time, averaged=averaged)
 
         solution = Solution({})
         if self.failure is not None:
@@ -91,7 +91,9 @@ class NetworkFormulation:
             if brief:
                 return solution
             has_curve = is_timed and not self.evidence and diagrams is None
-            if has_curve and (expressions := joint(self.failure.variable).expressions):
+            if has_curve and (
+                expressions := joint(self.failure.variable, averaged=True).expressions
+            ):
                 solution.over_time = total(compress(expressions, self.failure.truths))
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
         measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
