@@ -242,6 +242,45 @@ def test_a_diagnosis_is_the_fussell_vesely_factor(large, monkeypatch):
     assert nominals == sorted(nominals, reverse=True)
 
 
+def pair_with_a_common_cause(beta):
+    group = {"members": ["a", "b"], "each": {"probability": 0.1}, "beta": beta}
+    return usdf.FaultTree(
+        "t", top="g", gates={"g": {"and": ["a", "b"]}}, common_causes={"s": group}
+    )
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+@pytest.mark.parametrize("beta", [0, 0.1, 1])
+def test_a_member_fails_from_any_cause(beta, large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    tree, alone, common = pair_with_a_common_cause(beta), 0.1 * (1 - beta), 0.1 * beta
+    one, both = (common + (1 - common) * alone**count for count in (1, 2))
+    for state, expected in [("fails", both / one), ("works", 0)]:
+        found = analysed(of=tree, evidence={"a": state}, query=["top=fails"]).measures
+        assert found["top=fails"].bounds == close((expected, expected))
+    found = analysed(of=tree, evidence={"top": "fails"}).measures
+    assert found["a=fails"].bounds == close((1, 1))
+    if alone:
+        assert found["[a]=fails"].nominal == close(alone * one / both)
+
+
+def test_a_member_in_another_tree_does_too():
+    gates = {"g": {"or": [{"transfer": pair_with_a_common_cause(0.1)}]}}
+    found = analysed(of=usdf.FaultTree("u", top="g", gates=gates), evidence={"top": "fails"})
+    assert found.measures["t.a=fails"].nominal == close(1)
+    assert "t.[a]=fails" in found.measures
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+@pytest.mark.parametrize("name", ["sensors", "top"])
+def test_a_channel_fails_from_any_cause(name, large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    block = {"vote": "1oo2", "lambda_du": 1e-6, "lambda_dd": 1e-6, "beta": 0.1, "beta_d": 0.1}
+    sif = usdf.SIF("s", subsystems={name: block | {"test_interval": "1 y", "mttr": 8}})
+    found = analysed(of=sif, evidence={"top": "fails"}, query=[f"{name}.1=fails"]).measures
+    assert found[f"{name}.1=fails"].bounds == close((1, 1), 1e-6)
+
+
 @pytest.mark.parametrize(
     ("node", "cause"),
     [

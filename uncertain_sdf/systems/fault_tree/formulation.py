@@ -25,6 +25,7 @@ class TreeFormulation:
         self.inputs = Inputs(adjustments, tree.mission_time)
         compiler = TreeCompiler(self.inputs, tree)
         self.logic, self.top = compiler.logic, compiler.literal(tree, tree.top)
+        self.literals = compiler.literals
         compiler.uncertain_gates.check(self.top)
         for group, members in tree.groups.items():
             used = [own for name in members if (own := compiler.literals.get((tree, name)))]

@@ -119,15 +119,15 @@ class NetworkFormulation:
         source = network.of.formulate(adjustments)
         self.inputs = source.inputs
         if isinstance(source, TreeFormulation):
-            top, averaged = source.top, network.of.target is not None
+            averaged = network.of.target is not None
         else:
-            top, averaged = source.logic.top, True
+            averaged = True
             if "pfd_avg" not in source.available:
                 self.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
         if "average" not in network.given:
             self.averaged = averaged and not network.evidential
         time = self.inputs.mission_time if network.evidential else None
-        return Conversion(source.logic, top, self.builder, time)
+        return Conversion(source, self.builder, time)
 
     def _usual_query(self) -> list[str]:
         wanted = list(self.network.nodes)
