@@ -106,33 +106,33 @@ class Nodes:
         states = [self.builder.graph[own].states for own in parents]
         if (count := math.prod(map(len, states))) > MOST_ROWS:
             raise InputError(f"a table of {count:,} rows is too large; use a gate or a noisy-OR")
-        cases, table = [",".join(own) for own in product(*states)], node.table
+        cases, table = list(product(*states)), node.table
         assert table is not None
 
-        def row(stated: StatedRow, key: str | int, case: str) -> Row:
-            own = (key, case) if key == OTHERWISE else (key,)  # one path would be one unknown
+        def row(stated: StatedRow, key: str | int, index: int) -> Row:
+            own = (key, index) if key == OTHERWISE else (key,)  # one path would be one unknown
             at = place._replace(path=(*place.path, "table", *own))
-            return self._row(stated, node, at, f"|{case}")
+            return self._row(stated, node, at, f"|{_joined(cases[index])}")
 
         if not isinstance(table, Mapping):
             if len(table) != count:
                 raise InputError(
                     f"expected {count} rows, for the parents' states; not {len(table)}"
                 )
-            return [row(own, n, cases[n]) for n, own in enumerate(table)]
+            return [row(own, n, n) for n, own in enumerate(table)]
         keys = {self._case(key, parents): key for key in table if key != OTHERWISE}
         if len(keys) + (OTHERWISE in table) < len(table):
             raise InputError("two rows are for the same states")
         if len(keys) < count and OTHERWISE not in table:
-            missing = next(own for own in cases if own not in keys)
+            missing = next(_joined(own) for own in cases if own not in keys)
             raise InputError(f"there is no row for '{missing}', and none for '{OTHERWISE}'")
-        return [row(table[key := keys.get(own, OTHERWISE)], key, own) for own in cases]
+        return [row(table[key := keys.get(own, OTHERWISE)], key, n) for n, own in enumerate(cases)]
 
-    def _case(self, key: str, parents: list[int]) -> str:
+    def _case(self, key: str, parents: list[int]) -> tuple[str, ...]:
         names = [own.strip() for own in key.split(",")] if len(parents) > 1 else [key]
         if len(names) != len(parents):
             raise InputError(f"the row '{key}' needs a state for each of {len(parents)} parents")
-        return ",".join(
+        return tuple(
             self.builder.graph[own].states[self.state(own, name)]
             for own, name in zip(parents, names, strict=True)
         )
@@ -143,3 +143,8 @@ class Nodes:
         except InputError as error:
             self.inputs.problems.add(f"{place.own_name}{case}: {error}", *place.path)
             return certain(0, len(node.states))
+
+
+def _joined(case: Sequence[str]) -> str:
+    """The parents' states as one name. Among several, one that holds a comma is quoted."""
+    return ",".join(f'"{own}"' if "," in own and len(case) > 1 else own for own in case)
