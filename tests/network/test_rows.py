@@ -16,3 +16,35 @@ def test_commas_in_states_do_not_tie_rows():
     found = analysed(nodes=nodes, evidence={"c": "fails"})
     assert found.measures["a=1"].bounds == close((0.1, 0.9))
     assert {'n.c=fails|1,"5,2"', 'n.c=fails|"1,5",2'} <= found.inputs.keys()
+
+
+def three_states(row):
+    """The node `a` with this row, and a child `b` that fails with 0.1 in the first state."""
+    return {
+        "a": {"states": ["x", "y", "z"], "probabilities": row},
+        "b": {"parents": ["a"], "table": {"x": [0.9, 0.1], "otherwise": [0.5, 0.5]}},
+    }
+
+
+@pytest.mark.parametrize(
+    ("row", "spread"),
+    [
+        (["rest", [0.3, 0.8], [0.3, 0.8]], None),
+        (["rest", [0.4999, 0.8], [0.5, 0.8]], None),
+        (["rest", 0.3, 0.2], 5),
+    ],
+)
+def test_evidence_on_a_rest_that_only_low_entries_leave(row, spread):
+    found = analysed({"spread": spread}, nodes=three_states(row), evidence={"a": "x"})
+    own = found.measures["b=fails"]
+    assert own.bounds == close((0.1 / (spread or 1), 0.1 * (spread or 1)))
+    assert own.bounds[0] <= own.nominal <= own.bounds[1]
+
+
+def test_a_posterior_where_the_nominal_row_rules_the_evidence_out():
+    nodes = {"a": {"probabilities": [0.5, 0.5]}}
+    table = [["rest", [0.3, 0.8], [0.3, 0.8]], ["rest", [0.45, 0.8], [0.45, 0.8]]]
+    nodes["b"] = {"states": ["x", "y", "z"], "parents": ["a"], "table": table}
+    own = analysed(nodes=nodes, evidence={"b": "x"}).measures["a=fails"]
+    assert own.bounds == close((0, 1))
+    assert 0 <= own.nominal <= 1

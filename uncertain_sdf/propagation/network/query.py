@@ -30,6 +30,9 @@ NUMBERS_AT_A_TIME = 2**22
 MOST_REFINED_BOXES = 256
 MOST_COST_OF_A_CIRCUIT = 20_000
 
+LEAST_EVIDENCE = 1e-200
+"""Less probable evidence could be lost to underflow."""
+
 
 class Joint:
     """The joint probability of the evidence and each state of the variables `kept`."""
@@ -56,11 +59,19 @@ class Joint:
         ]
         return np.concatenate(parts, axis=-1).reshape(-1, *entries.shape[1:])
 
-    @cached_property
-    def inner_point(self) -> Floats:
-        """Inputs at which nothing is impossible that is possible elsewhere."""
+    def possible_point(self, instants: Floats) -> Floats | None:
+        """Inputs that allow the evidence at one of the instants, if any are found.
+
+        Where the middle leaves a row no rest, lower inputs do, unless an entry falls with them.
+        """
         ranges = [own.value.practical_range for own in self.entries.unknowns]
-        return np.reshape(ranges, (1, -1, 2)).mean(axis=2) if ranges else np.empty((1, 0))
+        low, high = np.reshape(ranges, (-1, 2)).T
+        scattered = np.random.default_rng(0).beta(0.3, 0.3, (64, len(low))).clip(1e-9, 1 - 1e-9)
+        for share in [0.5, 0.1, 1e-3, 1e-9, 1 - 1e-9, *scattered] if ranges else [0.5]:
+            point: Floats = (low + share * (high - low))[None]
+            if self(self.entries.at(point, instants)).max() > LEAST_EVIDENCE:
+                return point
+        return None
 
     @cached_property
     def relaxation(self) -> Relaxation:
@@ -97,12 +108,8 @@ class Query:
         self.cost = 4.0 * (joint.elimination.cost + joint.width) * len(self.instants)
 
     def evaluate(self, points: Floats) -> Floats:
-        """Where the evidence is impossible, the value is that of a point close by."""
-        values = self._at(points)
-        if (undefined := np.isnan(values)).any():
-            near = (1 - 1e-9) * points[undefined] + 1e-9 * self.joint.inner_point
-            values[undefined] = self._at(near)
-        return values
+        """Where the evidence is impossible, the value is that of a nearby point that allows it."""
+        return self._allowed(points)[1]
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         unknown = np.full(low.shape, np.inf)
@@ -111,8 +118,7 @@ class Query:
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         """As `search.bound`. A box on which the evidence is impossible gets 0 to 1."""
-        middle = np.clip(nominal_point(self.unknowns), low, high)
-        attained = np.tile(self._at(middle), (2, 1))
+        attained = np.tile(self._at(np.clip(self._start, low, high)), (2, 1))
         if sampled and np.array_equal(low, high) and not self.joint.entries.has_vertices:
             return Extremes(self._widened(attained), attained, None)
         bounds = self._outer(low, high)
@@ -126,6 +132,24 @@ class Query:
                 with np.errstate(all="ignore"):
                     self._refine(low[box], high[box], bounds[:, box], attained[:, box], share)
         return Extremes(self._widened(bounds), attained, None)
+
+    @cached_property
+    def _possible_point(self) -> Floats | None:
+        return self.joint.possible_point(self.instants)
+
+    @cached_property
+    def _start(self) -> Floats:
+        return self._allowed(nominal_point(self.unknowns))[0]
+
+    def _allowed(self, points: Floats) -> tuple[Floats, Floats]:
+        """The points, each moved until it allows the evidence, and the values there."""
+        moved, values = points.copy(), self._at(points)
+        for step in (1e-9, 0.25, 0.5, 0.75, 1):
+            if not (undefined := np.isnan(values)).any() or self._possible_point is None:
+                break
+            moved[undefined] = (1 - step) * points[undefined] + step * self._possible_point
+            values[undefined] = self._at(moved[undefined])
+        return moved, values
 
     def _history(self, points: Floats, instants: Floats) -> Floats:
         joint = self.joint(self.joint.entries.at(points, instants))
@@ -199,7 +223,7 @@ class Query:
 
     def _corner(self, low: Floats, high: Floats, moving: list[int], sign: float) -> Floats:
         """From the nominal point, each of the columns `moving` goes to its better end."""
-        point = np.clip(nominal_point(self.unknowns), low, high)
+        point = np.clip(self._start, low, high)
         high = np.where(np.isfinite(high), high, 1e6 * point[0])
         low = np.where(np.isfinite(low), low, point[0])
         for _ in range(2 if moving else 0):

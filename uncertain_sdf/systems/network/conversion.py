@@ -13,6 +13,7 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ONE, Constant, Expression, share_of
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure, support_box
 from uncertain_sdf.propagation.network.graph import Row
+from uncertain_sdf.propagation.network.query import LEAST_EVIDENCE
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.network.builder import BINARY, EVIDENTIAL, Builder, Signal
 from uncertain_sdf.systems.network.rows import either
@@ -97,7 +98,8 @@ class Conversion:
         if not evidence:
             return probability((asked.variable, fails))
         parts = [probability((asked.variable, n), *evidence.items()) for n in (fails, 1 - fails)]
-        if not any(own.enclose(*support_box(own.unknowns)).high[0] > 1e-200 for own in parts):
+        most = (own.enclose(*support_box(own.unknowns)).high[0] for own in parts)
+        if not any(own > LEAST_EVIDENCE for own in most):
             raise InputError(Problem("this evidence is impossible", ("evidence",)))
         return Composite(share_of, parts, PROBABILITY)
 

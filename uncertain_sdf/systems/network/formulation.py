@@ -35,9 +35,6 @@ FULL_EFFORT = 8
 LARGE_TREE, USUAL_INSTANTS = 1_000_000, 200
 """A converted model whose relaxation is larger is solved on decision diagrams."""
 
-LEAST_EVIDENCE = 1e-200
-"""Less probable evidence could be lost to underflow."""
-
 
 class NetworkFormulation:
     """A network's graph, its evidence, and what is `asked` about it by the measures' names."""
@@ -160,7 +157,7 @@ class NetworkFormulation:
         if self.averaged:
             edges = jumps(joint.entries.program, self.inputs.mission_time)
             instants = (edges[1:] + edges[:-1]) / 2
-        if not joint(joint.entries.at(joint.inner_point, instants)).max() > LEAST_EVIDENCE:
+        if joint.possible_point(instants) is None:
             seen = ", ".join(f"{name}={state}" for name, state in self.network.evidence.items())
             raise InputError(Problem(f"this evidence is impossible: {seen}", ("evidence",)))
 
