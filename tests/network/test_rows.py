@@ -48,3 +48,37 @@ def test_a_posterior_where_the_nominal_row_rules_the_evidence_out():
     own = analysed(nodes=nodes, evidence={"b": "x"}).measures["a=fails"]
     assert own.bounds == close((0, 1))
     assert 0 <= own.nominal <= 1
+
+
+def named(**values):
+    return [usdf.Parameter(*own) for own in values.items()]
+
+
+@pytest.mark.parametrize(
+    ("row", "spread", "expected"),
+    [
+        (["rest", *named(p=[0.3, 0.8], q=[0.3, 0.8])], None, (0, 0.4)),
+        (["rest", *named(p=0.3, q=0.2)], 5, (0, 0.9)),
+        ([0.9, *named(r=0.1), 0], 2, (0.8, 0.95)),
+        ([*named(p=0.9, r=0.1), 0], 2, (0.8, 0.95)),
+    ],
+)
+def test_rows_with_named_parameters(row, spread, expected):
+    found = analysed({"spread": spread}, nodes=three_states(row))
+    assert found.measures["a=x"].bounds == pytest.approx(expected, abs=1e-6)
+    seen = analysed({"spread": spread}, nodes=three_states(row), evidence={"a": "x"})
+    assert seen.measures["b=fails"].bounds == close((0.1 / (spread or 1), 0.1 * (spread or 1)))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        ["rest", *named(p=[0.6, 0.8], q=[0.5, 0.8])],
+        ["rest", *named(p=0.6, q=0.5)],
+        ["rest", 0.6, 0.5],
+        [0.9, *named(r=0.2), 0],
+    ],
+)
+def test_a_spread_does_not_hide_a_faulty_row(row):
+    with pytest.raises(usdf.InputError, match=r"this row .* 1\.1"):
+        analysed({"spread": 2}, nodes=three_states(row))

@@ -16,7 +16,7 @@ from uncertain_sdf.propagation.network.graph import Row
 from uncertain_sdf.propagation.network.query import LEAST_EVIDENCE
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.network.builder import BINARY, EVIDENTIAL, Builder, Signal
-from uncertain_sdf.systems.network.rows import either
+from uncertain_sdf.systems.network.rows import either, ends_of
 from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.logic import DangerLogic
 
@@ -129,7 +129,6 @@ def _subsystems_and_channels(logic: DangerLogic) -> dict[str, list[int]]:
 
 
 def _masses(probability: Expression, time: float) -> Row:
-    circuit = Circuit.of(probability, time=time)
-    found = circuit.enclose(*support_box(circuit.unknowns))
-    low, high = max(0, float(found.low[0])), min(1, float(found.high[0]))
+    low, high = ends_of(probability, time)
+    low, high = max(0, low), min(1, high)
     return Row([Constant(1 - high), Constant(high - low), Constant(low)])

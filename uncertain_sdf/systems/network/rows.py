@@ -9,6 +9,7 @@ from typing import TypeVar
 import numpy as np
 
 from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import (
     ONE,
     ZERO,
@@ -21,6 +22,7 @@ from uncertain_sdf.propagation.expression import (
     share_of,
     total,
 )
+from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.propagation.network.entries import ROUNDING
 from uncertain_sdf.propagation.network.graph import Row
 from uncertain_sdf.systems.calculation import nominal_value
@@ -44,6 +46,13 @@ def either(probability: Expression) -> Row:
 def certain(state: int, count: int) -> Row:
     """All on one of `count` states."""
     return Row([ONE if own == state else ZERO for own in range(count)])
+
+
+def ends_of(expression: Expression, time: float) -> tuple[float, float]:
+    """An enclosure at `time`, over all admissible inputs."""
+    circuit = Circuit.of(expression, time=time)
+    found = circuit.enclose(*support_box(circuit.unknowns))
+    return float(found.low[0]), float(found.high[0])
 
 
 def resolve_row(
@@ -82,31 +91,38 @@ def resolve_row(
 
     kept = {n: own for n, own in given.items() if n not in replaced}
     numbers = {n: number for n, own in kept.items() if (number := _precise(own)) is not None}
-    if len(numbers) == len(states):
-        _scaled(list(numbers.values()))  # a spread must not hide a faulty row
+    written = {n: found for n, own in kept.items() if (found := _unspread(own, inputs)) is not None}
+    if len(written) == len(states):  # a spread must not hide a faulty row
+        _scaled(list(written.values()))
+        if is_shared:
+            rest = [max(written, key=lambda n: (bool(numbers.get(n)), written[n]))]
+    elif rest:
+        _require_room(math.fsum(written.values()))
     if replaced and numbers and len(numbers) == len(kept):
         weights = {n: entries[n] for n in kept if numbers[n]} or dict.fromkeys(kept, ONE)
         shares = {
             n: share_of(own, total(weights[other] for other in weights if other != n))
             for n, own in weights.items()
         }
-        return _with_rest(entries, shares, inputs.mission_time)
+        return _with_rest(entries, shares, inputs, place)
     if all(isinstance(own, Constant) for own in entries) and not rest:
         return Row([*map(Constant, _scaled([_range(own)[0] for own in entries]))])
     is_set = not is_shared and all(map(_is_interval, entries))
     if rest and not (is_set and sum(_range(own)[1] for own in entries) > 1):
-        return _with_rest(entries, {rest[0]: ONE}, inputs.mission_time)
+        return _with_rest(entries, {rest[0]: ONE}, inputs, place)
     if not is_set:
         raise InputError(f"with other entries than numbers and intervals, one must be '{REST}'")
     return _set(entries, rest, inputs, place)
 
 
-def _with_rest(entries: list[Expression], shares: dict[int, Expression], time: float) -> Row:
+def _with_rest(
+    entries: list[Expression], shares: dict[int, Expression], inputs: Inputs, place: Place
+) -> Row:
     """The states in `shares` divide the rest. No entry takes more than the earlier ones leave."""
     stated = [n for n, own in enumerate(entries) if n not in shares and not own.equals(0)]
-    nominal = sum(nominal_value(entries[n], time) for n in stated)
-    if nominal > 1 + TOLERANCE:
-        raise InputError(f"this row cannot sum to 1: it has {nominal:.6g} without the rest")
+    if sum(nominal_value(entries[n], inputs.mission_time) for n in stated) > 1 + TOLERANCE:
+        _require_room(ends_of(total(entries[n] for n in stated), inputs.mission_time)[0])
+        inputs.warn("the nominal entries exceed 1 together, so the later ones give way", place)
     fits = len(stated) < 2 or sum(_range(entries[n])[1] for n in stated) <= 1
     unknowns = [entries[n] for n in stated if not isinstance(entries[n], Constant)]
     is_plain = all(isinstance(own, Unknown) for own in unknowns) and len({*unknowns}) == len(
@@ -132,10 +148,15 @@ def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Plac
     largest = max(range(len(entries)), key=lambda state: sum(_range(entries[state])))
     low, high = _range(entries[largest])
     if not rest and low <= 1 - (most - high) and 1 - (least - low) <= high:  # it never binds
-        return _with_rest(entries, {largest: ONE}, inputs.mission_time)
+        return _with_rest(entries, {largest: ONE}, inputs, place)
     for state in rest:
         entries[state] = maximum(complement(total(entries)), 0)
     return Row(entries, is_plain=True, is_set=True)
+
+
+def _require_room(least: float) -> None:
+    if least > 1 + TOLERANCE:
+        raise InputError(f"this row cannot sum to 1: it has {least:.6g} without the rest")
 
 
 def _counted(entries: Sequence[Item], states: Sequence[str]) -> Sequence[Item]:
@@ -154,6 +175,13 @@ def _precise(entry: object) -> float | None:
     value = entry.value if isinstance(entry, Parameter) else None
     is_own = isinstance(entry, Parameter) and not entry.name
     return value.nominal if is_own and isinstance(value, Value) and value.is_precise else None
+
+
+def _unspread(entry: object, inputs: Inputs) -> float | None:
+    """The number that an entry states, itself or through parameters that are not replaced."""
+    while isinstance(entry, Parameter) and entry.name not in inputs.adjustments.values:
+        entry = entry.value
+    return entry.nominal if isinstance(entry, Value) and entry.is_precise else None
 
 
 def _is_interval(entry: Expression) -> bool:
