@@ -82,3 +82,18 @@ def test_rows_with_named_parameters(row, spread, expected):
 def test_a_spread_does_not_hide_a_faulty_row(row):
     with pytest.raises(usdf.InputError, match=r"this row .* 1\.1"):
         analysed({"spread": 2}, nodes=three_states(row))
+
+
+@pytest.mark.parametrize(
+    "row",
+    [
+        ["rest", 0.95, 0.05],
+        ["rest", "70 %", "30 %"],
+        ["rest", 0.95, [0.05, 0.1]],
+        [[0, 0.1], 0.7, 0.3],
+        ["rest", *named(p=0.95, q=[0.05, 0.1])],
+    ],
+)
+def test_rounding_leaves_no_rest(row):
+    with pytest.raises(usdf.InputError, match="this evidence is impossible"):
+        analysed(nodes=three_states(row), evidence={"a": "x"})

@@ -128,10 +128,12 @@ def _with_rest(
     is_plain = all(isinstance(own, Unknown) for own in unknowns) and len({*unknowns}) == len(
         unknowns
     )
-    left = ONE
+    left, lows = ONE, []
     for n in stated:
+        lows.append(_range(entries[n])[0])
         entries[n] = entries[n] if fits or left is ONE else minimum(entries[n], left)
         left = complement(entries[n]) if left is ONE else maximum(left - entries[n], 0)
+        left = ZERO if _leave_nothing(lows) else left
     for n, share in shares.items():
         entries[n] = left * share if len(shares) > 1 else left
     return Row(entries, is_plain and fits and len(shares) == 1)
@@ -145,6 +147,8 @@ def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Plac
         least > 1 - ROUNDING or sum(own.uncertain for own in entries) + len(rest) == 1
     ):
         inputs.warn("only one distribution within these intervals sums to 1", place)
+    if _leave_nothing(lows := [_range(own)[0] for own in entries]):
+        return Row([*map(Constant, lows)])
     largest = max(range(len(entries)), key=lambda state: sum(_range(entries[state])))
     low, high = _range(entries[largest])
     if not rest and low <= 1 - (most - high) and 1 - (least - low) <= high:  # it never binds
@@ -152,6 +156,11 @@ def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Plac
     for state in rest:
         entries[state] = maximum(complement(total(entries)), 0)
     return Row(entries, is_plain=True, is_set=True)
+
+
+def _leave_nothing(numbers: Sequence[float]) -> bool:
+    """Whether they reach 1, but for the rounding of their decimals."""
+    return math.fsum(numbers) >= 1 - (2**-51 if np.count_nonzero(numbers) > 1 else 0)
 
 
 def _require_room(least: float) -> None:
