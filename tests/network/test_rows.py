@@ -1,5 +1,7 @@
 """How rows and their entries are read, named, spread and replaced."""
 
+import math
+
 import pytest
 
 import uncertain_sdf as usdf
@@ -97,3 +99,17 @@ def test_a_spread_does_not_hide_a_faulty_row(row):
 def test_rounding_leaves_no_rest(row):
     with pytest.raises(usdf.InputError, match="this evidence is impossible"):
         analysed(nodes=three_states(row), evidence={"a": "x"})
+
+
+@pytest.mark.parametrize("event", [{"rate": 1e-6}, {"weibull": {"scale": 1e5, "shape": 2}}])
+@pytest.mark.parametrize("name", ["a=fails", "n.a=fails"])
+def test_the_name_of_an_entry_replaces_its_probability(event, name):
+    nodes = {"a": {"probabilities": {"fails": event}}}
+    found = analysed({"values": {name: [0.01, 0.02]}}, nodes=nodes)
+    assert found.measures["a=fails"].bounds == close((0.01, 0.02))
+
+
+def test_a_rate_has_a_name_of_its_own():
+    nodes = {"a": {"probabilities": {"fails": {"rate": 1e-6}}}}
+    found = analysed({"values": {"n.a=fails.rate": 1e-3}}, nodes=nodes, mission_time=1000)
+    assert found.measures["a=fails"].nominal == close(1 - math.exp(-1))

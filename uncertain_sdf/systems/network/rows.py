@@ -79,13 +79,16 @@ def resolve_row(
     for state, entry in given.items():
         full, short = (f"{name}={states[state]}{case}" for name in place.names)
         at = Place(full, (*place.path, keys[state]), short)
-        if isinstance(entry, Event):
-            entries[state] = entry.unavailability(inputs, at)
-        elif entry is not None:
-            entries[state] = inputs.resolve(entry, PROBABILITY, at, (short,))
-            new = inputs.adjustments.values.get(full) or inputs.adjustments.values.get(short)
+        new = inputs.adjustments.values.get(full) or inputs.adjustments.values.get(short)
+        if entry is None:
+            continue
+        if isinstance(used := new or entry, Event):
+            inputs.replaceable.update(at.names)
+            entries[state] = used.unavailability(inputs, at)
+        else:
+            entries[state] = inputs.resolve(used, PROBABILITY, at, (short,))
             replaced += [state] * (new is not None)
-            is_shared |= bool((new or entry).origin.name) and entries[state].uncertain
+            is_shared |= bool(used.origin.name) and entries[state].uncertain
     if len(inputs.problems) > faults:
         return certain(0, len(states))
 
