@@ -264,6 +264,11 @@ def test_a_member_fails_from_any_cause(beta, large, monkeypatch):
         assert found["[a]=fails"].nominal == close(alone * one / both)
 
 
+def test_the_evidential_form_has_no_failure():
+    with pytest.raises(usdf.InputError, match="no 'nodes', 'failure'"):
+        analysed(of=pair_with_a_common_cause(0.1), evidential=True, failure="top")
+
+
 def test_a_member_in_another_tree_does_too():
     gates = {"g": {"or": [{"transfer": pair_with_a_common_cause(0.1)}]}}
     found = analysed(of=usdf.FaultTree("u", top="g", gates=gates), evidence={"top": "fails"})

@@ -76,8 +76,10 @@ class Network(Model):
     def check(self, problems: Problems) -> None:
         if not self.nodes and self.of is None:
             problems.add("a network needs 'nodes' or 'of'")
-        if self.evidential and (self.of is None or self.nodes or self.target or self.average):
-            problems.add("this needs 'of', and no 'nodes', 'target' or 'average'", "evidential")
+        is_plain = not (self.nodes or self.failure or self.target or self.average)
+        if self.evidential and (self.of is None or not is_plain):
+            cause = "this needs 'of', and no 'nodes', 'failure', 'target' or 'average'"
+            problems.add(cause, "evidential")
         if self.target is not None and self.failure is None and self.of is None:
             problems.add("this needs a 'failure', as in 'valve=stuck'", "target")
         for cycle in cycles(self.nodes, self.parents_of):
