@@ -113,3 +113,10 @@ def test_a_rate_has_a_name_of_its_own():
     nodes = {"a": {"probabilities": {"fails": {"rate": 1e-6}}}}
     found = analysed({"values": {"n.a=fails.rate": 1e-3}}, nodes=nodes, mission_time=1000)
     assert found.measures["a=fails"].nominal == close(1 - math.exp(-1))
+
+
+def test_a_cause_called_leak_is_not_the_leak():
+    nodes = {"leak": {"probabilities": [0.5, 0.5]}, "c": {"noisy_or": {"leak": 0.2}, "leak": 0.01}}
+    for name, expected in [("n.c.leak", 1 - 0.6 * 0.9), ("n.c.noisy_or.leak", 1 - 0.99 * 0.8)]:
+        found = analysed({"values": {name: 0.4}}, nodes=nodes)
+        assert found.measures["c=fails"].nominal == close(expected)

@@ -94,7 +94,8 @@ class Nodes:
             leak = self.inputs.resolve(node.leak, PROBABILITY, place / "leak")
         acting = [builder.add("", BINARY, (), [either(leak)])]
         for cause, stated in (node.noisy_or or {}).items():
-            chance = self.inputs.resolve(stated, PROBABILITY, place.within("noisy_or") / cause)
+            section = place / "noisy_or" if cause == "leak" else place.within("noisy_or")
+            chance = self.inputs.resolve(stated, PROBABILITY, section / cause)
             variable, truths = self.signal(cause)
             rows = [either(chance if own else ZERO) for own in truths]
             acting.append(builder.add("", BINARY, [variable], rows))
