@@ -297,6 +297,7 @@ def test_a_channel_fails_from_any_cause(name, large, monkeypatch):
         ("{parents: [b], table: [[1, 0]]}", "a cycle"),
         ("{probabilities: [{beta: {a: 1, b: 1}}, 0.5]}", "one must be 'rest'"),
         ("{probabilities: {broken: 0.1}}", "there is no state 'broken'"),
+        ("{states: [x, y, z], probabilities: {y: , z: 0.1}}", "this entry is blank"),
         ("{gate: {or: [a=gone]}}", "'a' has no state 'gone'"),
     ],
 )

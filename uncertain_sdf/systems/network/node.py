@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Final, Literal
 
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.systems import readers
@@ -15,10 +15,10 @@ from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.notation import NUMBER_SCHEMA, key_problems
 from uncertain_sdf.uncertainty.units import Dimension, read_number
 
-REST = "rest"
+REST: Final = "rest"
 
-Entry = Parameter | Event | None
-"""A probability, a law of failure over time, or None for what the others leave."""
+Entry = Parameter | Event | Literal["rest"]
+"""A probability, a law of failure over time, or what the others leave."""
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,10 @@ StatedRow = tuple[Entry, ...] | Mapping[str, Entry] | Vertices
 
 
 def _read_entry(given: object, scope: Scope) -> Entry:
-    if given is None or (isinstance(given, str) and given == REST):
-        return None
+    if given is None:
+        raise InputError(f"this entry is blank; give a probability or '{REST}'")
+    if isinstance(given, str) and given == REST:
+        return REST
     if isinstance(given, Event) or (isinstance(given, Mapping) and {"rate", "weibull"} & {*given}):
         return Event.read(given, scope)
     return PROBABILITY.reader.read(given, scope)

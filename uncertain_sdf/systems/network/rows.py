@@ -68,9 +68,9 @@ def resolve_row(
         for name in stated.keys() - set(states):
             raise InputError(f"there is no state '{name}'{did_you_mean(name, states, always=True)}")
         given, keys = {states.index(name): own for name, own in stated.items()}, list(states)
-        if len(given) < len(states) and None not in given.values():
-            given[min(set(range(len(states))) - given.keys())] = None
-    rest = [state for state, own in given.items() if own is None]
+        if len(given) < len(states) and REST not in given.values():
+            given[min(set(range(len(states))) - given.keys())] = REST
+    rest = [state for state, own in given.items() if own == REST]
     if len(rest) > 1:
         raise InputError("only one entry can be the rest")
 
@@ -80,7 +80,7 @@ def resolve_row(
         full, short = (f"{name}={states[state]}{case}" for name in place.names)
         at = Place(full, (*place.path, keys[state]), short)
         new = inputs.adjustments.values.get(full) or inputs.adjustments.values.get(short)
-        if entry is None:
+        if isinstance(entry, str):
             continue
         if isinstance(used := new or entry, Event):
             inputs.replaceable.update(at.names)
