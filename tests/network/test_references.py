@@ -92,3 +92,45 @@ def test_spread_and_values_on_a_file(write):
     assert replaced["0=2"].bounds == close((0.2, 0.4))
     both = study.analyze(values={"0=0": [0.4, 0.7]}, spread=2)["n"].measures
     assert both["0=2"].bounds == close((0.3 * 0.3 / 0.9, 0.6 / 1.15), 2e-4)
+
+
+NET = """net { node_size = (80 40); }  % made by Hugin
+discrete node site {
+    label = "Power node one; 5 % {of} \\"it\\"";
+    % states = ("très" "very hot");
+    states = ("very hot" "très");
+}
+node pump { states = ("works" "fails"); }
+% potential (site) { data = (0.5 0.5); }
+potential (site |) { data = (0.75 2.5E-1); }
+potential (pump | site) {
+    % data = ((0.5 0.5) (0.5 0.5));
+    data = ((0.6 0.4)   % site=very hot
+            (0.9 0.1)); % site=très
+}"""
+
+
+def test_net_as_hugin_writes_it(write):
+    found = usdf.load(write(NET, "w.net")).analyze()["w"].measures
+    assert found["site=very hot"].nominal == close(0.75)
+    assert found["site=très"].nominal == close(0.25)
+    assert found["pump=fails"].nominal == close(0.75 * 0.4 + 0.25 * 0.1)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("(0.9 0.1)", "(0.9)", "10: 'pump' needs 4 numbers as its data, not 3"),
+        ("(0.9 0.1)", "(0,9 0,1)", "13: expected a probability, not '0,9'"),
+        ("(0.9 0.1)", "(0.9 0.1", r"13: .*expected '\)', not ';'"),
+        ("pump | site", "pump | sight", "10: there is no node 'sight'"),
+        ("% states", "states", "5: 'states' is given twice"),
+        ("% potential", "potential", "9: 'site' has two potentials"),
+        ("potential (site |)", "%", "2: 'site' has no potential"),
+        ("node pump", "node site", "7: 'site' is declared twice"),
+        ("node pump", "continuous node pump", "7: only discrete chance nodes"),
+    ],
+)
+def test_faults_in_net_name_their_line(write, old, new, message):
+    with pytest.raises(usdf.InputError, match=f"w.net:{message}"):
+        usdf.load(write(NET.replace(old, new), "w.net"))

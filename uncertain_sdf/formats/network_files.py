@@ -1,4 +1,4 @@
-"""Networks in BIF, XMLBIF, NET and UAI through pgmpy, and credal networks in V-CREDAL."""
+"""Networks in BIF and XMLBIF through pgmpy, in NET and UAI, and credal networks in V-CREDAL."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ import numpy as np
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.hugin_net import read_net
 from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
 from uncertain_sdf.systems.network.network import Network
 from uncertain_sdf.systems.network.rows import TOLERANCE
@@ -40,7 +41,8 @@ def read_network(source: Source) -> Network:
     if not is_network(source):
         raise source.error(f"a network file's name ends in one of {', '.join(_READERS)}")
     try:
-        nodes = _read_uai(source) if source.suffix == ".uai" else _read_with_pgmpy(source)
+        read = {".uai": _read_uai, ".net": read_net}.get(source.suffix, _read_with_pgmpy)
+        nodes = (_read_with_pgmpy if _is_xmlbif(source) else read)(source)
         if not nodes:
             raise InputError("no nodes were found")
         for name, node in nodes.items():
