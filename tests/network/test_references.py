@@ -134,3 +134,17 @@ def test_net_as_hugin_writes_it(write):
 def test_faults_in_net_name_their_line(write, old, new, message):
     with pytest.raises(usdf.InputError, match=f"w.net:{message}"):
         usdf.load(write(NET.replace(old, new), "w.net"))
+
+
+def test_xmlbif_with_spaces_and_a_declared_encoding(write):
+    text = """<?xml version="1.0" encoding="GBK"?>
+    <!DOCTYPE BIF [<!ELEMENT BIF (NETWORK)*>]>
+    <BIF VERSION="0.3"><NETWORK><NAME>w</NAME>
+    <VARIABLE><NAME>site </NAME><OUTCOME> 冷 </OUTCOME><OUTCOME>热</OUTCOME></VARIABLE>
+    <VARIABLE><NAME>pump</NAME><OUTCOME>works</OUTCOME><OUTCOME>fails</OUTCOME></VARIABLE>
+    <DEFINITION><FOR> site</FOR><TABLE>0.75 0.25</TABLE></DEFINITION>
+    <DEFINITION><FOR>pump</FOR><GIVEN> site </GIVEN><TABLE>0.6 0.4 0.9 0.1</TABLE></DEFINITION>
+    </NETWORK></BIF>"""
+    found = usdf.load(write(text, "w.xmlbif", "gbk")).analyze()["w"].measures
+    assert found["site=冷"].nominal == close(0.75)
+    assert found["pump=fails"].nominal == close(0.75 * 0.4 + 0.25 * 0.1)

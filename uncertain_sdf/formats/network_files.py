@@ -10,11 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from lxml import etree
 
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.hugin_net import read_net
+from uncertain_sdf.formats.xml_document import read_xml
 from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
 from uncertain_sdf.systems.network.network import Network
 from uncertain_sdf.systems.network.rows import TOLERANCE
@@ -61,11 +63,14 @@ def _is_xmlbif(source: Source) -> bool:
 
 
 def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
-    kind, text = "XMLBIF" if _is_xmlbif(source) else _READERS[source.suffix], source.text()
+    kind = "XMLBIF" if _is_xmlbif(source) else _READERS[source.suffix]
     if kind == "XMLBIF":
-        text = re.sub(r"^\s*<\?xml.*?\?>", "", text)  # it has been decoded
-    if kind == "BIF":  # pgmpy sees a block's end only where the brace ends its line
-        text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", text, flags=re.MULTILINE)
+        root = read_xml(source)
+        for element in root.iter():
+            element.text = (element.text or "").strip()
+        text = etree.tostring(root, encoding="unicode")
+    else:  # pgmpy sees a block's end only where the brace ends its line
+        text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", source.text(), flags=re.MULTILINE)
     reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
     try:
         model = reader(string=text + "\n").get_model()
