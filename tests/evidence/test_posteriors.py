@@ -17,6 +17,8 @@ from uncertain_sdf.evidence import (
     fit_weibull,
     sampler,
 )
+from uncertain_sdf.formats.evidence_files import read_draws
+from uncertain_sdf.formats.files import Source
 
 
 def agrees(fit, name, expected, other_error=0, unit=1):
@@ -121,6 +123,15 @@ def test_own_draws_keep_their_correlation(tmp_path, name):
     assert result.measures["probability"].mean[0] == close(np.mean(DRAWS * (0.2 - DRAWS)), 5e-3)
     assert list(result.sensitivity.sobol) == ["tree.a.probability and tree.b.probability"]
     assert (own.diagnostics is None) == (name == "draws.csv")
+
+
+def test_a_column_of_text_is_left_out_of_the_draws(write):
+    lines = [f"{own:.4f},{'' if n % 9 else 'rerun'}" for n, own in enumerate(DRAWS[0])]
+    source = Source.open(write("\n".join(["p,Remarks", *lines]), "draws.csv"))
+    assert list(read_draws(source).draws) == ["p"]
+    assert "'Remarks' does not hold numbers" in str(*source.warnings)
+    with pytest.raises(usdf.InputError, match="expected a number, not 'oops'"):
+        usdf.load_draws(write("\n".join(["p,Remarks", *lines, "oops,"]), "draws.csv"))
 
 
 def test_without_the_extra_the_message_says_how_to_install_it(monkeypatch):

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import io
 import math
+import re
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -114,10 +116,25 @@ def read_draws(source: Source) -> Posterior:
         except (OSError, ValueError) as error:
             raise source.error(f"this is not ArviZ NetCDF: {error}") from None
 
+    @cache
+    def numeric(table: Table) -> list[str]:
+        """The columns that mostly hold numbers, and any that the diagnostics need."""
+        below = [cells for number, cells in table.sheet.rows.items() if number > table.header]
+        names = []
+        for name, (position, heading, _) in table.columns.items():
+            texts = [cells[position].text for cells in below if position in cells]
+            count = sum(bool(re.match(r"\W*\d", own)) for own in texts)
+            if 2 * count > len(texts) or name in ("chain", "diverging"):
+                names.append(name)
+            else:
+                cause = f"the column '{heading}' does not hold numbers, so it is left out"
+                source.warnings.append(source.problem(cause, table.header))
+        return names or list(table.columns)
+
     def read(table: Table, row: Row) -> dict[str, Measured]:
-        if missing := sorted(table.columns.keys() - row.keys()):
+        if missing := sorted(numeric(table) - row.keys()):
             raise InputError(f"this row has no '{missing[0]}'")
-        return {name: read_number(table.quantity(row, name)) for name in table.columns}
+        return {name: read_number(table.quantity(row, name)) for name in numeric(table)}
 
     rows = each_row(source, AnyColumns(), read)
     columns = {
