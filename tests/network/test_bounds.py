@@ -160,6 +160,39 @@ def test_the_network_is_averaged_and_not_its_inputs():
     assert found.verdict.decision == "met"
 
 
+def given_a_failure_at_a_random_moment(own, other):
+    """The chance of one failure given another, from the rates times the mission's length."""
+
+    def mean_survival(exposure):
+        return -np.expm1(-exposure) / exposure
+
+    return 1 - (mean_survival(own) - mean_survival(own + other)) / (1 - mean_survival(other))
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+def test_evidence_that_is_cut_off_still_weighs_the_instants(large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    events = {name: {"rate": 2e-6} for name in "ab"}
+    tree = usdf.FaultTree("t", top="g", gates={"g": {"and": ["a", "b"]}}, events=events)
+    found = analysed(of=tree, evidence={"b": "fails"}, target=2).measures
+    expected = given_a_failure_at_a_random_moment(0.01752, 0.01752)
+    assert found["pfd_avg"].bounds == close((expected, expected), 1e-6)
+    assert found["a=fails"].nominal == close(-np.expm1(-0.01752))
+
+
+def test_the_ancestors_of_such_evidence_count_too():
+    nodes = {
+        "a": {"probabilities": {"fails": {"rate": [1e-4, 2e-4]}}},
+        "b": {"probabilities": {"fails": {"rate": [1e-5, 3e-3]}}},
+        "alarm": {"noisy_or": {"b": 0.5}},
+    }
+    found = analysed(nodes=nodes, evidence={"alarm": "fails"}, failure="a", mission_time=1000)
+    least, most = (given_a_failure_at_a_random_moment(*own) for own in [(0.1, 3), (0.2, 0.01)])
+    low, high = found.measures["pfd_avg"].bounds
+    assert 0.999 * least <= low <= least
+    assert most <= high <= 1.001 * most
+
+
 @pytest.mark.parametrize("seed", range(20))
 def test_a_coherent_tree_and_its_network_agree(seed):
     rng = np.random.default_rng(seed)
@@ -209,6 +242,50 @@ def test_a_diagnosis_is_the_fussell_vesely_factor(large, monkeypatch):
     assert nominals == sorted(nominals, reverse=True)
 
 
+def pair_with_a_common_cause(beta):
+    group = {"members": ["a", "b"], "each": {"probability": 0.1}, "beta": beta}
+    return usdf.FaultTree(
+        "t", top="g", gates={"g": {"and": ["a", "b"]}}, common_causes={"s": group}
+    )
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+@pytest.mark.parametrize("beta", [0, 0.1, 1])
+def test_a_member_fails_from_any_cause(beta, large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    tree, alone, common = pair_with_a_common_cause(beta), 0.1 * (1 - beta), 0.1 * beta
+    one, both = (common + (1 - common) * alone**count for count in (1, 2))
+    for state, expected in [("fails", both / one), ("works", 0)]:
+        found = analysed(of=tree, evidence={"a": state}, query=["top=fails"]).measures
+        assert found["top=fails"].bounds == close((expected, expected))
+    found = analysed(of=tree, evidence={"top": "fails"}).measures
+    assert found["a=fails"].bounds == close((1, 1))
+    if alone:
+        assert found["[a]=fails"].nominal == close(alone * one / both)
+
+
+def test_the_evidential_form_has_no_failure():
+    with pytest.raises(usdf.InputError, match="no 'nodes', 'failure'"):
+        analysed(of=pair_with_a_common_cause(0.1), evidential=True, failure="top")
+
+
+def test_a_member_in_another_tree_does_too():
+    gates = {"g": {"or": [{"transfer": pair_with_a_common_cause(0.1)}]}}
+    found = analysed(of=usdf.FaultTree("u", top="g", gates=gates), evidence={"top": "fails"})
+    assert found.measures["t.a=fails"].nominal == close(1)
+    assert "t.[a]=fails" in found.measures
+
+
+@pytest.mark.parametrize("large", [0, np.inf])
+@pytest.mark.parametrize("name", ["sensors", "top"])
+def test_a_channel_fails_from_any_cause(name, large, monkeypatch):
+    monkeypatch.setattr(formulation, "LARGE_TREE", large)
+    block = {"vote": "1oo2", "lambda_du": 1e-6, "lambda_dd": 1e-6, "beta": 0.1, "beta_d": 0.1}
+    sif = usdf.SIF("s", subsystems={name: block | {"test_interval": "1 y", "mttr": 8}})
+    found = analysed(of=sif, evidence={"top": "fails"}, query=[f"{name}.1=fails"]).measures
+    assert found[f"{name}.1=fails"].bounds == close((1, 1), 1e-6)
+
+
 @pytest.mark.parametrize(
     ("node", "cause"),
     [
@@ -220,6 +297,7 @@ def test_a_diagnosis_is_the_fussell_vesely_factor(large, monkeypatch):
         ("{parents: [b], table: [[1, 0]]}", "a cycle"),
         ("{probabilities: [{beta: {a: 1, b: 1}}, 0.5]}", "one must be 'rest'"),
         ("{probabilities: {broken: 0.1}}", "there is no state 'broken'"),
+        ("{states: [x, y, z], probabilities: {y: , z: 0.1}}", "this entry is blank"),
         ("{gate: {or: [a=gone]}}", "'a' has no state 'gone'"),
     ],
 )

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import compress
 from typing import TYPE_CHECKING
 
@@ -34,9 +34,6 @@ FULL_EFFORT = 8
 
 LARGE_TREE, USUAL_INSTANTS = 1_000_000, 200
 """A converted model whose relaxation is larger is solved on decision diagrams."""
-
-LEAST_EVIDENCE = 1e-200
-"""Less probable evidence could be lost to underflow."""
 
 
 class NetworkFormulation:
@@ -72,7 +69,7 @@ class NetworkFormulation:
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The failure, if there is one, and unless `brief` all that is asked."""
         time, graph, network = self.inputs.mission_time, self.builder.graph, self.network
-        joint = cache(lambda variable: Joint.of(graph, variable, self.evidence))
+        joint = cache(partial(Joint.of, graph, evidence=self.evidence))
         diagrams = self.conversion if self._is_large_tree() else None
         if diagrams is None:
             self._check_evidence()
@@ -81,7 +78,7 @@ class NetworkFormulation:
             if diagrams is not None:
                 return diagrams.on_diagrams(asked, self.evidence, time, averaged, budget)
             states = [truth > 0 for truth in asked.truths]
-            return Query(joint(asked.variable), states, time, averaged=averaged)
+            return Query(joint(asked.variable, averaged=averaged), states, time, averaged=averaged)
 
         solution = Solution({})
         if self.failure is not None:
@@ -91,7 +88,9 @@ class NetworkFormulation:
             if brief:
                 return solution
             has_curve = is_timed and not self.evidence and diagrams is None
-            if has_curve and (expressions := joint(self.failure.variable).expressions):
+            if has_curve and (
+                expressions := joint(self.failure.variable, averaged=True).expressions
+            ):
                 solution.over_time = total(compress(expressions, self.failure.truths))
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
         measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
@@ -117,15 +116,15 @@ class NetworkFormulation:
         source = network.of.formulate(adjustments)
         self.inputs = source.inputs
         if isinstance(source, TreeFormulation):
-            top, averaged = source.top, network.of.target is not None
+            averaged = network.of.target is not None
         else:
-            top, averaged = source.logic.top, True
+            averaged = True
             if "pfd_avg" not in source.available:
                 self.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
         if "average" not in network.given:
             self.averaged = averaged and not network.evidential
         time = self.inputs.mission_time if network.evidential else None
-        return Conversion(source.logic, top, self.builder, time)
+        return Conversion(source, self.builder, time)
 
     def _usual_query(self) -> list[str]:
         wanted = list(self.network.nodes)
@@ -158,7 +157,7 @@ class NetworkFormulation:
         if self.averaged:
             edges = jumps(joint.entries.program, self.inputs.mission_time)
             instants = (edges[1:] + edges[:-1]) / 2
-        if not joint(joint.entries.at(joint.inner_point, instants)).max() > LEAST_EVIDENCE:
+        if joint.possible_point(instants) is None:
             seen = ", ".join(f"{name}={state}" for name, state in self.network.evidence.items())
             raise InputError(Problem(f"this evidence is impossible: {seen}", ("evidence",)))
 
