@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from uncertain_sdf import evidence
+    from uncertain_sdf.analysis.design.problem import Design
     from uncertain_sdf.analysis.results import Result, Results
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.formats.neighbours import load_draws, load_log, load_panel
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
+    from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
     from uncertain_sdf.systems.event_tree.tree import EventTree
     from uncertain_sdf.systems.failure_logic.model import FailureLogic
     from uncertain_sdf.systems.fault_tree.tree import FaultTree
@@ -26,8 +28,10 @@ if TYPE_CHECKING:
     from uncertain_sdf.systems.network.network import Network
     from uncertain_sdf.systems.network.node import Node
     from uncertain_sdf.systems.parameter import Parameter
+    from uncertain_sdf.systems.rating.tables import FMEA, HazardTable
     from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
+    from uncertain_sdf.systems.statechart.chart import Statechart
     from uncertain_sdf.systems.synthesis.model import Synthesis
     from uncertain_sdf.uncertainty.affine import Affine
     from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
@@ -35,15 +39,19 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "FMEA",
     "LOPA",
     "SIF",
     "Affine",
     "Belief",
+    "BlockDiagram",
+    "Design",
     "Device",
     "EventTree",
     "FailureLogic",
     "FaultTree",
     "Fuzzy",
+    "HazardTable",
     "HumanTask",
     "InputError",
     "Interval",
@@ -54,6 +62,7 @@ __all__ = [
     "Quantity",
     "Result",
     "Results",
+    "Statechart",
     "Study",
     "Synthesis",
     "TooLargeError",
@@ -87,6 +96,10 @@ _MODULES = {
     "systems.mission.mission": ("Mission",),
     "systems.failure_logic.model": ("FailureLogic",),
     "systems.synthesis.model": ("Synthesis",),
+    "systems.block_diagram.diagram": ("BlockDiagram",),
+    "systems.statechart.chart": ("Statechart",),
+    "systems.rating.tables": ("FMEA", "HazardTable"),
+    "analysis.design.problem": ("Design",),
     "uncertainty.affine": ("Affine",),
     "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
 }

@@ -42,6 +42,16 @@ CASES = {
     "decay": (op(Op.DECAY), lambda a: mp.exp(-a), [signed]),
     "log": (op(Op.LOG), mp.log, [positive]),
     "exposure": (op(Op.EXPOSURE), lambda a: -mp.log1p(-a), [unit]),
+    "exhausted": (
+        lambda a, b: Expression(Op.EXHAUSTED, a, b, 1),
+        lambda a, b: 1 - (a * mp.exp(-b) - b * mp.exp(-a)) / (a - b),
+        [positive, positive],
+    ),
+    "lasting": (
+        lambda a, b: Expression(Op.LASTING, a, b, 1),
+        lambda a, b: (a * mp.exp(-b) - b * mp.exp(-a)) / (a - b),
+        [positive, positive],
+    ),
     "power": (op(Op.POWER), lambda a, b: a**b, [unit, signed]),
     "square": (lambda a: a**2, lambda a: a**2, [signed]),
     "cube": (lambda a: a**3, lambda a: a**3, [signed]),

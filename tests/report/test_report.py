@@ -10,9 +10,9 @@ from matplotlib.figure import Figure
 
 import uncertain_sdf as usdf
 from tests.support import PRESSURE_VESSEL, ROOT, close, command_line, unavailable
+from uncertain_sdf.analysis.kinds import KINDS
 from uncertain_sdf.report import page
 from uncertain_sdf.report.sections import section_of
-from uncertain_sdf.systems.kinds import KINDS
 
 QUICK = ("--effort", 0.01, "--samples", 256)
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> $\\frac{a}$ & {{7*7}}"

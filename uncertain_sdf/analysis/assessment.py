@@ -35,7 +35,7 @@ from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
-from uncertain_sdf.propagation.propagate import Settings, mapped, propagate
+from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
@@ -104,11 +104,15 @@ class _Assessment:
             name: mapped(measures[of], np.reciprocal, falling=True)
             for name, of in solution.reciprocals.items()
         }
+        measures |= solution.sampled(self.settings) if solution.sampled else {}
+        measures |= {name: complement_of(measures[of]) for name, of in solution.complements.items()}
         required = None
         if "required_rrf" in measures:
             required = required_sil(measures["required_rrf"], self.confidence)
         self._check_residual_risk(measures.get("risk_ratio"))
         curve = bands = None
+        if solution.curve is not None and self.options.curve is not None:
+            curve = solution.curve(self.options.curve, self.settings)
         if solution.over_time is not None:
             mission = self.inputs.mission_time
             if self.options.curve is not None:
@@ -175,8 +179,8 @@ class _Assessment:
     def _subject(self, result: Result) -> tuple[str, Measure] | None:
         """What the sensitivity is of: the main measure, or if that is not judged a limited one."""
         name, solution = result.main_measure, self.solution
-        if result.verdict is None and solution.ceilings:
-            return solution.ceilings[0][:2]
+        for subject, measure, _ in solution.ceilings[:1] if result.verdict is None else ():
+            return None if measure is None else (subject, measure)
         return (name, solution.measures[name]) if name in solution.measures else None
 
     def _basis(self, failure: Failure) -> Basis:
@@ -212,14 +216,9 @@ class _Assessment:
 
     def _judge(self, variant: Variant, thorough: bool) -> Verdict:
         """The verdict on a changed model."""
-        options = self.options
-        values = {**options.values, **variant.values}
-        bare = Options(
-            mission_time=options.mission_time,
-            spread=options.spread,
-            values=values,
-            verdicts_only=True,
-            advice=False,
+        adjustments = self.options.adjustments()
+        bare = Options.for_verdict(
+            replace(adjustments, values={**adjustments.values, **variant.values})
         )
         settings = replace(self.settings, budget=Budget(memory=self.settings.budget.memory))
         if not thorough:
@@ -247,10 +246,13 @@ class _Assessment:
 
     def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
         known = {id(own): measures[name] for name, own in self.solution.measures.items()}
-        return tuple(
-            require(subject, known.get(id(own)) or self.bound(own, [limit]), limit, self.confidence)
-            for subject, own, limit in self.solution.ceilings
-        )
+        found = []
+        for subject, measure, limit in self.solution.ceilings:
+            value = known.get(id(measure)) or (
+                self.bound(measure, [limit]) if measure else measures[subject]
+            )
+            found.append(require(subject, value, limit, self.confidence))
+        return tuple(found)
 
     def _criterion(self, cap: Constraint) -> Criterion:
         value = None if cap.measure is None else self.bound(cap.measure, cap.needs)

@@ -11,7 +11,7 @@ import numpy as np
 
 from uncertain_sdf.systems.inputs import Input
 from uncertain_sdf.systems.model import Model, Redesign
-from uncertain_sdf.systems.parameter import FREQUENCY, RATE, SCALE, SHAPE, TOLERABLE
+from uncertain_sdf.systems.parameter import FREQUENCY, RATE, SCALE, SHAPE, TOLERABLE, Parameter
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension
 from uncertain_sdf.uncertainty.value import Belief, Floats, Range, Value
@@ -47,7 +47,7 @@ class Variant(NamedTuple):
     """A model, and the values that replace some of its own."""
 
     model: Model
-    values: Mapping[str, Value]
+    values: Mapping[str, Parameter]
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,7 +113,9 @@ def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Leve
         def apply(variant: Variant, made: Change) -> Variant:
             assert made.value is not None
             limits = (-math.inf, made.value) if kind == "at_most" else (made.value, math.inf)
-            return variant._replace(values={**variant.values, name: _held(value, *limits)})
+            return variant._replace(
+                values={**variant.values, name: Parameter("", _held(value, *limits))}
+            )
 
         return Lever(change, apply)
 

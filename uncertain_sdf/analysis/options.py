@@ -56,6 +56,11 @@ class Options(Spec):
         for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
             problems.add("this limits cut sets, which were not asked for", name)
 
+    @classmethod
+    def for_verdict(cls, adjustments: Adjustments) -> Options:
+        """Nothing but a verdict, under these adjustments."""
+        return cls(**vars(adjustments), verdicts_only=True, advice=False)
+
     @property
     def wants_importance(self) -> bool:
         """Saying how or when implies that the factors are wanted."""

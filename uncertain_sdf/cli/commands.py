@@ -190,6 +190,26 @@ def synthesize(
 
 
 @app.command()
+def design(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study with designs.")],
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write the chosen design as a study."),
+    ] = None,
+    json: options.Json = False,
+    model: options.Models = None,
+    samples: options.Samples = None,
+    seed: options.Seed = None,
+    time_limit: options.TimeLimit = None,
+) -> None:
+    """Find the cheapest design that is guaranteed to meet its target. Exits 1 if there is none."""
+    from uncertain_sdf.cli import designing, running
+
+    if not designing.design(file, model, output, running.checked(locals()), as_json=json):
+        raise typer.Exit(NOT_MET)
+
+
+@app.command()
 def check(files: options.Files, mission_time: options.MissionTime = None) -> None:
     """Look for faults in the files, without analysing them."""
     from uncertain_sdf.formats.loading import load_all

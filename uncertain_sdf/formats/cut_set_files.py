@@ -39,7 +39,7 @@ _MAPPING = Layout(
 def holds_cut_sets(source: Source) -> bool:
     """Whether a file is in one of the formats of `read_cut_sets`, by its name or its start."""
     return source.suffix == ".seq" or bool(
-        _MARKS.search(source.content[:20_000].replace(b"\0", b""))
+        _MARKS.search(source.content[:20_000].replace(b"\0", b"").replace(b"\r", b"\n"))
     )
 
 

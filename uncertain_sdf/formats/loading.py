@@ -54,9 +54,16 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
 
 def _read_one(source: Source) -> Study:
     if is_table(source):
+        from uncertain_sdf.formats.rating_tables import read_rating_study
         from uncertain_sdf.formats.sif_list import read_sif_list
 
-        return read_sif_list(source)
+        try:
+            return read_sif_list(source)
+        except InputError:
+            source.warnings.clear()
+            if (study := read_rating_study(source)) is None:
+                raise
+            return study
     from uncertain_sdf.formats.study_file import read_study_file
 
     return read_study_file(source)

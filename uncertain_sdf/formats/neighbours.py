@@ -16,6 +16,7 @@ from uncertain_sdf.formats.evidence_files import read_draws, read_log, read_pane
 from uncertain_sdf.formats.excalibur import read_excalibur
 from uncertain_sdf.formats.files import FilePath, Source
 from uncertain_sdf.formats.network_files import read_network
+from uncertain_sdf.formats.rating_tables import read_failure_modes, read_hazards
 from uncertain_sdf.systems.network.node import Node
 
 Item = TypeVar("Item")
@@ -46,6 +47,12 @@ class NeighbouringFiles:
 
     def failure_mapping(self, name: str) -> Mapping[str, object]:
         return self._once(name, read_failure_mapping)
+
+    def failure_modes(self, name: str) -> Mapping[str, object]:
+        return self._once(name, read_failure_modes)
+
+    def hazards(self, name: str) -> Mapping[str, object]:
+        return self._once(name, read_hazards)
 
     def _open(self, path: Path) -> Source:
         self.sources.append(Source.open(path))

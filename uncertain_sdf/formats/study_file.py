@@ -6,13 +6,13 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
+from uncertain_sdf.analysis.kinds import KINDS, LIBRARIES, nested_schemas
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.neighbours import NeighbouringFiles
 from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.kinds import KINDS, LIBRARIES, nested_schemas
 from uncertain_sdf.systems.model import Model, Named
 from uncertain_sdf.systems.parameter import (
     NOTATION,

@@ -30,12 +30,14 @@ class Curve:
         bounds: Shape (2, times). Certain to hold every value that the inputs allow.
         band: With distributions or belief functions, the 5 % quantile of the low ends and the
             95 % quantile of the high ends, sampled with `BAND_DRAWS` draws.
+        of: What it shows: the `probability` of failure, `reliability` or `unavailability`.
     """
 
     times: Floats
     nominal: Floats
     bounds: Floats
     band: Floats | None = None
+    of: str = "probability"
 
 
 def _times(edges: Floats, points: int) -> Floats:

@@ -125,6 +125,16 @@ class Decision(Expression):
         self.diagram, self.negated = diagram, negated
 
 
+class WithComplement(Expression):
+    """A probability that comes with an accurate expression for one minus it."""
+
+    __slots__ = ("opposite",)
+
+    def __init__(self, probability: Expression, opposite: Expression) -> None:
+        super().__init__(Op.ADD, probability, 0)
+        self.opposite = opposite
+
+
 class SumOfProducts(Expression):
     """Each row of `terms` is a product, of the operands at the positions that it holds."""
 
@@ -191,6 +201,8 @@ def complement(probability: Expression) -> Expression:
     """1 - `probability`, without a subtraction where there is a more accurate way."""
     if probability.equals(0) or probability.equals(1):
         return ONE if probability.equals(0) else ZERO
+    if isinstance(probability, WithComplement):
+        return probability.opposite
     if probability.op is Op.RISE:
         return decay(probability.operands[0])
     if probability.op is Op.DECAY:

@@ -41,6 +41,10 @@ class Op(IntEnum):
     """The time since the last of those tests, or since 0. At a test, the age just before it."""
     EXPOSURE = 20
     """-log(1 - a), for a probability a: the inverse of RISE."""
+    EXHAUSTED = 21
+    """That a unit of exposure a has failed, and after it c cold spares, each of exposure b."""
+    LASTING = 22
+    """One minus that."""
 
     INPUT = 100
     """Leaves, which are not instructions."""

@@ -76,7 +76,7 @@ def propagate_family(
         ends, scrambles = _sample(family, settings)
         masses = np.ones(ends.shape[1])
     return [
-        _with_statistics(own, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
+        with_statistics(own, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
         for n, own in enumerate(quantities)
     ]
 
@@ -125,7 +125,24 @@ def mapped(
         boxes = replace(quantity.boxes, ends=function(quantity.boxes.ends[::step]))
         if quantity.mean is None:
             return replace(result, boxes=boxes)
-        return _with_statistics(result, boxes, quantity.sampling.seed if quantity.sampling else 0)
+        return with_statistics(result, boxes, quantity.sampling.seed if quantity.sampling else 0)
+
+
+def complement_of(probability: Quantity) -> Quantity:
+    """One minus a probability. Near 1 the subtraction rounds, so the bounds move outward."""
+
+    def flipped(ends: Range) -> Range:
+        return 1 - ends[1], 1 - ends[0]
+
+    found = mapped(probability, lambda own: 1 - own, falling=True)
+    bounds = math.nextafter(found.bounds[0], 0), math.nextafter(found.bounds[1], 1)
+    return replace(
+        found,
+        bounds=bounds,
+        attained=bounds if probability.is_exact else found.attained,
+        mean=probability.mean and flipped(probability.mean),
+        sampling=found.sampling or probability.sampling,
+    )
 
 
 def affordable_draws(family: Family | Measure) -> int:
@@ -186,7 +203,8 @@ def _with_cuts(quantity: Quantity, levels: Floats, cuts: Floats) -> Quantity:
     return replace(quantity, alpha_cuts=shown, boxes=RandomInterval(cuts[:, :-1], np.diff(levels)))
 
 
-def _with_statistics(quantity: Quantity, boxes: RandomInterval, seed: int) -> Quantity:
+def with_statistics(quantity: Quantity, boxes: RandomInterval, seed: int) -> Quantity:
+    """The quantity, with the mean and the quantiles of these boxes."""
     boxes = replace(boxes, ends=np.clip(boxes.ends, *quantity.bounds))
     sampling = None
     if boxes.scrambles is not None:

@@ -124,8 +124,12 @@ def over_time(result: Result) -> Lines | None:
     label = "bounds" if curve.band is None else "5 % to 95 %, sampled"
     limits = SIL_LIMITS["pfd_avg"] if result.kind == "sif" or result.verdict else ()
     axis = Axis.logarithmic(
-        "PFD" if limits else "Probability", [high.max(), (low.max() or high.max()) / 20], limits
+        "PFD" if limits else curve.of.capitalize(),
+        [high.max(), (low.max() or high.max()) / 20],
+        limits,
     )
+    if curve.of == "reliability":
+        axis = Axis(axis.label, max(min(1 - 1.1 * (1 - low.min()), 1 - 1e-5), 0), 1)
     area = Line(label, np.concatenate([times, times[::-1]]), np.concatenate([high, low[::-1]]))
     lines = [Line("nominal", times, curve.nominal)]
     return Lines(
@@ -148,6 +152,8 @@ def belief(result: Result) -> Lines | None:
     axis = Axis.logarithmic(
         wording.MEASURES.get(name, name), [*quantity.central_range, quantity.nominal], limits
     )
+    if name == "reliability":
+        axis = _fitting(axis.label, [Bar("", quantity.central_range, quantity.nominal, "")])
     if quantity.alpha_cuts is not None and quantity.quantiles is None:
         levels, (low, high) = (
             np.array(list(quantity.alpha_cuts)),

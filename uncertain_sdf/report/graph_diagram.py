@@ -17,10 +17,18 @@ Parents = Mapping[str, Collection[str]]
 
 
 def draw_graph(
-    title: str, parents: Parents, noun: str, shaded: Collection[str] = (), note: str = ""
+    title: str,
+    parents: Parents,
+    noun: str,
+    shaded: Collection[str] = (),
+    note: str = "",
+    *,
+    forwards: bool = False,
 ) -> Figure:
-    """An arrow leads from each parent to its child."""
-    places = _places(parents)
+    """An arrow leads from each parent to its child. If `forwards`, nodes keep their order."""
+    places = _places(
+        parents, list(parents) if forwards else post_order(parents, parents.__getitem__)
+    )
     canvas = Canvas()
     for name, end in places.items():
         for parent in (own for own in parents[name] if own in places):
@@ -36,11 +44,11 @@ def draw_graph(
     return Figure(title, canvas.finish(WIDTH, height, title), " ".join(notes))
 
 
-def _places(parents: Parents) -> dict[str, Point]:
+def _places(parents: Parents, order: list[str]) -> dict[str, Point]:
     """Each node on the first line below its parents that has room, and near to them."""
     lines: list[list[str]] = [[] for _ in range(MOST_LINES)]
     depth: dict[str, int] = {}
-    for name in post_order(parents, parents.__getitem__):
+    for name in order:
         first = max((depth[own] + 1 for own in parents[name] if own in depth), default=0)
         free = (n for n in range(first, MOST_LINES) if len(lines[n]) < MOST_COLUMNS)
         depth[name] = next(free, MOST_LINES)

@@ -127,8 +127,8 @@ def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
 def title(measure: str, result: Result) -> str:
     """A measure's name, with the time that it refers to."""
     title = wording.MEASURES.get(measure, measure)
-    if measure == "probability":
-        timed = len(result.measures) > 1
+    if measure in ("probability", "reliability", "unreliability"):
+        timed = bool(result.measures.keys() & {"pfd_avg", "mttf"})
         return f"{title} at {wording.duration(result.mission_time)}" if timed else title
     return (
         f"{title} over {wording.duration(result.mission_time)}" if measure in SIL_LIMITS else title

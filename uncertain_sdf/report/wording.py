@@ -24,6 +24,20 @@ MEASURES = {
     "required_rrf": "Required risk reduction",
     "frequency_per_year": "Harm without the SIF (per year)",
     "indicator": "Indicator (not a probability)",
+    "reliability": "Reliability",
+    "unreliability": "Unreliability",
+    "mttf": "MTTF (hours)",
+    "mtbf": "MTBF (hours)",
+    "mean_down_time": "Mean down time (hours)",
+    "intrinsic_availability": "Intrinsic availability",
+    "intrinsic_unavailability": "Intrinsic unavailability",
+    "operational_availability": "Operational availability",
+    "operational_unavailability": "Operational unavailability",
+    "availability": "Availability",
+    "unavailability": "Unavailability",
+    "mean_availability": "Mean availability",
+    "mean_unavailability": "Mean unavailability",
+    "unavailability_at_end": "Unavailability at the end",
     "risk_ratio": "Residual over tolerable risk",
 }
 FACTORS = {
@@ -33,20 +47,23 @@ FACTORS = {
     "rrw": "RRW",
     "fussell_vesely": "Fussell-Vesely",
 }
+NEARLY_ONE = 1e-10
 NO_ROUTE = "Architecture was not assessed: no route is given."
 CAPS = {"architecture": "architecture", "systematic_capability": "systematic capability"}
 DECISIONS: dict[Decision, str] = {"met": "met", "not_met": "not met", "undecided": "undecided"}
 
 
 def figure(number: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> str:
-    """A number to a few significant digits.
+    """A number to a few significant digits, and just below 1 to two more than its nines.
 
-    >>> figure(4.264789e-3), figure(0.25), figure(234.5)
-    ('4.26e-3', '0.250', '234')
+    >>> figure(4.264789e-3), figure(0.25), figure(234.5), figure(0.9997312)
+    ('4.26e-3', '0.250', '234', '0.99973')
     """
     if number == 0 or not math.isfinite(number):
         return f"{number:g}"
-    exact = Decimal(f"{number:.7e}")  # drops the rounding margin, so that 0.32 stays 0.32
+    nines = int(-math.log10(1 - number) + 1e-6) if 0.9 < number < 1 - NEARLY_ONE else 0
+    digits = max(digits, nines + 2)
+    exact = Decimal(f"{number:.{max(digits + 1, 7)}e}")  # drops the margin, so 0.32 stays 0.32
     rounded = exact.quantize(Decimal(1).scaleb(exact.adjusted() - digits + 1), rounding)
     if -1 <= rounded.adjusted() < 5:
         return f"{rounded:.{max(digits - 1 - rounded.adjusted(), 0)}f}"
@@ -56,7 +73,7 @@ def figure(number: float, digits: int = 3, rounding: str = ROUND_HALF_EVEN) -> s
 def span(ends: Range, digits: int = 3) -> str:
     """A range, rounded outward so that it still holds."""
     low, high = ends
-    if math.isclose(low, high, rel_tol=1e-7):
+    if math.isclose(low, high, rel_tol=1e-7) and figure(low, digits) == figure(high, digits):
         return figure(high, digits)
     return f"{figure(low, digits, ROUND_FLOOR)} to {figure(high, digits, ROUND_CEILING)}"
 

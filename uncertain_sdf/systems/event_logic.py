@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from itertools import islice
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.compiler import compile_formula
@@ -31,6 +33,15 @@ class EventGroup(NamedTuple):
     events: Sequence[int]
     gate: int | None = None
     """The literal through which alone they act, if there is one."""
+
+
+@dataclass(frozen=True)
+class MinimalSets:
+    """The exact `count` of some minimal sets, the same `by_order`, and the `shortest` of them."""
+
+    count: int
+    by_order: Mapping[int, int]
+    shortest: tuple[tuple[str, ...], ...]
 
 
 class EventLogic(Formula):
@@ -76,6 +87,12 @@ class EventLogic(Formula):
         counts = {order: n for order, n in sets.count_by_order().items() if order <= most_order}
         found = sets.most_probable([0.5] * len(names), most_order)
         return counts, (tuple(sorted(names[n] for n in own)) for own in found)
+
+    def minimal_sets(self, literal: int, budget: Budget, listed: int) -> MinimalSets:
+        """The same, with only the first few listed."""
+        by_order, sets = self.cut_sets(literal, budget)
+        shortest = sorted(islice(sets, listed), key=lambda own: (len(own), own))
+        return MinimalSets(sum(by_order.values()), by_order, tuple(shortest))
 
     def frequency(
         self, literal: int, budget: Budget, leaving_out: Container[int] = ()

@@ -92,6 +92,12 @@ class Inputs:
         """Note something that the user should know."""
         self.warnings[Problem(cause, place.path)] = None
 
+    def include(self, other: Inputs) -> None:
+        """Take over what another model used and noticed."""
+        self.used |= other.used
+        self.replaceable |= other.replaceable
+        self.warnings |= other.warnings
+
     def resolve(
         self, parameter: Parameter, role: Role, place: Place, aliases: tuple[str, ...] = ()
     ) -> Expression:

@@ -10,6 +10,7 @@ from uncertain_sdf.propagation.expression import (
     TIME,
     ZERO,
     Expression,
+    WithComplement,
     clip,
     complement,
     decay,
@@ -47,6 +48,19 @@ def repaired_from_demand(
         return from_working
     from_failed = decay(failures + repairs) + from_working
     return Expression(Op.BLEND, on_demand, minimum(from_failed, 1), from_working)
+
+
+def cold_standby(
+    first: Expression, spare: Expression, spares: int, switch: Expression
+) -> Expression:
+    """By the exposures of the first unit and of a spare. A switch-over works with `switch`."""
+    over = [rise(first), *(Expression(Op.EXHAUSTED, first, spare, n + 1) for n in range(spares))]
+    left = [decay(first), *(Expression(Op.LASTING, first, spare, n + 1) for n in range(spares))]
+    failed, working = over.pop(), left.pop()
+    while over and not switch.equals(1):
+        failed = Expression(Op.BLEND, complement(switch), over.pop(), failed)
+        working = Expression(Op.BLEND, switch, working, left.pop())
+    return WithComplement(failed, working)
 
 
 def weibull_exposure(scale: Expression, shape: Expression, age: Expression) -> Expression:

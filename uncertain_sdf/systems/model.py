@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import Settings
@@ -34,7 +35,8 @@ class Ceiling(NamedTuple):
     """A measure that has to stay below a limit."""
 
     subject: str
-    measure: Measure
+    measure: Measure | None
+    """None if the subject is the name of a sampled measure."""
     limit: float
 
 
@@ -64,6 +66,12 @@ class Solution:
     """The probability of failure as it changes over the mission."""
     reciprocals: dict[str, str] = field(default_factory=dict)
     """Further measures, each one over the measure that it names."""
+    complements: dict[str, str] = field(default_factory=dict)
+    """Further measures, each one minus the measure that it names."""
+    sampled: Callable[[Settings], Mapping[str, Quantity]] | None = None
+    """Gives further measures, which only a simulation can estimate."""
+    curve: Callable[[int, Settings], Curve] | None = None
+    """In place of `over_time`, gives a curve with so many points."""
     parts: dict[str, Measure] = field(default_factory=dict)
     """The judged measure of each part by itself."""
     constraints: list[Constraint] | None = None

@@ -74,6 +74,12 @@ class Parameter:
         plain = isinstance(self._given, Mapping | list | tuple | str | int | float)
         return notation.as_written(self._given) if plain else repr(self.value)
 
+    def as_data(self) -> object:
+        """The value as it would stand in a study file."""
+        if not isinstance(self._given, Mapping | list | tuple | str | int | float):
+            raise InputError(f"a study file cannot hold the value {self.written}")
+        return self._given
+
     def __repr__(self) -> str:
         return f"Parameter({self.name!r}, {self.written})" if self.name else self.written
 
@@ -99,13 +105,20 @@ class Role:
             raise InputError(f"{self.noun} needs its unit, as in 0.1 /y; {what} has none")
         ends = [end for end in (*value.support, value.nominal) if math.isfinite(end)]
         if max(ends) > self.most:
-            hint = "; write a percentage with its % sign" if 1 < max(ends) <= 100 else ""
+            hint = (
+                "; write a percentage with its % sign"
+                if self.most == 1 and max(ends) <= 100
+                else ""
+            )
             raise InputError(
                 f"{self.noun} cannot be above {self.most:g}, but {what} "
                 f"{'is' if value.is_precise else 'reaches'} {max(ends):.10g}{hint}"
             )
         if min(ends) < self.least:
-            raise InputError(f"{self.noun} cannot be negative, but {what} reaches {min(ends):.10g}")
+            too_low = f"below {self.least:g}" if self.least else "negative"
+            raise InputError(
+                f"{self.noun} cannot be {too_low}, but {what} reaches {min(ends):.10g}"
+            )
         if self.above_least and min(ends) == self.least and value.nature is not Nature.CONTINUOUS:
             raise InputError(f"{self.noun} must be above {self.least:g}")
 
@@ -129,8 +142,9 @@ REPETITIONS = Role("a number of times", Dimension.FRACTION)
 TOLERABLE = Role("a tolerable frequency", Dimension.RATE, above_least=True, needs_unit=True)
 PROBABILITY = Role("a probability", Dimension.FRACTION, most=1, spreads=True)
 FRACTION = Role("a fraction", Dimension.FRACTION, most=1)
+RATING = Role("a rating", Dimension.FRACTION, least=1, most=10)
 DURATION = Role("a duration", Dimension.DURATION)
-SCALE = Role("a scale", Dimension.DURATION, above_least=True)
+SCALE = Role("this time", Dimension.DURATION, above_least=True)
 SHAPE = Role("a shape", Dimension.FRACTION, above_least=True)
 NUMBER = Role("a number", None, least=-math.inf)
 

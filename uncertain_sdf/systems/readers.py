@@ -74,6 +74,22 @@ def read_frequency(given: object, scope: Scope | None = None) -> float:
     return number
 
 
+def read_required_share(given: object, scope: Scope | None = None) -> float:
+    """A precise limit on a probability."""
+    share = read_number(given, Dimension.FRACTION).number
+    if not 0 < share < 1:
+        raise InputError(f"this must lie between 0 and 1, such as 0.999 or 99.9 %, unlike {given}")
+    return share
+
+
+def read_cost(given: object, scope: Scope | None = None) -> float:
+    """An amount of money, in any one currency."""
+    amount, dimension = read_number(given)
+    if dimension or not 0 <= amount <= 1e15:
+        raise InputError(f"expected a cost, as a plain number from 0 up, not {given}")
+    return amount
+
+
 def read_confidence(given: object, scope: Scope | None = None) -> float:
     """A probability above 0."""
     level = read_number(given, Dimension.FRACTION).number
@@ -98,6 +114,8 @@ TIME = Reader(read_time, NUMBER_SCHEMA)
 PERIOD = Reader(read_period, NUMBER_SCHEMA)
 CONFIDENCE = Reader(read_confidence, NUMBER_SCHEMA)
 LIMIT_ON_FREQUENCY = Reader(read_frequency, NUMBER_SCHEMA)
+REQUIRED_SHARE = Reader(read_required_share, NUMBER_SCHEMA)
+COST = Reader(read_cost, NUMBER_SCHEMA)
 SIL = Reader(read_sil, {"type": ["integer", "string"], "minimum": 1, "maximum": 4})
 
 

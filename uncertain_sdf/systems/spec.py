@@ -114,6 +114,11 @@ def key(reader: Reader[Any], description: str, default: object = REQUIRED) -> An
     return Key(reader, description, default)
 
 
+def same_key(spec: type[Spec], name: str) -> Any:
+    """Declare a key as another `Spec` does."""
+    return spec.keys[name]
+
+
 class Spec:
     """An immutable record of declared keys, which reports all its faults at once."""
 

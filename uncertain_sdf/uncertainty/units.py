@@ -106,6 +106,18 @@ def read_number(given: object, expected: Dimension | None = None) -> Measured:
     return measured
 
 
+def as_duration(hours: float) -> str:
+    """A time in the largest unit that holds it whole, as text that reads back the same.
+
+    >>> as_duration(17520), as_duration(2190), as_duration(0.5)
+    ('2 y', '3 months', '0.5 h')
+    """
+    for name, size in (("y", YEAR), ("months", 730)):
+        if hours and not hours % size:
+            return f"{hours / size:.0f} {name.rstrip('s') if hours == size else name}"
+    return f"{hours!r}".removesuffix(".0") + " h"
+
+
 def require_dimension(what: str, found: Dimension | None, expected: Dimension | None) -> None:
     """Refuse a unit that measures something else."""
     if found and expected and found is not expected:

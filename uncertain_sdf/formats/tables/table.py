@@ -6,7 +6,7 @@ import difflib
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple, TypeVar
@@ -205,16 +205,13 @@ def is_table(source: Source) -> bool:
 
 def read_tables(source: Source, layout: Layout) -> list[Table]:
     """The table in a text file, or that of each sheet of a workbook that has one."""
-    if source.content.startswith(_OLD_EXCEL):
-        raise source.error("this workbook is in the old format or has a password; save it as XLSX")
-    in_workbook = source.content.startswith(b"PK")
     tables = []
-    for sheet in workbook.read_sheets(source) if in_workbook else delimited.readings(source):
+    for sheet in _sheets(source):
         header, names = _likeliest_header(sheet, layout)
         missing = [name for name in layout.required if name not in names]
         if names and not missing:
             tables.append(Table(source, sheet, header, layout))
-            if not in_workbook:
+            if sheet.delimiter:
                 break
         elif missing and len(names) > 2:
             where = f" of the sheet '{sheet.name}'" if sheet.name else ""
@@ -242,6 +239,22 @@ def each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item])
     if not items:
         raise source.error("the table has no rows")
     return items
+
+
+def has_header(source: Source, layout: Layout) -> bool:
+    """Whether a row has the headings that a layout requires, and some others of it."""
+    headers = (_likeliest_header(sheet, layout)[1] for sheet in _sheets(source))
+    return any(names > {*layout.required} for names in headers)
+
+
+def _sheets(source: Source) -> Iterable[Sheet]:
+    if source.content.startswith(_OLD_EXCEL):
+        raise source.error("this workbook is in the old format or has a password; save it as XLSX")
+    return (
+        workbook.read_sheets(source)
+        if source.content.startswith(b"PK")
+        else delimited.readings(source)
+    )
 
 
 def _likeliest_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from uncertain_sdf.jit import helper, inlined
+from uncertain_sdf.propagation.kernels import standby
 from uncertain_sdf.propagation.kernels.points import apply, times
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range
@@ -100,12 +101,14 @@ def enclose(op: int, a: Range, b: Range, c: Range, d: Range) -> Range:
     if op == Op.GEOMETRIC and b[0] < b[1]:
         return 0.0, b[1]
     # The rest are monotone. Turn round each operand that lowers the result.
-    if op == Op.DECAY or op == Op.MEAN_DECAY or op == Op.LESS:
+    if op == Op.DECAY or op == Op.MEAN_DECAY or op == Op.LESS or op == Op.LASTING:
         a = a[1], a[0]
-    if op == Op.SUBTRACT or op == Op.MEAN_DECAY or op == Op.REPAIRABLE:
+    if op == Op.SUBTRACT or op == Op.MEAN_DECAY or op == Op.REPAIRABLE or op == Op.LASTING:
         b = b[1], b[0]
     low = apply(op, a[0], b[0], c[0], d[0])
     high = apply(op, a[1], b[1], c[0], d[0])
     if op == Op.MIN or op == Op.MAX or op == Op.FLOOR or op == Op.LESS or op == Op.TESTS:
         return low, high
+    if op == Op.EXHAUSTED or op == Op.LASTING:
+        return low * (1 - standby.ERROR), min(high * (1 + standby.ERROR), 1.0)
     return outward(low, high)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uncertain_sdf.jit import helper, inlined, kernel
+from uncertain_sdf.propagation.kernels import standby
 from uncertain_sdf.propagation.kernels.exponential import exp, expm1
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
@@ -78,6 +79,8 @@ def apply(op: int, a: float, b: float, c: float, d: float) -> float:
         return np.log(a)
     if op == Op.EXPOSURE:
         return -np.log1p(-min(a, 1.0))
+    if op == Op.EXHAUSTED or op == Op.LASTING:
+        return standby.exhausted(a, b, c) if op == Op.EXHAUSTED else standby.lasting(a, b, c)
     if op == Op.POWER:
         return a**b
     if op == Op.FLOOR:

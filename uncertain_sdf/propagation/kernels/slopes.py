@@ -133,6 +133,10 @@ def of_operation(
         in_a, in_b = _repairable(a, b)
     elif op == Op.MEAN_DECAY:
         in_a, in_b = negated(_mean_decay_fall(a, b)), negated(_mean_decay_fall(b, a))
+    elif op == Op.EXHAUSTED:
+        in_a = in_b = UP_TO_ONE
+    elif op == Op.LASTING:  # no unit fails faster than at its own rate
+        in_a = in_b = -result[1], 0.0
     elif op == Op.GEOMETRIC:
         in_a = _geometric(a, b)
     return in_a, in_b, in_c

@@ -6,7 +6,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
 from uncertain_sdf.report.graph_diagram import draw_graph
-from uncertain_sdf.systems.failure_logic.formulation import FunctionalCutSets
+from uncertain_sdf.systems.event_logic import MinimalSets
 from uncertain_sdf.systems.failure_logic.model import FailureLogic
 
 ASSUMPTIONS = [
@@ -25,14 +25,14 @@ def blocks(model: FailureLogic, result: Result) -> list[Block]:
 
 def summary(result: Result) -> str:
     """How many sets there are."""
-    found: FunctionalCutSets = result.findings
+    found: MinimalSets = result.findings
     sets = wording.counted(found.count, "minimal functional cut set")
     return f"{sets}{wording.orders(found.by_order)}."
 
 
 def listings(result: Result) -> list[Listing]:
     """The shortest sets."""
-    found: FunctionalCutSets = result.findings
+    found: MinimalSets = result.findings
     rows = [(len(own), ", ".join(own) or "(no failure)") for own in found.shortest]
     note = f"Only the shortest {len(rows):,} are kept." * (len(rows) < found.count)
     return [Listing("Functional cut sets", ("Order", "Failures"), rows, note)]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.systems.language import Term
 
 
 class Data(NamedTuple):
@@ -27,8 +28,14 @@ CONSTANTS: dict[str, Flow] = {
     "false": FALSE,
 }
 
+BUILT_IN = ("function", "comparator", "voter", "selector")
 FAILURES_OF_DATA = ("corruption", "loss")
 FAILURES_OF_FLAGS = ("stuck_true", "stuck_false")
+
+
+def inputs_of(term: Term) -> list[str]:
+    """The names in a term that are not states."""
+    return [name for name in dict.fromkeys(term.names()) if name not in CONSTANTS]
 
 
 def as_flag(flow: Flow) -> int:
@@ -51,6 +58,24 @@ class Algebra:
     def __init__(self, formula: Formula) -> None:
         self.formula = formula
         self.all_of, self.any_of = formula.all_of, formula.any_of
+
+    def meaning(self, term: Term, look_up: Callable[[str], Flow]) -> Flow:
+        """Of a term, given that of each name."""
+        if not term.parts:
+            return CONSTANTS[term.word] if term.word in CONSTANTS else look_up(term.word)
+        parts = [self.meaning(part, look_up) for part in term.parts]
+        match term.word:
+            case "and" | "or" | "at_least":
+                needed = {"and": len(parts), "or": 1}.get(term.word, term.count)
+                return self.formula.at_least(needed, map(as_flag, parts))
+            case "not":
+                return -as_flag(parts[0])
+            case "is":
+                return self.same(*parts)
+            case "if":
+                return self.choose(as_flag(parts[0]), *parts[1:])
+        built: Flow = getattr(self, term.word)(parts)
+        return built
 
     def correct(self, flow: Data) -> int:
         """Whether a flow is neither corrupted nor lost."""

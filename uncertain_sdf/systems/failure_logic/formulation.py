@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from functools import partial
-from itertools import islice
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.boolean.formula import FALSE
@@ -17,7 +14,7 @@ from uncertain_sdf.systems.event_logic import EventLogic
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.flows import Data, Flow
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Examiner, Solution
+from uncertain_sdf.systems.model import Solution
 from uncertain_sdf.uncertainty.units import YEAR
 
 if TYPE_CHECKING:
@@ -25,15 +22,6 @@ if TYPE_CHECKING:
 
 TOTAL_LOSS = "total_loss"
 MOST_LISTED = 1000
-
-
-@dataclass(frozen=True)
-class FunctionalCutSets:
-    """The findings of a failure-logic model: the exact counts, and the 1,000 shortest sets."""
-
-    count: int
-    by_order: Mapping[int, int]
-    shortest: tuple[tuple[str, ...], ...]
 
 
 class LogicFormulation:
@@ -52,7 +40,9 @@ class LogicFormulation:
                     self._flows[address] = self._failing(address, self._intended(address))
         if not problems:
             with problems.at(*path, "feared"):
-                self.top = flows.as_flag(model.feared.flow(self._algebra, partial(self._flow, "")))
+                self.top = flows.as_flag(
+                    self._algebra.meaning(model.feared, partial(self._flow, ""))
+                )
 
     def _flow(self, component: str, name: str) -> Flow:
         return self._flows[self.model.address(name, component)]
@@ -60,11 +50,11 @@ class LogicFormulation:
     def _intended(self, address: Address) -> Flow:
         operator, look_up = self.model.operators[address], partial(self._flow, address[0])
         if operator.use is None:
-            return operator.term.flow(self._algebra, look_up)
+            return self._algebra.meaning(operator.term, look_up)
         used = self.model.operator_types[operator.use]
-        connected = (own.flow(self._algebra, look_up) for own in operator.term.parts)
-        return used.logic.flow(
-            self._algebra, dict(zip(used.inputs, connected, strict=True)).__getitem__
+        connected = (self._algebra.meaning(own, look_up) for own in operator.term.parts)
+        return self._algebra.meaning(
+            used.logic, dict(zip(used.inputs, connected, strict=True)).__getitem__
         )
 
     def _failing(self, address: Address, flow: Flow) -> Flow:
@@ -92,11 +82,7 @@ class LogicFormulation:
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """There is no measure, only the minimal functional cut sets."""
 
-        def findings(examiner: Examiner) -> FunctionalCutSets:
-            by_order, sets = self.logic.cut_sets(self.top, budget)
-            if 0 in by_order:
-                self.inputs.warn("this holds with no failure at all", self.model.place / "feared")
-            shortest = sorted(islice(sets, MOST_LISTED), key=lambda own: (len(own), own))
-            return FunctionalCutSets(sum(by_order.values()), by_order, tuple(shortest))
-
-        return Solution({}, findings=findings)
+        sets = self.logic.minimal_sets(self.top, budget, MOST_LISTED)
+        if 0 in sets.by_order:
+            self.inputs.warn("this holds with no failure at all", self.model.place / "feared")
+        return Solution({}, findings=lambda examiner: sets)

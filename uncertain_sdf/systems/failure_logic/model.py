@@ -11,12 +11,13 @@ from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.formulation import TOTAL_LOSS, LogicFormulation
-from uncertain_sdf.systems.failure_logic.language import BUILT_IN, TERM, Term
 from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.language import Term, term_reader
 from uncertain_sdf.systems.model import Model
 from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
 
-_KINDS = ("source", *BUILT_IN, "logic", "use")
+TERM = term_reader(flows.BUILT_IN, comparisons=True)
+_KINDS = ("source", *flows.BUILT_IN, "logic", "use")
 _NAMES = readers.list_of(readers.NAME)
 _FAILURES = readers.list_of(readers.one_of(*flows.FAILURES_OF_DATA, *flows.FAILURES_OF_FLAGS))
 
@@ -35,7 +36,7 @@ class OperatorType(Spec):
     def check(self, problems: Problems) -> None:
         if len({*self.inputs} - flows.CONSTANTS.keys()) < len(self.inputs):
             problems.add("each input needs a name of its own, which is no state's", "inputs")
-        for name in dict.fromkeys(self.logic.names()):
+        for name in flows.inputs_of(self.logic):
             if name not in self.inputs:
                 problems.add(f"'{name}' is not an input{did_you_mean(name, self.inputs)}", "logic")
 
@@ -142,12 +143,14 @@ class FailureLogic(Model):
 
     def feeding(self, address: Address) -> list[Address]:
         """The operators that one reads."""
-        return [self.address(name, address[0]) for name in self.operators[address].term.names()]
+        return [
+            self.address(name, address[0]) for name in flows.inputs_of(self.operators[address].term)
+        ]
 
     def check(self, problems: Problems) -> None:
         if len(self._by_full_name) < len(self.operators):
             problems.add("two operators have the same full name; take the dots out", "components")
-        for name in self.feared.names():
+        for name in flows.inputs_of(self.feared):
             with problems.at("feared"):
                 self.address(name)
         for (component, name), operator in self.operators.items():

@@ -37,8 +37,8 @@ class CommonCause(Spec):
         size = len(self.members)
         if size < 2:
             problems.add("a group needs at least two members", "members")
-        if self.each.house is not None:
-            problems.add("a house event has no common cause", "each")
+        if self.each.given & {"house", "standby"}:
+            problems.add("a house event, or one with spares, has no common cause", "each")
         models = [name for name in MODELS if name in self.given]
         if len(models) != 1:
             problems.add(f"a group needs exactly one of {readers.alternatives(MODELS)}")

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, rise
+from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, complement, rise
+from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
 from uncertain_sdf.systems import laws, readers
 from uncertain_sdf.systems.human.task import HumanTask
 from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Parameter
+from uncertain_sdf.systems.parameter import (
+    DURATION,
+    FRACTION,
+    PROBABILITY,
+    RATE,
+    SCALE,
+    SHAPE,
+    Parameter,
+)
 from uncertain_sdf.systems.spec import Spec, key
 
 COMPANIONS = {
     "probability": (),
-    "rate": ("exposure_time", "mttr", "test_interval", "first_test"),
+    "reliability": (),
+    "rate": ("exposure_time", "mttr", "test_interval", "first_test", "standby"),
     "weibull": ("exposure_time",),
     "house": (),
     "human_task": (),
@@ -28,6 +38,26 @@ class Weibull(Spec):
     shift: float = key(readers.TIME, "The age before which nothing fails.", 0)
 
 
+class Standby(Spec):
+    """Cold spares, which take over one after the other and do not fail while they wait."""
+
+    spares: int = key(readers.COUNT, "How many there are.", 1)
+    rate: Parameter | None = key(RATE.reader, "Of a spare, if not that of the first unit.", None)
+    switch: Parameter = key(FRACTION.reader, "The probability that a switch-over works.", 1)
+
+    def check(self, problems: Problems) -> None:
+        if not 1 <= self.spares <= MOST_SPARES:
+            problems.add(f"this must be from 1 to {MOST_SPARES}", "spares")
+
+    def success(self, inputs: Inputs, place: Place) -> Expression:
+        """Of one switch-over, for the event at `place`."""
+        return (
+            inputs.resolve(self.switch, FRACTION, place / "standby" / "switch")
+            if "switch" in self.given
+            else ONE
+        )
+
+
 class Event(Spec):
     """A leaf of a fault tree. It takes the same keys as in a study file.
 
@@ -36,8 +66,10 @@ class Event(Spec):
     """
 
     probability: Parameter | None = key(PROBABILITY.reader, "A fixed probability.", None)
+    reliability: Parameter | None = key(FRACTION.reader, "Or one minus that probability.", None)
     rate: Parameter | None = key(RATE.reader, "A constant failure rate.", None)
     weibull: Weibull | None = key(Weibull.reader(), "A rate that changes with age.", None)
+    standby: Standby | None = key(Standby.reader(), "Cold spares for it.", None)
     house: bool | None = key(readers.FLAG, "A switch: always true or always false.", None)
     human_task: HumanTask | None = key(HumanTask.reference(), "The failure of this task.", None)
     exposure_time: Parameter | None = key(
@@ -63,12 +95,18 @@ class Event(Spec):
             problems.add("this needs a test_interval", "first_test")
         if self.exposure_time is not None and self.test_interval is not None:
             problems.add("this does not go with 'test_interval'", "exposure_time")
+        if self.standby is not None and self.given & {"mttr", "test_interval"}:
+            problems.add("this does not go with repairs or tests; use a statechart", "standby")
 
     def unavailability(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Expression:
         """The probability of the event at each time, or of the `share` that is due to one cause."""
         if self.probability is not None:
             return share * inputs.resolve(
                 self.probability, PROBABILITY, place / "probability", place.names
+            )
+        if self.reliability is not None:
+            return share * complement(
+                inputs.resolve(self.reliability, FRACTION, place / "reliability")
             )
         if self.human_task is not None:
             return share * self.human_task.probability(inputs)
@@ -81,6 +119,15 @@ class Event(Spec):
             return rise(share * laws.weibull_exposure(scale, shape, time - self.weibull.shift))
         assert self.rate is not None
         rate = share * inputs.resolve(self.rate, RATE, place / "rate", place.names)
+        if (standby := self.standby) is not None:
+            spare = (
+                rate
+                if standby.rate is None
+                else inputs.resolve(standby.rate, RATE, place / "standby" / "rate")
+            )
+            return laws.cold_standby(
+                rate * time, spare * time, standby.spares, standby.success(inputs, place)
+            )
         mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
         if self.test_interval is not None:
             first = self.test_interval if self.first_test is None else self.first_test

@@ -76,6 +76,9 @@ class Device(Named, Equipment):
 
     section = "devices"
 
+    cost: float | None = key(readers.COST, "Its price, for a design.", None)
+    test_cost: float = key(readers.COST, "The cost of one proof test, for a design.", 0)
+
     def check(self, problems: Problems) -> None:
         check_rate_keys(self.given, problems)
 

@@ -15,7 +15,7 @@ from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Constraint, Solution
+from uncertain_sdf.systems.model import Ceiling, Constraint, Solution
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
 from uncertain_sdf.systems.sif.failures import Effect, Failures
@@ -44,6 +44,8 @@ class SifFormulation:
 
         failures = Failures(inputs)
         self.logic = DangerLogic(failures, self.groups)
+        if sif.connections:
+            self.logic.connect(self.groups, sif.connections)
         can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
         self.trips = TripLogic(failures, self.groups) if can_trip else None
         self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
@@ -83,6 +85,16 @@ class SifFormulation:
             solution.measures["required_rrf"] = Circuit.of(self.lopa.required_rrf, NOT_NEGATIVE)
             residual = expressions["pfd_avg"] * self.lopa.required_rrf
             solution.measures["risk_ratio"] = self._average("pfh", residual)
+        limit = self.sif.max_spurious_trip_rate
+        trips = self._spurious_trips(budget) if limit or not brief else None
+        if limit:
+            solution.ceilings = [
+                Ceiling("spurious trips (per hour)", trips or Circuit.of(ZERO), limit)
+            ]
+        if limit and not trips:
+            self.inputs.warn(
+                "no lambda_s is given, so no spurious trips are counted", self.sif.place
+            )
         if brief:
             return solution
 
@@ -91,13 +103,24 @@ class SifFormulation:
             if expressions["pfd_avg"].timed:
                 solution.over_time = expressions["pfd_avg"]
                 solution.measures["pfd_peak"] = self._peak(measures["pfd_avg"])
-        if trips := self._spurious_trips(budget):
+        if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
             for name in self.groups:
                 part = self._expression(self.judged, name, budget)
                 solution.parts[name] = self._average(self.judged, part)
         return solution
+
+    def most_out_of_service(self, budget: Budget) -> float:
+        """Well above the probability of being down or tripped at any time, for likely inputs."""
+        value = self.logic.probability(self.logic.top, budget)
+        value += self.trips.probability(self.trips.top, budget) if self.trips else ZERO
+        circuit = Circuit.of(value)
+        instants = jumps(circuit.program, self.inputs.mission_time)[1:]
+        ends = np.array([own.value.tails(0.01) for own in circuit.unknowns])
+        low, high = ends.reshape(-1, 2).T
+        peak = Peak(circuit.program, PROBABILITY, instants, np.ones(len(instants)))
+        return 2 * float(peak.enclose(low[None], high[None]).high[0])
 
     def _expression(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
         """The PFD or the failure frequency of one subsystem, or of them all."""

@@ -11,6 +11,7 @@ from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.model import Model, Redesign
 from uncertain_sdf.systems.sif.architecture import ROUTES
+from uncertain_sdf.systems.sif.connections import Connections, check_connections
 from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.systems.spec import key
@@ -44,6 +45,12 @@ class SIF(Model):
         readers.FLAG, "Whether a detected loss of the function shuts the process down.", False
     )
     subsystems: Mapping[str, Subsystem] = key(readers.named(Subsystem.reader()), "In series.")
+    connections: Connections = key(
+        readers.named(readers.one_or_more(readers.NAME)),
+        "For a channel, the only ones that it reaches.",
+        {},
+    )
+    max_spurious_trip_rate: float | None = key(readers.LIMIT_ON_FREQUENCY, "A limit on them.", None)
 
     @property
     def needs_verdict(self) -> bool:
@@ -56,6 +63,10 @@ class SIF(Model):
             problems.add("this does not go with 'target'", "target_from")
         if self.target_from is not None and self.mode != "low_demand":
             problems.add("a LOPA sets the target of a low-demand function only", "target_from")
+        if self.connections and self.method != "exact":
+            problems.add("this needs the exact method", "connections")
+        if self.connections:
+            check_connections(self.connections, self.subsystems, problems)
 
     def formulate(self, adjustments: Adjustments) -> SifFormulation:
         return SifFormulation(self, adjustments)

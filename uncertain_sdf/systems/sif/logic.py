@@ -11,6 +11,7 @@ from uncertain_sdf.propagation.expression import ONE, Expression, complement
 from uncertain_sdf.systems import laws
 from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
 from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
+from uncertain_sdf.systems.sif.connections import Connections, no_path
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
@@ -30,6 +31,8 @@ class _SubsystemLogic(EventLogic):
         self._laws: dict[object, tuple[Expression, Expression]] = {}
         whole = dict.fromkeys(self.effects, ONE)
         self.subsystems = {}
+        self._channels: dict[Group, tuple[list[int], int]] = {}
+        """Of each redundant group: each channel's own failure, and their common one."""
         for name, group in subsystems.items():
             first = len(self.events)
             self.subsystems[name] = self._group(group, name, whole, 1.0)
@@ -59,6 +62,7 @@ class _SubsystemLogic(EventLogic):
             return channels[0]
         common = {effect: shares[effect] * beta for effect, beta in betas.items()}
         together = self._causes(self.failures.of_group(group), f"{name}.common", common, turn)
+        self._channels[group] = channels, together
         return self.any_of([self.at_least(self._threshold(group), channels), together])
 
     def _unit(self, unit: Unit, name: str, shares: Shares, turn: float) -> int:
@@ -94,6 +98,16 @@ class DangerLogic(_SubsystemLogic):
     """The function could not act if it were asked to."""
 
     effects = (Effect.UNDETECTED, Effect.DETECTED)
+
+    def connect(self, subsystems: Mapping[str, Group], connections: Connections) -> None:
+        """Let the function need a chain of working channels, and not just one in each subsystem."""
+        down = {}
+        for name, group in subsystems.items():
+            as_one = [FALSE] * group.vote.channels, self.subsystems[name]
+            channels, together = self._channels.get(group, as_one)
+            down[name] = [self.any_of([own, together]) for own in channels]
+        self.top = no_path(self, down, connections)
+        self.groups |= {name: self.groups[name]._replace(gate=None) for name in subsystems}
 
     def _threshold(self, group: Group) -> int:
         return group.vote.fault_tolerance + 1

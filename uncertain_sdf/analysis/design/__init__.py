@@ -1,0 +1,1 @@
+"""The cheapest safety function that is guaranteed to meet its target."""

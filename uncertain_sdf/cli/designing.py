@@ -1,0 +1,61 @@
+"""The work of `usdf design`."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from uncertain_sdf.analysis.design.problem import Design
+from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.cli import console, running
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import replacing
+from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.study_writer import study_text
+
+
+def design(
+    file: Path,
+    names: list[str] | None,
+    output: Path | None,
+    options: dict[str, Any],
+    *,
+    as_json: bool,
+) -> bool:
+    """Search, print and write. Tells whether every problem has a design."""
+    running.check_output(output, [file])
+    with console.showing_progress():
+        ((study, selected),) = running.select([file], names)
+        wanted = [name for name in selected if isinstance(study.find(name), Design)]
+        if not wanted:
+            raise InputError(Problem("this has no designs; see 'usdf new design'", file=str(file)))
+        results = study.analyze(model=wanted, **options)
+    running.warn(results)
+    running.show(results, as_json=as_json)
+    is_solved = all(own.findings.chosen for own in results.values())
+    if output is not None and is_solved:
+        _write(study, results, output, options)
+    elif output is not None:
+        console.say(f"{output} was not written", error=True)
+    return is_solved
+
+
+def _write(study: Study, results: Results, output: Path, options: dict[str, Any]) -> None:
+    """The file is kept only once it has been read back and verified."""
+    chosen = {name: own.findings.chosen for name, own in results.items()}
+    comment = "\n".join(
+        f"{name}: chosen by usdf design, at a cost of {own.cost:,.0f}."
+        for name, own in chosen.items()
+    )
+    sampling = {name: options[name] for name in options.keys() & {"samples", "seed"}}
+    with replacing(output) as temporary:
+        text = study_text(study.with_models(own.sif for own in chosen.values()), comment)
+        temporary.write_text(text, encoding="utf-8")
+        try:
+            verified = load(temporary).analyze(verdicts_only=True, **sampling)
+        except InputError as error:
+            cause = "not written; if the study names other files, write this beside them"
+            raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
+        assert all(own.decision == "met" for own in verified.values())
+    console.say(f"Wrote {output}", error=True)

@@ -1,0 +1,1 @@
+"""Measures of a continuous-time Markov chain whose rates are uncertain."""

@@ -1,0 +1,105 @@
+"""The expected reward at a time, and its mean up to that time, by uniformisation."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import gammaln, pdtrc
+
+from uncertain_sdf.propagation.kernels.chains import look_ahead
+from uncertain_sdf.propagation.markov.chain import Chain
+from uncertain_sdf.uncertainty.value import Floats
+
+SETTLED = 1e-8
+MOST_STEPS = 5_000_000
+_UNSEEN = 1e-32
+"""More than the chance of a count of steps beyond `_reach` from its mean."""
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One bound on the expected reward after each step of a chain that steps at the rate `pace`.
+
+    Each edge's rate is free to change from step to step, which can only widen the bound.
+    """
+
+    pace: float
+    record: Floats
+    later: float
+    """The bound for all further steps."""
+    widening: float
+    """The factor that covers rounding: above 1 for an upper bound."""
+    values: Floats
+    """How much each state is worth, summed over the steps."""
+
+    @classmethod
+    def of(
+        cls,
+        chain: Chain,
+        rates: tuple[Floats, Floats],
+        reward: Floats,
+        time: float,
+        upper: bool,
+        work: float,
+    ) -> Outlook:
+        """Steps until `time` is covered, all states look alike, or the work is spent."""
+        pace = 1.25 * float(chain.leaving(rates[1][None, chain.kinds]).max()) or 1 / time
+        size = chain.edges + chain.size
+        wanted = int(min(pace * time + _reach(pace * time), MOST_STEPS, work / size + 1))
+        lowest, highest = rates[0] / pace, rates[1] / pace
+        chances = (highest, lowest) if upper else (lowest, highest)
+        state, records, done = np.array([reward, reward, reward]), [], 0
+        while done < wanted and not (done and np.ptp(state[0]) <= SETTLED * state[0].min()):
+            records.append(np.empty(min(wanted - done, done // 4 + 64, int(2e8 / size) + 1)))
+            look_ahead(chain.starts, chain.targets, chain.kinds, *chances, state, records[-1])
+            done += len(records[-1])
+        error = (done * (8 * chain.degree + 64) + 1000) * 2.0**-52
+        later = state[0].max() if upper else state[0].min()
+        return cls(pace, np.concatenate(records), later, 1 + (error if upper else -error), state[2])
+
+    def at(self, time: float) -> float:
+        """The bound at one time."""
+        if not (mean := self.pace * time):
+            return float(self.record[0])
+        count = len(self.record)
+        steps = np.arange(
+            min(max(int(mean - _reach(mean)), 0), count), min(int(mean + _reach(mean)), count)
+        )
+        weights = np.exp(steps * math.log(mean) - mean - gammaln(steps + 1))
+        return self._widened(weights @ self.record[steps] + pdtrc(count - 1, mean) * self.later)
+
+    def mean_until(self, time: float) -> float:
+        """The bound on the mean from 0 to `time`."""
+        mean, count = self.pace * time, len(self.record)
+        beyond = max(mean * pdtrc(count - 1, mean) - count * pdtrc(count, mean), 0)
+        return self._widened(
+            (pdtrc(np.arange(count), mean) @ self.record + beyond * self.later) / mean
+        )
+
+    def _widened(self, value: float) -> float:
+        return float(value * self.widening + _UNSEEN * (self.widening > 1 and self.later > 0))
+
+
+def _reach(mean: float) -> float:
+    return 13 * math.sqrt(mean) + 60
+
+
+def by_squaring(chain: Chain, rates: Floats, reward: Floats, time: float) -> tuple[Floats, Floats]:
+    """For each row of precise rates, the value at `time` and the mean. Stiffness costs little."""
+    generators = chain.generators(rates[:, chain.kinds])
+    pace = max(float(-generators.min()), 1 / time)
+    doublings = math.ceil(math.log2(pace * time)) + 2
+    steps, identity = pace * time / 2**doublings, np.eye(chain.size)
+    step, power = identity + generators / pace, identity + 0 * generators
+    moves, mean = 0 * generators, 0 * generators
+    for count in range(16):
+        moves += power * (steps**count / math.factorial(count))
+        mean += power * (pdtrc(count, steps) / steps)
+        power = power @ step
+    column = mean @ reward[..., None]
+    for _ in range(doublings):
+        moves /= moves.sum(axis=2, keepdims=True)
+        column, moves = (column + moves @ column) / 2, moves @ moves
+    return (moves[:, 0] * reward).sum(axis=1), column[:, 0, 0]

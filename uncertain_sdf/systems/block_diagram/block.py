@@ -1,0 +1,78 @@
+"""A block: how it fails, and how it is repaired."""
+
+from __future__ import annotations
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
+from uncertain_sdf.systems import laws, readers
+from uncertain_sdf.systems.fault_tree.event import Event, Standby, Weibull
+from uncertain_sdf.systems.inputs import Inputs, Place
+from uncertain_sdf.systems.parameter import DURATION, RATE, Parameter
+from uncertain_sdf.systems.spec import Spec, key, same_key
+
+_LAWS = ("reliability", "probability", "rate", "weibull")
+
+
+class ReliabilityBlock(Spec):
+    """One block of a diagram."""
+
+    reliability: Parameter | None = same_key(Event, "reliability")
+    probability: Parameter | None = same_key(Event, "probability")
+    rate: Parameter | None = same_key(Event, "rate")
+    weibull: Weibull | None = same_key(Event, "weibull")
+    standby: Standby | None = same_key(Event, "standby")
+    mttr: Parameter | None = key(DURATION.reader, "The mean time of the repair itself.", None)
+    logistic_delay: Parameter | None = key(DURATION.reader, "The mean wait before it.", None)
+    description: str = key(readers.TEXT, "Free text.", "")
+
+    def check(self, problems: Problems) -> None:
+        if len(self.given & {*_LAWS}) != 1:
+            problems.add(f"a block needs exactly one of {readers.alternatives(_LAWS)}")
+        for name, needed in (("standby", "rate"), ("mttr", "rate"), ("logistic_delay", "mttr")):
+            if name in self.given and needed not in self.given:
+                problems.add(f"this needs '{needed}'", name)
+        if self.mttr and self.standby and self.standby.rate:
+            problems.add("spares of another rate can be repaired only in a statechart", "mttr")
+
+    @property
+    def is_timed(self) -> bool:
+        """Whether it fails in time, and not with a fixed probability."""
+        return bool(self.rate or self.weibull)
+
+    @property
+    def unrepaired(self) -> Event:
+        """Its failure as an event of a fault tree."""
+        return Event(
+            **{name: getattr(self, name) for name in self.given - {"mttr", "logistic_delay"}}
+        )
+
+    def in_the_long_run(
+        self, place: Place, *, inputs: Inputs, with_delay: bool
+    ) -> tuple[Expression, Expression]:
+        """The probability that it is down, and how often it goes down."""
+        if self.rate is None or self.mttr is None:
+            return self.unrepaired.unavailability(inputs, place), ZERO
+        rate = inputs.resolve(self.rate, RATE, place / "rate", place.names)
+        down = inputs.resolve(self.mttr, DURATION, place / "mttr")
+        if with_delay and self.logistic_delay is not None:
+            down += inputs.resolve(self.logistic_delay, DURATION, place / "logistic_delay")
+        if self.standby is None:
+            return laws.repaired_in_the_long_run(rate, down), rate / (1 + rate * down)
+        return _with_spares(rate, down, self.standby.spares, self.standby.success(inputs, place))
+
+
+def _with_spares(
+    rate: Expression, down: Expression, spares: int, switch: Expression
+) -> tuple[Expression, Expression]:
+    """Each failed unit has its own repair. A failed switch-over lasts until one repair ends.
+
+    The weights of the states follow from the balance of each with the next.
+    """
+    up, out, outages = [ONE], [], []
+    for failed in range(1, spares + 2):
+        lost = up[-1] * (complement(switch) if failed <= spares else ONE)
+        outages.append(lost)
+        out.append(lost * (rate * down) / failed)
+        if failed <= spares:
+            up.append(up[-1] * switch * (rate * down) / failed)
+    return share_of(total(out), total(up)), rate * total(outages) / total([*up, *out])

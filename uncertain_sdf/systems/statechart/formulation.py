@@ -1,0 +1,191 @@
+"""The measures of a statechart, from its Markov chain or from simulation."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
+from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.propagate import Settings, complement_of
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.inputs import Adjustments, Inputs
+from uncertain_sdf.systems.language import Term
+from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
+from uncertain_sdf.systems.statechart.layout import Configurations, Flags, Layout
+from uncertain_sdf.systems.statechart.machine import Machine, Test
+from uncertain_sdf.systems.statechart.simulation import Simulation, Variances
+from uncertain_sdf.uncertainty.value import Interval
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.statechart.chart import Statechart
+
+_DOWN, _NOT_UP = "down", "down or uncertain"
+
+
+@dataclass(frozen=True)
+class Behaviour:
+    """The findings of a statechart.
+
+    Attributes:
+        method: `markov`, whose bounds are guaranteed, or `simulation`, whose figures are sampled.
+        states, transitions: The size of the Markov chain.
+        belief, plausibility: The availability with the uncertain states as down, and as up.
+        draws, histories: Of a simulation; the histories are for each draw.
+        variances: Of the simulated share of time in which the system is `down`, and of each other.
+    """
+
+    method: str
+    states: int | None = None
+    transitions: int | None = None
+    belief: Quantity | None = None
+    plausibility: Quantity | None = None
+    draws: int | None = None
+    histories: int | None = None
+    variances: Mapping[str, Variances] | None = None
+
+
+class ChartFormulation:
+    """An uncertain state counts as down by an unknown share, so the bounds span both readings."""
+
+    def __init__(self, chart: Statechart, adjustments: Adjustments) -> None:
+        self.chart, self.inputs = chart, Inputs(adjustments, chart.mission_time)
+        self.machine = Machine(Layout(chart, chart.place), self.inputs)
+        down, uncertain = (
+            self._marked("down", chart.down),
+            self._marked("uncertain", chart.uncertain),
+        )
+        self.has_doubt = bool(uncertain)
+        self.tests = {_DOWN: _any_of(down), _NOT_UP: _any_of(down + uncertain)}
+        for name, condition in chart.conditions.items():
+            with self.inputs.problems.at(*chart.place.path, "conditions", name):
+                self.tests[f"p_{name}"] = self.machine.test(condition.when)
+        if not (down or uncertain or self.inputs.problems):
+            self.inputs.problems.add(
+                "nothing is down: give a state 'status: down', or the chart a 'down'",
+                *chart.place.path,
+            )
+        with self.inputs.problems.at(*chart.place.path):
+            self.machine.start()
+        for move in self.machine.delayed[:1] if chart.method == "markov" else ():
+            self.inputs.problems.add(
+                "a Markov chain has no delays; use a mean_time", *move.place.path
+            )
+
+    def _marked(self, status: str, term: Term | None) -> list[Test]:
+        nodes = (
+            own for own in self.machine.layout.nodes if getattr(own.spec, "status", "") == status
+        )
+        tests = [own.lineage[-1].is_taken for own in nodes]
+        with self.inputs.problems.at(*self.chart.place.path, status):
+            return [*tests, *([self.machine.test(term)] if term else [])]
+        return []
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """Limits apply to the steady state if there is one, and otherwise to the mission's mean."""
+        is_simulated = self.machine.delayed or self.chart.method == "simulation"
+        solution = self._simulated() if is_simulated else self._markov(budget, brief)
+        main = next(iter(solution.measures), "mean_unavailability")
+        solution.complements[main.replace("unavail", "avail")] = main
+        limits = {f"p_{name}": own.limit for name, own in self.chart.conditions.items()}
+        if self.chart.required_availability:
+            limits = {main: 1 - self.chart.required_availability, **limits}
+        solution.ceilings = [
+            Ceiling(name, solution.measures.get(name), limit)
+            for name, limit in limits.items()
+            if limit
+        ]
+        return solution
+
+    def _markov(self, budget: Budget, brief: bool) -> Solution:
+        from uncertain_sdf.propagation.markov.measures import LongRun, Occupancy, OverMission
+        from uncertain_sdf.systems.statechart.exploration import explore
+
+        (chain, rows), time = explore(self.machine, budget), self.inputs.mission_time
+        rates = [own.pace or ZERO for own in self.machine.random]
+        holds = {name: test(rows) for name, test in self.tests.items()}
+        if not chain.has_one_fate:
+            self.inputs.warn(
+                "histories can end in different places, so there is no one steady state",
+                self.chart.place,
+            )
+
+        def occupancy(name: str, weight: Expression = ZERO) -> Occupancy:
+            return Occupancy(chain, rates, holds[name], holds[_NOT_UP] & ~holds[_DOWN], weight)
+
+        def judged(own: Occupancy) -> Measure:
+            return LongRun(own) if chain.has_one_fate else OverMission(own, time, True, {})
+
+        doubt = Unknown(f"{self.chart.name}.uncertain_is_down", Interval(0, 1))
+        down = occupancy(_DOWN, doubt if self.has_doubt else ZERO)
+        solution = Solution(
+            {"unavailability" if chain.has_one_fate else "mean_unavailability": judged(down)}
+        )
+        solution.measures |= {name: judged(occupancy(name)) for name in list(self.tests)[2:]}
+        if not brief:
+            outlooks: dict[object, Any] = {}
+            at_end = OverMission(down, time, False, outlooks)
+            solution.measures.setdefault(
+                "mean_unavailability", OverMission(down, time, True, outlooks)
+            )
+            solution.measures["unavailability_at_end"] = at_end
+            solution.curve = lambda points, settings: at_end.curve(points, "unavailability")
+
+        def findings(examiner: Examiner) -> Behaviour:
+            if brief or not self.has_doubt:
+                return Behaviour("markov", chain.size, chain.edges)
+            readings = (judged(occupancy(_DOWN, own)) for own in (ONE, ZERO))
+            belief, plausibility = (complement_of(examiner.bound(own)) for own in readings)
+            return Behaviour("markov", chain.size, chain.edges, belief, plausibility)
+
+        solution.findings = findings
+        return solution
+
+    def _simulated(self) -> Solution:
+        def sample(settings: Settings) -> dict[str, Quantity]:
+            run = self._run = Simulation(
+                self.machine, self.tests, self.inputs.mission_time, self.chart.histories, settings
+            )
+            if not run.is_probabilistic:
+                cause = (
+                    "the simulation draws evenly within intervals, so its figures decide nothing"
+                )
+                self.inputs.warn(cause, self.chart.place)
+            for name in filter(run.has_few_outages, list(self.tests)[1:]):
+                cause = f"too few histories saw '{name}' for a close estimate; take more histories"
+                self.inputs.warn(cause, self.chart.place)
+            others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
+            return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
+
+        def findings(examiner: Examiner) -> Behaviour:
+            run, names = self._run, [own for own in self.tests if self.has_doubt or own != _NOT_UP]
+            degrees = [
+                complement_of(run.quantity(own, own)) if self.has_doubt else None
+                for own in (_NOT_UP, _DOWN)
+            ]
+            variances = {name: run.variances(name) for name in names}
+            return Behaviour(
+                "simulation",
+                None,
+                None,
+                degrees[0],
+                degrees[1],
+                run.draws,
+                self.chart.histories,
+                variances,
+            )
+
+        return Solution({}, sampled=sample, findings=findings)
+
+
+def _any_of(tests: list[Test]) -> Test:
+    def test(rows: Configurations) -> Flags:
+        return np.asarray(
+            np.any([np.zeros(len(rows), np.bool_), *(own(rows) for own in tests)], axis=0)
+        )
+
+    return test
