@@ -4,7 +4,7 @@ format: 1
 title: Mains power with a standby generator
 
 statecharts:
-  power:
+  supply:
     required_availability: 0.9999       # optional
     down: mains.lost and not generator.running
     regions:                            # these run side by side

@@ -135,13 +135,15 @@ def complement_of(probability: Quantity) -> Quantity:
         return 1 - ends[1], 1 - ends[0]
 
     found = mapped(probability, lambda own: 1 - own, falling=True)
+    sampling = probability.sampling
     bounds = math.nextafter(found.bounds[0], 0), math.nextafter(found.bounds[1], 1)
     return replace(
         found,
         bounds=bounds,
         attained=bounds if probability.is_exact else found.attained,
         mean=probability.mean and flipped(probability.mean),
-        sampling=found.sampling or probability.sampling,
+        sampling=sampling
+        and replace(sampling, quantile_errors=(found.sampling or sampling).quantile_errors),
     )
 
 

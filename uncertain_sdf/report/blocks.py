@@ -41,6 +41,8 @@ class Points:
 
 Block = Figure | Table | Points
 
+MOST_UNWRAPPED = 24
+
 Entry = str | int | float | Quantity | None
 
 
@@ -59,9 +61,10 @@ class Listing:
         quantities = [own for row in shown for own in row if isinstance(own, Quantity)]
         notes = [self.note, f"Basis: {wording.common_standing(quantities)}." * bool(quantities)]
         notes += [f"{len(self.rows) - len(shown):,} more {more}."] * (len(shown) < len(self.rows))
-        tight = {n for row in shown for n, own in enumerate(row) if not isinstance(own, str | None)}
         rows = [[*map(_as_text, row)] for row in shown]
-        return Table(self.title, self.heading, rows, sorted(tight), " ".join(filter(None, notes)))
+        columns = enumerate(zip(*rows, strict=True))
+        tight = [n for n, cells in columns if max(map(len, cells)) <= MOST_UNWRAPPED]
+        return Table(self.title, self.heading, rows, tight, " ".join(filter(None, notes)))
 
 
 def _as_text(entry: Entry) -> str:

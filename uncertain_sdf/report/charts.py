@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -61,7 +62,12 @@ class Axis:
         decade = 10.0 ** math.floor(math.log10(rough))
         step = decade * next(size for size in (1, 2, 5, 10) if size * decade >= rough)
         counts = range(math.ceil(self.low / step - 1e-9), math.floor(self.high / step + 1e-9) + 1)
-        return [(count * step, f"{count * step:g}".replace("e-0", "e-")) for count in counts]
+        values = [count * step for count in counts]
+        is_tiny = max(-self.low, self.high) < 1e-3
+        return [
+            (own, re.sub(r"\.?0*e-0?", "e-", f"{own:.5e}") if own and is_tiny else f"{own:g}")
+            for own in values
+        ]
 
     def bands(self) -> list[tuple[float, float, int]]:
         """The SIL bands in view, each with its ends and its level."""

@@ -16,6 +16,7 @@ from uncertain_sdf.report.sections import section_of
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.model import Model, Named
 from uncertain_sdf.systems.network.node import Vertices
+from uncertain_sdf.systems.sif.vote import Vote
 from uncertain_sdf.systems.spec import Spec
 from uncertain_sdf.uncertainty.units import Dimension
 
@@ -140,8 +141,8 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
     elif isinstance(item, Mapping):
         for key, entry in item.items():
             yield from _decisions(entry, f"{path}{key}.")
-    elif type(item) is tuple and all(isinstance(entry, str) for entry in item):
-        yield Stated(path.removesuffix("."), ", ".join(item))
+    elif type(item) is tuple and all(isinstance(own, str | float | Vote) for own in item):
+        yield Stated(path.removesuffix("."), ", ".join(map(str, item)))
     elif type(item) is tuple:
         for position, entry in enumerate(item, 1):
             yield from _within(entry, f"{path}{position}.")

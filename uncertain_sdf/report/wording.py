@@ -171,6 +171,8 @@ def standing(quantity: Quantity) -> str:
     """What the bounds rest on."""
     if quantity.is_exact:
         return "exact"
+    if quantity.bounds == (0, 1) and quantity.attained[0] == quantity.attained[1]:
+        return "nothing narrower is guaranteed"
     return f"an enclosure; {span(quantity.attained)} is attained"
 
 

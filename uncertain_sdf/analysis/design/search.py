@@ -82,7 +82,8 @@ class Search:
     def nearest(self) -> Choice:
         """Nearest to the target, then to the limit on trips, and then the cheapest."""
         sums, choices = self._undominated(math.inf)
-        return choices[np.lexsort(np.maximum(sums[:, 1:] / self.limits, 0.999).T[::-1])[0]]
+        excess = np.maximum(sums[:, 1:] / self.limits, 0.999)
+        return choices[int(np.lexsort(excess.T[::-1])[0])]
 
     def cheapest(self, known: Sequence[Choice]) -> tuple[Choice, tuple[Wiring, ...]] | None:
         """The optimum; or if the budget runs out, the best that was found or is among `known`."""

@@ -30,7 +30,9 @@ def blocks(model: SIF, result: Result) -> list[Block]:
     """The subsystems in series, each with its channels and vote."""
     groups = {name: own.layout(model.place / name) for name, own in model.subsystems.items()}
     parts = [_group(group, name) for name, group in groups.items()]
-    return [Figure("Block diagram", draw_chain(parts, f"Block diagram of {model.name}"))]
+    links = "; ".join(f"{name} to {', '.join(own)}" for name, own in model.connections.items())
+    note = links and f"The picture shows all links, but these channels have only some: {links}."
+    return [Figure("Block diagram", draw_chain(parts, f"Block diagram of {model.name}"), note)]
 
 
 def _group(group: Group, title: str = "") -> Part:
