@@ -3,8 +3,11 @@
 from __future__ import annotations
 
 import difflib
+import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from importlib import import_module
+from typing import Any
 
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a place in a study."""
@@ -95,3 +98,16 @@ def did_you_mean(word: object, choices: Iterable[str], *, always: bool = False) 
         by_lower_case = {text: by_lower_case[text]} if text in by_lower_case else {}
     nearest = difflib.get_close_matches(text, by_lower_case, n=1, cutoff=0 if always else 0.6)
     return f"; did you mean '{by_lower_case[nearest[0]]}'?" if nearest else ""
+
+
+def needing_extra(module: str, extra: str = "bayes") -> Any:
+    """A module that is installed only with an extra."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")  # notices to developers about versions to come
+            return import_module(module)
+    except ImportError as error:
+        raise InputError(
+            f"this needs the extra '{extra}' ({error}); "
+            f'in a checkout of uncertain-sdf, run: pip install ".[{extra}]"'
+        ) from None

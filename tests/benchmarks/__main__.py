@@ -5,7 +5,17 @@ import os
 import platform
 import sys
 
-NAMES = ["aralia", "plant", "importance", "report", "network", "synthesis", "design", "statechart"]
+NAMES = [
+    "aralia",
+    "plant",
+    "importance",
+    "report",
+    "network",
+    "synthesis",
+    "design",
+    "statechart",
+    "workshop",
+]
 
 if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.machine()}, {os.cpu_count()} cores")

@@ -1,6 +1,5 @@
 import hashlib
 import os
-import shutil
 import subprocess
 
 import openpyxl
@@ -9,7 +8,8 @@ from lxml import html
 from matplotlib.figure import Figure
 
 import uncertain_sdf as usdf
-from tests.support import PRESSURE_VESSEL, ROOT, close, command_line, unavailable
+from tests.browser import chromium
+from tests.support import PRESSURE_VESSEL, ROOT, close, command_line
 from uncertain_sdf.analysis.kinds import KINDS
 from uncertain_sdf.report import page
 from uncertain_sdf.report.sections import section_of
@@ -108,14 +108,10 @@ def test_the_same_inputs_give_the_same_bytes(write, tmp_path, name):
 
 
 def test_a_browser_shows_it_whole_and_offline(report, write):
-    from playwright.sync_api import sync_playwright
-
-    chromium = shutil.which("chromium") or unavailable("Chromium is not installed")
     path = report(write(AWKWARD), PRESSURE_VESSEL, *sorted(ROOT.glob("models/*.yaml")))
     requests, messages = [], []
-    with sync_playwright() as playwright:
-        quiet = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
-        tab = playwright.chromium.launch(executable_path=chromium, args=quiet).new_page()
+    with chromium() as browser:
+        tab = browser.new_page()
         tab.on("request", lambda request: requests.append(request.url))
         tab.on("console", lambda message: messages.append(message.text))
         tab.on("pageerror", messages.append)

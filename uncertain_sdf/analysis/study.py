@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from uncertain_sdf.analysis.assessment import assess, formulated
 from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.budget import progress
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
@@ -52,6 +53,7 @@ class Study:
         self.title, self.confidence = title, read_confidence(confidence)
         self.warnings: tuple[Problem, ...] = ()
         self.files: tuple[tuple[str, str], ...] = ()
+        self.workshops: tuple[WorkshopRecord, ...] = ()
         self.locate: Locator = lambda problem: problem
         self.models: dict[str, Model] = {}
         problems = Problems()

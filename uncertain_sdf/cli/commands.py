@@ -144,7 +144,7 @@ def report(
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting, running
 
-    reporting.write_report(files, output, model, running.checked(locals()), values)
+    reporting.report(files, output, model, running.checked(locals()), values)
 
 
 @app.command()
@@ -207,6 +207,30 @@ def design(
 
     if not designing.design(file, model, output, running.checked(locals()), as_json=json):
         raise typer.Exit(NOT_MET)
+
+
+@app.command()
+def workshop(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file.")],
+    database: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Keep the answers here, and not beside the study."),
+    ] = None,
+    host: Annotated[
+        str, typer.Option(metavar="ADDRESS", help="Listen here. Phones need more than loopback.")
+    ] = "127.0.0.1",
+    port: Annotated[int, typer.Option(metavar="N", help="Listen on this port.")] = 8508,
+    url: Annotated[
+        str | None, typer.Option("--url", metavar="URL", help="Where the experts' links lead.")
+    ] = None,
+    new_link: Annotated[
+        bool, typer.Option("--new-link", help="Revoke the facilitator's earlier link.")
+    ] = False,
+) -> None:
+    """Serve an elicitation workshop, in which experts answer in a browser."""
+    from uncertain_sdf.cli import serving
+
+    serving.serve(file, database, host, port, url, new_link=new_link)
 
 
 @app.command()

@@ -7,13 +7,12 @@ from typing import Any
 
 from uncertain_sdf.cli import console, running
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import Source, replacing
+from uncertain_sdf.formats.files import Source
 from uncertain_sdf.report.dossier import Dossier
+from uncertain_sdf.report.writing import CONTENTS, write_report
 
-CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
 
-
-def write_report(
+def report(
     files: list[Path],
     output: Path,
     wanted: list[str] | None,
@@ -43,15 +42,7 @@ def write_report(
             | ({"model": ", ".join(wanted)} if wanted else {})
             | ({"values": values.name} if values else {})
         )
-        dossier = Dossier(title, models, results, digests, stated)
-        with replacing(output) as temporary:
-            if output.suffix.lower() == ".xlsx":
-                from uncertain_sdf.report.workbook import write_workbook
-
-                write_workbook(dossier, temporary)
-            else:
-                from uncertain_sdf.report.page import render
-
-                temporary.write_bytes(render(dossier).encode(errors="replace"))
+        workshops = [own for study, _ in selection for own in study.workshops]
+        write_report(Dossier(title, models, results, digests, stated, workshops), output)
     running.warn(results)
     console.say(f"Wrote {output}", error=True)

@@ -36,7 +36,7 @@ RULES = (
     "disjunctive",
 )
 HIGH_CONFLICT = 0.5
-_WEIGHTED = RULES[:3]
+WEIGHTED_RULES = RULES[:3]
 _LEVELS = np.arange(20) / 20
 
 
@@ -64,7 +64,7 @@ def combine(
         raise InputError(f"there is no rule '{rule}'{did_you_mean(rule, RULES, always=True)}")
     if not opinions:
         raise InputError("there are no opinions to combine")
-    if weights is not None and rule not in _WEIGHTED:
+    if weights is not None and rule not in WEIGHTED_RULES:
         raise InputError(f"the rule {rule} takes no weights; use a discount")
     shares = _by_expert("weight", weights, opinions, 1.0 if weights is None else None)
     if not sum(shares):
@@ -116,7 +116,7 @@ class _Pooling:
     @property
     def summary(self) -> str:
         weighted = [f"{n} {w:.2f}" for n, w in zip(self.names, self.weights, strict=True)]
-        experts = ", ".join(weighted if self.rule in _WEIGHTED else self.names)
+        experts = ", ".join(weighted if self.rule in WEIGHTED_RULES else self.names)
         return f"{self.rule} of {experts}; conflict {self.conflict:.2f}"
 
     def of_masses(self, opinions: Sequence[Any], frame: Any) -> Masses:
@@ -146,7 +146,7 @@ class _Pooling:
             if any(self.discounts) or not all(_is_one_distribution(own) for own in values):
                 raise InputError("a logarithmic pool takes precise distributions, and no discount")
             return logarithmic_pool(values, self.weights) or self._refuse()
-        if is_finite or self.rule not in (*_WEIGHTED, "envelope"):
+        if is_finite or self.rule not in (*WEIGHTED_RULES, "envelope"):
             found = masses.by_rule(self.rule, focal, self.weights, INTERVALS, whole)
             return Interval(*next(iter(found))) if len(found) == 1 else Belief(found.items())
         if self.rule == "envelope":
@@ -167,9 +167,9 @@ class _Pooling:
             masses.discounted(own, rate, frame)
             for own, rate in zip(opinions, self.discounts, strict=True)
         ]
-        together = masses.jointly(opinions, lattice.meet)
-        self.conflict = min(together.get(None, 0.0), 1.0)
-        if together.keys() == {None} and self.rule in ("dempster", "logarithmic_pool"):
+        agreement = lattice.agreement(opinions)
+        self.conflict = max(round(1 - agreement, 14), 0.0)
+        if not agreement and self.rule in ("dempster", "logarithmic_pool"):
             self._refuse()
         return opinions
 

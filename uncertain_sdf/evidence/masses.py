@@ -8,18 +8,26 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from functools import reduce
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.uncertainty.value import Range
+
+MOST_PAIRS = 200_000
 
 Focal = dict[Any, float]
 """Masses on sets of one kind. None stands for the empty set."""
 
 
 class Lattice(NamedTuple):
-    """How two sets of one kind meet, or do not, and what holds them both."""
+    """How two sets of one kind meet, or do not, and what holds them both.
+
+    `agreement` is the chance that one set from each of several opinions have something in common.
+    """
 
     meet: Callable[[Any, Any], Any]
     join: Callable[[Any, Any], Any]
+    agreement: Callable[[Sequence[Focal]], float]
 
 
 def _overlap(a: Range, b: Range) -> Range | None:
@@ -27,8 +35,25 @@ def _overlap(a: Range, b: Range) -> Range | None:
     return (low, high) if low <= high else None
 
 
-SETS = Lattice(lambda a, b: a & b or None, frozenset.union)
-INTERVALS = Lattice(_overlap, lambda a, b: (min(a[0], b[0]), max(a[1], b[1])))
+def _agreement_of_sets(opinions: Sequence[Focal]) -> float:
+    return math.fsum(mass for focal, mass in jointly(opinions, SETS.meet).items() if focal)
+
+
+def _agreement_of_intervals(opinions: Sequence[Focal]) -> float:
+    """Summed over where the overlap starts: all hold that point, but not all start before it."""
+    starts = np.unique([low for own in opinions for low, _ in own])[:, None]
+    holding = earlier = np.ones(len(starts))
+    for own in opinions:
+        (lows, highs), masses = np.array(list(own)).T, np.array(list(own.values()))
+        holding = holding * (((lows <= starts) & (starts <= highs)) @ masses)
+        earlier = earlier * (((lows < starts) & (starts <= highs)) @ masses)
+    return float(np.sum(holding - earlier))
+
+
+SETS = Lattice(lambda a, b: a & b or None, frozenset.union, _agreement_of_sets)
+INTERVALS = Lattice(
+    _overlap, lambda a, b: (min(a[0], b[0]), max(a[1], b[1])), _agreement_of_intervals
+)
 
 
 class Masses(Mapping[frozenset[Hashable], float]):
@@ -94,6 +119,8 @@ def jointly(opinions: Sequence[Focal], operation: Callable[[Any, Any], Any]) -> 
     """Take one set from each independent opinion, and apply a meet or a join."""
 
     def pair(first: Focal, second: Focal) -> Focal:
+        if len(first) * len(second) > MOST_PAIRS:
+            raise InputError("these are too many opinions for this rule; use a mixture")
         return added(
             (a and operation(a, b), m * n) for a, m in first.items() for b, n in second.items()
         )

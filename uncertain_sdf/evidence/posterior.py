@@ -4,14 +4,12 @@ from __future__ import annotations
 
 import hashlib
 import math
-import warnings
 from collections.abc import Iterator, Mapping
-from importlib import import_module
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.errors import InputError, did_you_mean, needing_extra
 from uncertain_sdf.uncertainty.units import Dimension
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range, Value
 
@@ -178,16 +176,3 @@ class Posterior(Mapping[str, Draws]):
 
     def __len__(self) -> int:
         return len(self.draws)
-
-
-def needing_extra(module: str) -> Any:
-    """A module of the extra `bayes`."""
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # notices to developers about versions to come
-            return import_module(module)
-    except ImportError as error:
-        raise InputError(
-            f"this needs the extra 'bayes' ({error}); "
-            'in a checkout of uncertain-sdf, run: pip install ".[bayes]"'
-        ) from None

@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 
 from uncertain_sdf.budget import progress
-from uncertain_sdf.errors import InputError
-from uncertain_sdf.evidence.posterior import Diagnostics, Posterior, needing_extra
+from uncertain_sdf.errors import InputError, needing_extra
+from uncertain_sdf.evidence.posterior import Diagnostics, Posterior
 from uncertain_sdf.uncertainty.units import Dimension
 from uncertain_sdf.uncertainty.value import Floats
 

@@ -10,10 +10,10 @@ from pathlib import Path
 
 import numpy as np
 
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import InputError, needing_extra
 from uncertain_sdf.evidence.cooke import Panel, Question, on_scale
 from uncertain_sdf.evidence.field_data import Count, FailureLog
-from uncertain_sdf.evidence.posterior import Diagnostics, Posterior, needing_extra
+from uncertain_sdf.evidence.posterior import Diagnostics, Posterior
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, each_row
 from uncertain_sdf.systems.readers import one_of, read_flag

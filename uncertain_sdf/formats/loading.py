@@ -39,7 +39,7 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
                 studies.append(_noting(read_network_study(source), [source]))
             elif holds_cut_sets(source):
                 studies.append(_noting(read_cut_set_study(source), [source]))
-            elif source.suffix in (".xml", ".opsa") or _STARTS_AS_XML.match(source.content):
+            elif _is_xml(source):
                 open_psa.append(source)
             else:
                 studies.append(_noting(_read_one(source), [source]))
@@ -50,6 +50,15 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
             studies.append(_noting(read_open_psa(open_psa), open_psa))
     problems.raise_if_any()
     return studies
+
+
+def is_study_file(source: Source) -> bool:
+    """Whether a file is none of the other formats."""
+    return not any(test(source) for test in (is_network, holds_cut_sets, _is_xml, is_table))
+
+
+def _is_xml(source: Source) -> bool:
+    return source.suffix in (".xml", ".opsa") or bool(_STARTS_AS_XML.match(source.content))
 
 
 def _read_one(source: Source) -> Study:

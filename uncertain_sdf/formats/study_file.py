@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.kinds import KINDS, LIBRARIES, nested_schemas
+from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.notation import Notation
@@ -50,6 +51,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "title": readers.TEXT,
     "description": readers.TEXT,
     "confidence": readers.CONFIDENCE,
+    "workshops": readers.list_of(WorkshopRecord.reader()),
 }
 _SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
     "parameters": _read_named_parameter,
@@ -105,6 +107,7 @@ def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) 
     with problems.at():
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
         study = Study(models, title=settings.get("title", ""), confidence=confidence)
+        study.workshops = settings.get("workshops", ())
     problems.raise_if_any()
     return study
 

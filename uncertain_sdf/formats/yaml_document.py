@@ -15,21 +15,35 @@ from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
 from ruamel.yaml.reader import ReaderError
 
-from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.errors import InputError, KeyPath, Problem
 from uncertain_sdf.formats.files import Source
 
 MOST_DEPTH = 100
 MOST_ALIASED_ITEMS = 2_000_000
 
 
+Span = tuple[int, int]
+"""Where something starts and ends in the text. That of a key's value starts right after the key."""
+
+
 class _Mapping(dict[str, Any]):
-    __slots__ = ("lines",)
+    __slots__ = ("is_flow", "lines", "spans")
+    is_flow: bool
     lines: dict[str, int]
+    spans: dict[str, Span]
 
 
 class _List(list[Any]):
-    __slots__ = ("lines",)
+    __slots__ = ("is_flow", "lines", "spans")
+    is_flow: bool
     lines: dict[int, int]
+    spans: dict[int, Span]
+
+
+def _opened(kind: type[_Mapping | _List], *, is_flow: bool = False) -> _Mapping | _List:
+    container = kind()
+    container.is_flow, container.lines, container.spans = is_flow, {}, {}
+    return container
 
 
 @dataclass
@@ -40,8 +54,10 @@ class _Open:
     anchor: str | None
     line: int
     items_before: int
+    start: int = 0
     key: str | None = None
     key_line: int = 0
+    key_end: int = 0
 
 
 class Document:
@@ -51,11 +67,14 @@ class Document:
         self.source = source
         self.problems: list[Problem] = []
         self._anchors: dict[str, tuple[object, int]] = {}
+        self.aliases: list[tuple[Span, object]] = []
+        self.span: Span = 0, 0
         self._items = self._aliased = 0
         text = source.text()
         if text.lstrip().startswith("{"):
             text = text.replace("\t", " ")  # JSON may be indented with tabs
         text = re.sub(r"[\t\xa0 ]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
+        self.text = text
         try:
             self.data = self._build(YAML(typ="safe", pure=True).parse(text))
         except MarkedYAMLError as error:
@@ -67,6 +86,15 @@ class Document:
             if isinstance(error, InputError):
                 raise
             raise source.error(f"this is not valid YAML: {error}") from None
+
+    def has(self, path: KeyPath) -> bool:
+        """Whether something stands at `path`."""
+        item = self.data
+        for key in path:
+            if key not in getattr(item, "spans", ()):
+                return False
+            item = item[key]
+        return True
 
     def locate(self, problem: Problem) -> Problem:
         """`problem`, with this file and the line that its path leads to."""
@@ -80,30 +108,35 @@ class Document:
         return replace(problem, file=self.source.name, line=line)
 
     def _build(self, stream: Iterable[Any]) -> Any:
-        documents = _List()
-        documents.lines = {}
+        documents, end = _opened(_List), 0
         stack = [_Open(documents, None, 1, 0)]
         for event in stream:
-            line = event.start_mark.line + 1
+            line, start = event.start_mark.line + 1, event.start_mark.index
             if isinstance(event, events.CollectionStartEvent):
                 if len(stack) > MOST_DEPTH:
                     raise self.source.error(f"nested more than {MOST_DEPTH} levels deep", line)
-                container = _Mapping() if isinstance(event, events.MappingStartEvent) else _List()
-                container.lines = {}
-                stack.append(_Open(container, event.anchor, line, self._items))
+                kind = _Mapping if isinstance(event, events.MappingStartEvent) else _List
+                container = _opened(kind, is_flow=bool(event.flow_style))
+                stack.append(_Open(container, event.anchor, line, self._items, start))
             elif isinstance(event, events.CollectionEndEvent):
                 done = stack.pop()
+                end = event.end_mark.index if done.container.is_flow else end
                 self._remember(done.anchor, done.container, self._items - done.items_before)
-                self._put(stack[-1], done.container, done.line)
+                self._put(stack[-1], done.container, done.line, (done.start, end))
             elif isinstance(event, events.AliasEvent):
-                self._put(stack[-1], self._recall(event.anchor, line), line)
+                end = event.end_mark.index
+                self.aliases.append(((start, end), self._recall(event.anchor, line)))
+                self._put(stack[-1], self.aliases[-1][1], line, (start, end))
             elif isinstance(event, events.ScalarEvent):
-                scalar = _scalar(event)
+                scalar, end = _scalar(event), event.end_mark.index
+                end -= event.style in ("|", ">") and self.text[end - 1] == "\n"
                 self._remember(event.anchor, scalar, 1)
-                self._put(stack[-1], scalar, line)
+                self._put(stack[-1], scalar, line, (start, end))
+        assert isinstance(documents, _List)
         stated = [index for index, document in enumerate(documents) if document is not None]
         if len(stated) > 1:
             raise self.source.error("a second document starts here", documents.lines[stated[1]])
+        self.span = documents.spans[stated[0]] if stated else self.span
         return documents[stated[0]] if stated else None
 
     def _remember(self, anchor: str | None, item: object, size: int) -> None:
@@ -120,16 +153,16 @@ class Document:
             raise self.source.error(f"aliases repeat more than {MOST_ALIASED_ITEMS:,} items", line)
         return item
 
-    def _put(self, into: _Open, item: Any, line: int) -> None:
+    def _put(self, into: _Open, item: Any, line: int, span: Span) -> None:
         self._items += 1
         container = into.container
         if isinstance(container, _List):
-            container.lines[len(container)] = line
+            container.lines[len(container)], container.spans[len(container)] = line, span
             container.append(item)
         elif into.key is None:
             if not isinstance(item, str):
                 raise self.source.error("a key must be a name", line)
-            into.key, into.key_line = item.strip(), line
+            into.key, into.key_line, into.key_end = item.strip(), line, span[1]
         else:
             key, into.key = into.key, None
             if key == "<<":
@@ -139,12 +172,14 @@ class Document:
                 self.problems.append(self.source.problem(cause, into.key_line))
             else:
                 container[key], container.lines[key] = item, into.key_line
+                container.spans[key] = into.key_end, span[1]
 
     def _merge(self, container: _Mapping, merged: object, line: int) -> None:
         for mapping in merged if isinstance(merged, list) else [merged]:
-            if not isinstance(mapping, dict):
+            if not isinstance(mapping, _Mapping):
                 raise self.source.error("<< takes a mapping, or a list of them", line)
-            container.update((key, item) for key, item in mapping.items() if key not in container)
+            for key in [own for own in mapping if own not in container]:
+                container[key], container.spans[key] = mapping[key], mapping.spans[key]
 
     def _syntax_error(self, error: MarkedYAMLError) -> InputError:
         cause = f"this is not valid YAML: {error.problem}"

@@ -29,23 +29,35 @@ def in_one_line(item: object) -> str:
     )
 
 
+def in_flow(item: object, indent: str) -> str:
+    """In flow style, over as many lines as it takes."""
+    whole, inner = in_one_line(item), f"{indent}  "
+    if len(indent) + len(whole) < WIDTH - 20 or not isinstance(item, Mapping | list | tuple):
+        return whole
+    if isinstance(item, Mapping):
+        entries = [f"{in_one_line(key)}: {in_flow(own, inner)}" for key, own in item.items()]
+    else:
+        entries = [in_flow(own, inner) for own in item]
+    return f"{whole[0]}\n{inner}" + f",\n{inner}".join(entries) + whole[-1]
+
+
 def lines(item: Mapping[str, object], indent: str = "", flow_from: int = 2) -> Iterator[str]:
     """In block style, but from the depth `flow_from` on in one line where that fits."""
     for key, entry in item.items():
-        start, flow = (
-            f"{indent}{in_one_line(key)}:",
-            in_one_line(entry) if flow_from <= 1 or not isinstance(entry, Mapping) else "",
-        )
-        fits = flow and len(start) + len(flow) < WIDTH
+        start, flow = f"{indent}{in_one_line(key)}:", in_one_line(entry)
+        fits = len(start) + len(flow) < WIDTH and (flow_from <= 1 or not isinstance(entry, Mapping))
         if isinstance(entry, Mapping) and entry and not fits:
             yield start
             yield from lines(entry, f"{indent}  ", flow_from - 1)
         elif (
             isinstance(entry, list | tuple)
             and not fits
-            and all(isinstance(own, Mapping) for own in entry)
+            and all(own and isinstance(own, Mapping) for own in entry)
         ):
             yield start
-            yield from (f"{indent}  - {in_one_line(own)}" for own in entry)
+            for own in entry:
+                is_short = len(indent) + len(in_one_line(own)) + 4 < WIDTH
+                first, *others = [in_one_line(own)] if is_short else lines(own, f"{indent}    ", 1)
+                yield from [f"{indent}  - {first.lstrip()}", *others]
         else:
-            yield f"{start} {in_one_line(entry)}"
+            yield f"{start} {flow}"

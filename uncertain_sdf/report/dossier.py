@@ -8,6 +8,7 @@ from pathlib import PurePath
 from typing import NamedTuple
 
 from uncertain_sdf import __version__
+from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED
 from uncertain_sdf.propagation.quantity import Quantity
@@ -58,6 +59,7 @@ class Dossier:
     files: Sequence[tuple[str, str]]
     """Each input file's name and SHA-256."""
     options: Mapping[str, object]
+    workshops: Sequence[WorkshopRecord] = ()
 
     @property
     def worst_first(self) -> list[str]:

@@ -19,6 +19,7 @@ from uncertain_sdf.report.blocks import Block, Figure, Points, Table
 from uncertain_sdf.report.dossier import Dossier, basis, short
 from uncertain_sdf.report.sections import headline, leading_measure, listings, section_of
 from uncertain_sdf.report.wording import figure, percent, span
+from uncertain_sdf.report.workshop_record import workshop_listings
 
 MOST_ROWS = 200
 
@@ -57,6 +58,10 @@ def render(dossier: Dossier) -> str:
             dossier=dossier,
             lead=lead,
             sections=sections,
+            workshops=[
+                [own.as_table(len(own.rows), "") for own in workshop_listings(record)]
+                for record in dossier.workshops
+            ],
             closing=closing,
             **_summary({name: results[name] for name in names}),
         )

@@ -11,14 +11,15 @@ from pathlib import Path
 from typing import Any
 
 from openpyxl import Workbook
-from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 from openpyxl.styles import Font
 from openpyxl.utils import get_column_letter
 
+from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import sections, wording
 from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.dossier import Dossier
+from uncertain_sdf.report.workshop_record import workshop_listings
 
 Row = Sequence[object]
 
@@ -45,7 +46,6 @@ _VERDICT = (
     "margin",
     "architecture_assessed",
 )
-_LONGEST_TEXT = 32_767
 
 
 def write_workbook(dossier: Dossier, path: Path) -> None:
@@ -141,12 +141,12 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
         ),
     )
     found: dict[tuple[str, ...], list[Row]] = {}
-    for name, result in results:
-        for listing in sections.listings(result):
-            heading, rows = _in_columns(listing)
-            found.setdefault((listing.title, "model", *heading), []).extend(
-                (name, *row) for row in rows
-            )
+    listed = [("model", name, own) for name, result in results for own in sections.listings(result)]
+    for number, record in enumerate(dossier.workshops, 1):
+        listed += [("workshop", str(number), own) for own in workshop_listings(record)]
+    for noun, name, listing in listed:
+        heading, rows = _in_columns(listing)
+        found.setdefault((listing.title, noun, *heading), []).extend((name, *row) for row in rows)
     yield from ((title, heading, rows) for (title, *heading), rows in found.items())
     notes = [*dossier.provenance, *(("Warning", own) for own in dossier.warnings)]
     yield (
@@ -202,8 +202,7 @@ def _add_sheet(book: Workbook, title: str, heading: Sequence[str], rows: Iterabl
         for column, value in enumerate(row):
             cell = sheet.cell(number, column + 1)
             if isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
-                cell.value = ILLEGAL_CHARACTERS_RE.sub("", str(value))[:_LONGEST_TEXT] or None
-                cell.data_type = "s"  # never a formula, whatever it starts with
+                put_text(cell, str(value))
                 widths[column] = max(widths[column], min(len(str(value)), 70))
             elif isinstance(value, int | float):
                 cell.value = value

@@ -66,6 +66,8 @@ class Input(NamedTuple):
     parameter: Parameter
     source: str
     role: Role
+    path: KeyPath
+    """Where it is stated."""
 
     @property
     def written(self) -> str:
@@ -133,7 +135,7 @@ class Inputs:
                 for caution in value.cautions:
                     self.warn(caution, reported)
                 value = self._spread(value, role, parameter)
-                used = Input(value, parameter, origin, role)
+                used = Input(value, parameter, origin, role, own.path)
                 value = self._leaf(name, identity, used, reported)
             self._expressions[identity, role] = value
         return self._expressions[identity, role]

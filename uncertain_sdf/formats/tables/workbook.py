@@ -14,6 +14,7 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet
 
 MOST_UNPACKED_BYTES = 500 * 2**20
+LONGEST_TEXT = 32_767
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -91,3 +92,9 @@ def _fill_merged(sheet: Sheet, merges: list[str]) -> None:
             for row in range(top + 1, min(bottom, last_row) + 1):
                 if row in sheet.rows:
                     sheet.rows[row][column] = cell
+
+
+def put_text(cell: Any, text: str) -> None:
+    """Write text into a cell. It is never a formula, whatever it starts with."""
+    cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", text)[:LONGEST_TEXT] or None
+    cell.data_type = "s"

@@ -1,0 +1,98 @@
+"""The study with the pooled answers in it, and its report."""
+
+from __future__ import annotations
+
+from itertools import count
+from pathlib import Path
+
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import replacing
+from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.yaml_editing import Editor
+from uncertain_sdf.report.dossier import Dossier
+from uncertain_sdf.report.writing import CONTENTS, write_report
+from uncertain_sdf.uncertainty.units import read_number
+from uncertain_sdf.workshop.answers import KINDS
+from uncertain_sdf.workshop.pooling import Pooling
+from uncertain_sdf.workshop.store import Question
+from uncertain_sdf.workshop.subject import Subject
+
+
+def exported_text(subject: Subject, pooling: Pooling) -> str:
+    """The original text, with each pool in place of its parameter and the record at the end."""
+    if not pooling.values():
+        raise InputError("there is nothing to export until answers about the study are revealed")
+    editor = Editor(subject.source)
+    for question in pooling.parameters:
+        editor.put(subject.parameters[question.title].path, _pool(pooling, question))
+    editor.put(("workshops",), [*(editor.data.get("workshops") or ()), _record(pooling)])
+    return editor.text
+
+
+def _pool(pooling: Pooling, question: Question) -> dict[str, object]:
+    weights = pooling.weights_for(question)
+    opinions = {label: own.data for label, own in pooling.latest[question].items()}
+    return {
+        "experts": {
+            "rule": pooling.rule,
+            "opinions": opinions,
+            **({"weights": weights} if weights else {}),
+        }
+    }
+
+
+def _record(pooling: Pooling) -> dict[str, object]:
+    questions, order = {own.id: own for own in pooling.questions}, list(pooling.labels)
+    entries = sorted(
+        pooling.entries, key=lambda own: (own.question, own.round, order.index(own.expert))
+    )
+    record = {
+        "rule": pooling.rule,
+        "weighting": pooling.weighting if pooling.weights else "equal",
+        "questions": {own.title: _described(own) for own in pooling.questions},
+        "scores": {
+            label: {name: f"{number:.4g}" for name, number in own._asdict().items()}
+            for label, own in pooling.scores.items()
+        },
+        "answers": [
+            {
+                "question": questions[own.question].title,
+                "round": own.round,
+                "expert": pooling.labels[own.expert],
+                "answer": own.answer.as_typed(),
+            }
+            | ({"reasoning": own.answer.reasoning} if own.answer.reasoning else {})
+            for own in entries
+        ],
+    }
+    return {name: own for name, own in record.items() if own}
+
+
+def _described(question: Question) -> dict[str, str]:
+    keys = {"context": question.context} if question.context else {}
+    if question.truth is not None:
+        unit = KINDS[question.kind].units[0]
+        keys["true_value"] = (
+            f"{question.truth / read_number(f'1 {unit}').number:.10g} {unit}".strip()
+        )
+    return keys
+
+
+def export(subject: Subject, pooling: Pooling) -> tuple[Path, Path]:
+    """Write the study and its report beside the original, under names that no file has."""
+    text, original = exported_text(subject, pooling), subject.path
+    names = (original.with_name(f"{original.stem}-workshop-{number}.yaml") for number in count(1))
+    path = next(own for own in names if not (own.exists() or own.with_suffix(".html").exists()))
+    with replacing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+        try:
+            load(temporary).check()
+        except InputError as error:
+            raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
+    study = load(path)
+    results = study.analyze(**CONTENTS, effort=min(2 / len(study.models), 1))
+    dossier = Dossier(
+        study.title or path.name, study.models, results, study.files, {}, study.workshops
+    )
+    write_report(dossier, path.with_suffix(".html"))
+    return path, path.with_suffix(".html")

@@ -1,0 +1,136 @@
+"""The revealed answers, weighted and pooled as the facilitator has chosen."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.evidence.combination import WEIGHTED_RULES, combine
+from uncertain_sdf.evidence.cooke import Panel, Score
+from uncertain_sdf.uncertainty.value import Value
+from uncertain_sdf.workshop.answers import LEVELS, PASS, Answer
+from uncertain_sdf.workshop.store import Entry, Expert, Question, Store
+
+RULES = {
+    "mixture": "Mixture: one of them is right",
+    "envelope": "Envelope: all that anyone allows",
+    "logarithmic_pool": "Logarithmic pool, for quantiles only",
+    "disjunctive": "Disjunctive: independent, and one is right",
+    "dempster": "Dempster: independent, and all are right",
+    "yager": "Yager: as Dempster, but conflict is ignorance",
+}
+WEIGHTINGS = {"equal": "Equal", "chosen": "Chosen", "cooke": "Cooke's, from the seed questions"}
+
+
+@dataclass(frozen=True)
+class Pooling:
+    """All that a verdict depends on, so equal poolings give equal verdicts."""
+
+    experts: tuple[Expert, ...]
+    questions: tuple[Question, ...]
+    entries: tuple[Entry, ...]
+    rule: str
+    weighting: str
+    is_anonymous: bool
+
+    @classmethod
+    def of(cls, store: Store) -> Pooling:
+        """Of what is revealed alone. The experts are in the order of their aliases."""
+        with store.database.transaction():
+            entries, questions = store.revealed(), store.questions()
+            heard = {own.expert for own in entries}
+            experts = (own._replace(token=None) for own in store.experts() if own.id in heard)
+            return cls(
+                tuple(sorted(experts, key=lambda own: own.alias)),
+                tuple(questions[own] for own in sorted({own.question for own in entries})),
+                tuple(entries),
+                store.setting("rule"),
+                store.setting("weighting"),
+                store.setting("anonymous"),
+            )
+
+    @cached_property
+    def labels(self) -> dict[int, str]:
+        """What each expert is shown as."""
+        return {own.id: own.alias if self.is_anonymous else own.name for own in self.experts}
+
+    @cached_property
+    def latest(self) -> dict[Question, dict[str, Answer]]:
+        """For each question, each expert's last word, in whichever round it was said."""
+        found: dict[int, dict[int, Answer]] = defaultdict(dict)
+        for entry in self.entries:
+            found[entry.question][entry.expert] = entry.answer
+        return {
+            question: {
+                label: answer
+                for expert, label in self.labels.items()
+                if (answer := found[question.id].get(expert)) and answer.form != PASS
+            }
+            for question in self.questions
+        }
+
+    @property
+    def parameters(self) -> list[Question]:
+        """The questions about the study that someone has answered."""
+        return [own for own, answers in self.latest.items() if answers and not own.is_seed]
+
+    @cached_property
+    def scores(self) -> dict[str, Score]:
+        """Of those who answered a seed question."""
+        seeds = [own for own in self.questions if own.is_seed]
+        answers: dict[str, dict[str, list[float]]] = defaultdict(dict)
+        for seed in seeds:
+            for label, answer in self.latest[seed].items():
+                answers[label][seed.title] = answer.points
+        questions = [(own.title, own.truth, True) for own in seeds]
+        return Panel(LEVELS, questions, answers).scores if answers else {}
+
+    @cached_property
+    def weights(self) -> dict[str, float] | None:
+        """By label; None where they are equal, or the rule takes none."""
+        if self.weighting == "equal" or self.rule not in WEIGHTED_RULES:
+            return None
+        if self.weighting == "chosen":
+            return {self.labels[own.id]: own.weight for own in self.experts}
+        if not self.scores:
+            raise InputError("Cooke's weights need revealed answers to seed questions")
+        combined = {label: float(f"{own.combined:.4g}") for label, own in self.scores.items()}
+        return dict.fromkeys(self.labels.values(), 0.0) | combined
+
+    def weights_for(self, question: Question) -> dict[str, float] | None:
+        """Of those who answered it."""
+        return self.weights and {label: self.weights[label] for label in self.latest[question]}
+
+    @cached_property
+    def pools(self) -> dict[Question, Value | InputError]:
+        """For each of the `parameters`: the pooled value, or why there is none."""
+        pools: dict[Question, Value | InputError] = {}
+        for question in self.parameters:
+            opinions = {label: own.value for label, own in self.latest[question].items()}
+            try:
+                pools[question] = combine(
+                    opinions, rule=self.rule, weights=self.weights_for(question)
+                )
+            except InputError as error:
+                pools[question] = error
+        return pools
+
+    def values(self) -> dict[str, Value]:
+        """The pools by the parameters' names. Raises if one is missing."""
+        values = {}
+        for question, pool in self.pools.items():
+            if isinstance(pool, InputError):
+                raise InputError(f"{question.title}: {pool}")
+            values[question.title] = pool
+        return values
+
+    def alone(self, label: str) -> Mapping[str, Answer]:
+        """One expert's answers, by the parameters' names."""
+        return {
+            own.title: self.latest[own][label]
+            for own in self.parameters
+            if label in self.latest[own]
+        }

@@ -1,0 +1,30 @@
+// What an expert has typed and the server has not acknowledged. It outlives a reload.
+
+import { token } from "./server.js";
+
+const KEY = `usdf-drafts-${token.slice(0, 8)}`;
+
+function stored() {
+  try {
+    return JSON.parse(localStorage.getItem(KEY)) ?? {};
+  } catch {
+    return {};
+  }
+}
+
+/** By question: `typed` is what the form holds, and `outgoing` waits to be acknowledged. */
+export const drafts = stored();
+
+export function keep(question, changes) {
+  drafts[question] = { ...drafts[question], ...changes };
+  try {
+    localStorage.setItem(KEY, JSON.stringify(drafts));
+  } catch {
+    // Without storage, drafts last as long as the page.
+  }
+}
+
+export function newReceipt() {
+  const bytes = crypto.getRandomValues(new Uint8Array(16));
+  return Array.from(bytes, (own) => own.toString(16).padStart(2, "0")).join("");
+}
