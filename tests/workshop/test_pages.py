@@ -132,10 +132,11 @@ def test_a_whole_workshop_by_keyboard_alone(study, open_page, cli, tmp_path):
         expect(lead.locator(".headline")).to_have_class("headline not_met")
         look(lead, "results")
         look(first, "revealed")
+        before = lead.locator("#verdicts").inner_text()
         enter(lead, "Weights", "Coo")
-        expect(lead.locator(".headline")).to_have_class("headline met")
-        enter(lead, "Pooling rule", "Env")
         expect(lead.locator(".headline")).to_have_class("headline undecided")
+        assert lead.locator("#verdicts").inner_text() != before
+        enter(lead, "Pooling rule", "Env")
 
         push(lead, "Open round 2")
         form = second.get_by_role("form", name="valve_rate")

@@ -1,22 +1,11 @@
-"""What a report holds, and its file."""
+"""A report's file."""
 
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
 
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.report.dossier import Dossier
-
-CONTENTS: dict[str, Any] = {
-    "importance": True,
-    "sensitivity": True,
-    "advice": True,
-    "curve": 40,
-    "cut_sets": 10,
-}
-"""The options of the analysis behind a report."""
-
 
 def write_report(dossier: Dossier, path: Path) -> None:
     """A workbook or a page, by the ending. An old file is replaced once the new one is complete."""

@@ -10,7 +10,7 @@ from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.yaml_editing import Editor
 from uncertain_sdf.report.dossier import Dossier
-from uncertain_sdf.report.writing import CONTENTS, write_report
+from uncertain_sdf.report.writing import write_report
 from uncertain_sdf.uncertainty.units import read_number
 from uncertain_sdf.workshop.answers import KINDS
 from uncertain_sdf.workshop.pooling import Pooling
@@ -90,7 +90,7 @@ def export(subject: Subject, pooling: Pooling) -> tuple[Path, Path]:
         except InputError as error:
             raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
     study = load(path)
-    results = study.analyze(**CONTENTS, effort=min(2 / len(study.models), 1))
+    results = study.analyze(advice=False)  # the room is waiting; `usdf report` gives the rest
     dossier = Dossier(
         study.title or path.name, study.models, results, study.files, {}, study.workshops
     )
