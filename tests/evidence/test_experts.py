@@ -1,4 +1,5 @@
 import csv
+import itertools
 import json
 import math
 
@@ -9,6 +10,7 @@ from scipy import stats
 import uncertain_sdf as usdf
 from tests.support import close, event_result, reference
 from uncertain_sdf.evidence import Masses, States, combine, fit_quantiles
+from uncertain_sdf.evidence.masses import INTERVALS, added
 from uncertain_sdf.evidence.notation import Notation
 
 read = Notation().read
@@ -223,3 +225,19 @@ def test_a_plain_table_gives_weights_and_a_value(write, cli):
     assert "'rate' has no answer from low" in run.err
     run = cli("experts", write("\n".join(lines).replace("1,2,3", "3,2,1"), "panel.csv"))
     assert "panel.csv:19: low, for 'rate': the quantiles are out of order" in run.err
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_conflict_is_the_mass_of_the_choices_that_share_no_point(seed):
+    rng = np.random.default_rng(seed)
+    opinions = [
+        [(tuple(sorted(rng.choice(8, 2, replace=False) + 1.0)), mass) for mass in (0.2, 0.3, 0.5)]
+        for _ in range(4)
+    ]
+    apart = sum(
+        math.prod(mass for _, mass in choice)
+        for choice in itertools.product(*opinions)
+        if max(ends[0] for ends, _ in choice) > min(ends[1] for ends, _ in choice)
+    )
+    focal = [added(own) for own in opinions]
+    assert 1 - INTERVALS.agreement(focal) == pytest.approx(apart, abs=1e-12)
