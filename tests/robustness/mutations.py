@@ -57,7 +57,7 @@ def in_words(content, rng):
 def in_names(content, rng):
     """The same change wherever the word stands, so that references to it still hold."""
     name = rng.choice(re.findall(rb"[A-Za-z]\w*", content) or [b"x"])
-    return re.sub(rb"\b%b\b" % name, lambda _, new=rng.choice(WORDS): new.encode(), content)
+    return rng.choice(WORDS).encode().join(re.split(rb"\b%b\b" % name, content))
 
 
 def _replace_one(content, pattern, choices, rng):

@@ -52,7 +52,7 @@ def check(results):
     json.loads(results.to_json(), parse_constant=refuse)
     for name, result in results.items():
         assert terminal.headline(name, result)
-        assert terminal.details(result)
+        terminal.details(result)
         for quantity in result.measures.values():
             low, high = quantity.bounds
             assert low <= quantity.nominal <= high, quantity

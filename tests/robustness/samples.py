@@ -135,11 +135,11 @@ B,rate,,log,200,500,2000
 """
 ANSWERS = """* CLASS ASCII OUTPUT FILE. NQ=   3   QU=   5  50  95
     1        A    1            one LOG  2.00000E+0000  9.00000E+0000  3.00000E+0001
-    1        A    2           rate UNI  1.00000E+0002  3.00000E+0002  9.00000E+0002
+    1        A    2           rate LOG  1.00000E+0002  3.00000E+0002  9.00000E+0002
     2        B    1            one LOG  1.10000E+0001  2.00000E+0001  4.00000E+0001
-    2        B    2           rate UNI  2.00000E+0002  5.00000E+0002  2.00000E+0003
+    2        B    2           rate LOG  2.00000E+0002  5.00000E+0002  2.00000E+0003
 """
-REALISATIONS = "    1            one  1.00000E+0001 LOG\n    2           rate -9.99500E+0002 UNI\n"
+REALISATIONS = "    1            one  1.00000E+0001 LOG\n    2           rate -9.99500E+0002 LOG\n"
 FORMS = {
     "distributions": [
         "{lognormal: {median: [1e-3, 2e-3], error_factor: 3}}",

@@ -10,7 +10,8 @@ import numpy as np
 
 from uncertain_sdf.errors import InputError, did_you_mean
 from uncertain_sdf.evidence.pools import Tabulated
-from uncertain_sdf.uncertainty.distributions import special
+from uncertain_sdf.uncertainty.distributions import SMALLEST_ARGUMENT, special
+from uncertain_sdf.uncertainty.units import LARGEST_NUMBER
 from uncertain_sdf.uncertainty.value import Floats
 
 WEIGHTINGS = ("global", "item", "equal")
@@ -158,10 +159,12 @@ def on_scale(numbers: Sequence[float], question: Question, whose: str) -> Floats
     """Checked, and as logarithms if the question has that scale."""
     values = np.array(numbers, np.float64)
     where = f"{whose}, for '{question.name}'"
-    if len(values) > 1 and np.ptp(values) == 0:
+    if len(values) > 1 and values.min() == values.max():
         raise InputError(f"{where}: all the quantiles are one value")
-    if not np.isfinite(values).all() or np.any(np.diff(values) <= 0):
+    if not np.isfinite(values).all() or np.any(values[1:] <= values[:-1]):
         raise InputError(f"{where}: the quantiles are out of order")
     if question.is_log and values[0] <= 0:
         raise InputError(f"{where}: a logarithmic scale needs values above 0")
+    if not all(own == 0 or SMALLEST_ARGUMENT <= abs(own) <= LARGEST_NUMBER for own in values):
+        raise InputError(f"{where}: numbers run from {SMALLEST_ARGUMENT:g} to {LARGEST_NUMBER:g}")
     return np.log(values) if question.is_log else values

@@ -21,6 +21,7 @@ CutSetLists = dict[str, CutSetList]
 
 _CECILIA_HEADING = re.compile(r"products\s*\((?:\s*\w+\s*\()?\s*'?(.*?)'?\s*\)?\s*\)\s*=")
 _CECILIA_SET = re.compile(r"\{\s*(?:'[^']+'\s*(?:,\s*|(?=\})))*\}")
+_CECILIA_COMMENT = re.compile(r"(?ms)^[^\S\n]*/\*.*?(?:\*/|\Z)")
 _QUOTED = re.compile(r"'([^']+)'")
 _XFTA_HEADING = "minimal-cutsets"
 _NUMBER = re.compile(r"[\d.,]+(?:[eE][+-]?\d+)?")
@@ -33,6 +34,7 @@ _MAPPING = Layout(
     frozenset({"failure", "component", "type"}),
     ("failure", "component"),
     {"event": "failure", "name": "failure", "group": "component"},
+    has_units=False,
 )
 
 
@@ -56,12 +58,15 @@ def read_cut_sets(source: Source) -> CutSetLists:
     text = source.text()
     if text.lstrip().startswith("<"):
         lists = _from_scram(source)
-    elif re.search(rf"(?m)^\s*{_XFTA_HEADING}", text):
+    elif re.search(rf"(?m)^[^\S\n]*{_XFTA_HEADING}", text):
         lists = _from_xfta(source, text)
     else:
         lists = _from_cecilia(source, text)
     found: CutSetLists = {}
-    for name, line, sets in lists:
+    for written, line, sets in lists:
+        name = written.strip()
+        if not (name and name.isprintable()):
+            raise source.error("a list needs a name of printable characters", line)
         if name in found:
             raise source.error(f"this is a second list for '{name}'", line)
         found[name] = CutSetList(dict.fromkeys(sets))
@@ -86,7 +91,7 @@ def _lines(text: str) -> Iterator[tuple[int, str]]:
 
 
 def _from_cecilia(source: Source, text: str) -> _Lists:
-    text = re.sub(r"(?ms)^\s*/\*.*?(?:\*/|\Z)", lambda found: "\n" * found[0].count("\n"), text)
+    text = _CECILIA_COMMENT.sub(lambda found: "\n" * found[0].count("\n"), text)
     name, start = None, 0
     sets: list[tuple[str, ...]] = []
     for number, line in _lines(text):

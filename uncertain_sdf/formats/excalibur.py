@@ -8,11 +8,11 @@ from uncertain_sdf.evidence.cooke import Panel, Question
 from uncertain_sdf.formats.files import Source
 
 _NUMBER = r"-?\d+\.\d+E[+-]\d+"
-_HEADER = re.compile(r"NQ=\s*(\d+)\s+QU=([\d\s.]+)")
+_HEADER = re.compile(r"NQ=\s*(\d{1,9})\s+QU=((?:\s*\d+(?:\.\d*)?(?![\d.]))+)")
 _ANSWER = re.compile(  # in fixed columns: the expert's number and name, then the question's
-    rf"[ \d]{{5}} (.{{8}})[ \d]{{5}} (.*?) +(UNI|LOG)((?: +{_NUMBER})+)", re.IGNORECASE
+    rf"[ \d]{{5}} (.{{8}})[ \d]{{5}} (.{{0,200}}?) +(UNI|LOG)((?: +{_NUMBER})+)", re.IGNORECASE
 )
-_REALISATION = re.compile(rf"\s*\d+ (.*?) +({_NUMBER}) +(?:UNI|LOG)", re.IGNORECASE)
+_REALISATION = re.compile(rf"\s*\d+ (.{{0,200}}?) +({_NUMBER}) +(?:UNI|LOG)", re.IGNORECASE)
 _MISSING = (-999.5, -999.6)
 
 

@@ -73,7 +73,8 @@ class Source:
 
     def text(self, declared: str | None = None) -> str:
         """The content with plain newlines and composed accents, however it was encoded."""
-        text = re.sub(r"\r+\n|\r", "\n", self._decode(declared)).lstrip("\ufeff").rstrip("\x1a\0")
+        text = re.sub(r"(?<!\r)\r+\n|\r", "\n", self._decode(declared))
+        text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             raise self.error("this is not a text file")
         return unicodedata.normalize("NFC", text)
@@ -92,12 +93,17 @@ class Source:
                 raise self.error(f"this is not valid {error.encoding.upper()}", line) from None
         if declared and not declared.lower().startswith("utf"):
             with suppress(LookupError, UnicodeError):
-                return content.decode(declared)
+                return content.decode(_as_windows_means_it(declared))
         page = _code_page(content)
         self.warnings.append(
             self.problem(f"not UTF-8, so read as {page}; if names look wrong, save it as UTF-8")
         )
         return content.decode(page, errors="replace")
+
+
+def _as_windows_means_it(declared: str) -> str:
+    """Windows programs say Latin-1, and write the euro sign and curly quotes all the same."""
+    return "cp1252" if codecs.lookup(declared).name == "iso8859-1" else declared
 
 
 def _code_page(content: bytes) -> str:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -22,6 +23,9 @@ from uncertain_sdf.systems.network.network import Network
 from uncertain_sdf.systems.network.rows import TOLERANCE
 
 _READERS = {".bif": "BIF", ".xmlbif": "XMLBIF", ".xbif": "XMLBIF", ".net": "NET", ".uai": "UAI"}
+_BIF_COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
+_BIF_VARIABLE = re.compile(r"\bvariable\s([^{}\n]{1,999})\n?\{[^{}]*\{([^{}]*)\}")
+_BIF_HEADING = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{")
 ROUNDED = 0.0101
 """A row that misses 1 by no more than this is scaled, with a warning."""
 
@@ -68,15 +72,47 @@ def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
         root = read_xml(source)
         for element in root.iter():
             element.text = (element.text or "").strip()
+        _require_one_table_each(source, [(n.text or "", n.sourceline) for n in root.iter("FOR")])
         text = etree.tostring(root, encoding="unicode")
     else:  # pgmpy sees a block's end only where the brace ends its line
         text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", source.text(), flags=re.MULTILINE)
+        _check_bif_tables(source, text)
     reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
     try:
         model = reader(string=text + "\n").get_model()
     except Exception as error:  # its parsers fail in every way on a broken file
         raise source.error(f"this is not valid {kind} ({type(error).__name__}: {error})") from None
     return nodes_of(model)
+
+
+def _check_bif_tables(source: Source, text: str) -> None:
+    """pgmpy makes room for a whole table before it looks at the numbers."""
+    text = _BIF_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    text = text.replace('"', " ")
+    sizes = {
+        name.strip().lower(): len(_bif_list(states)) for name, states in _BIF_VARIABLE.findall(text)
+    }
+    tables, line, position = [], 1, 0
+    for found in _BIF_HEADING.finditer(text):
+        line, position = line + text.count("\n", position, found.start()), found.start()
+        names = _bif_list(found[1].replace("|", ",")) or [""]
+        if math.prod(sizes.get(own.lower(), 1) for own in names) > len(text):
+            raise source.error(f"the table of '{names[0]}' needs more numbers than there are", line)
+        tables.append((names[0], line))
+    _require_one_table_each(source, tables)
+
+
+def _bif_list(text: str) -> list[str]:
+    return [own.strip() for own in text.split("," if "," in text else None) if own.strip()]
+
+
+def _require_one_table_each(source: Source, tables: Sequence[tuple[str, int | None]]) -> None:
+    """pgmpy would keep the last."""
+    seen = set()
+    for name, line in tables:
+        if name in seen:
+            raise source.error(f"'{name}' has two tables", line)
+        seen.add(name)
 
 
 def _read_uai(source: Source) -> dict[str, dict[str, Any]]:

@@ -38,7 +38,8 @@ def _layout(
         for own in ratings
         for word, end in (("min", "low"), ("max", "high"))
     }
-    return Layout(noun, columns, names[-1:], synonyms | {"corrective action": "action"})
+    synonyms["corrective action"] = "action"
+    return Layout(noun, columns, names[-1:], synonyms, has_units=False)
 
 
 _FMEA_RATINGS = [*FACTORS, *(f"{own}_after" for own in FACTORS)]

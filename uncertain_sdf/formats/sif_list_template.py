@@ -11,7 +11,7 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from uncertain_sdf.formats import sif_list
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.delimited import readings
+from uncertain_sdf.formats.tables.delimited import whole
 from uncertain_sdf.systems.sif.function import SIF
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 
@@ -39,7 +39,7 @@ def write_workbook(example: Path, path: Path) -> None:
     book = Workbook()
     sheet = book.worksheets[0]
     sheet.title = "SIFs"
-    rows = next(readings(Source.open(example))).rows
+    rows = whole(Source.open(example), ",").rows
     for cell in (cell for row in rows.values() for cell in row.values()):
         is_number = cell.text.replace(".", "").isdecimal()
         sheet.cell(cell.row, cell.column, float(cell.text) if is_number else cell.text)

@@ -10,6 +10,18 @@ from uncertain_sdf.formats.files import Source
 
 Element = etree._Element
 
+MOST_ELEMENTS = 10_000_000
+MOST_DEPTH = 256
+MOST_EXPANDED_BYTES, MOST_AMPLIFICATION = 1_000_000, 5
+"""Entities may expand to the first of these, or to the second times the text that was read."""
+
+_LIMITS_OF_LIBXML2 = {
+    "Excessive depth": f"nested more than {MOST_DEPTH} levels deep; give the inner parts names",
+    "amplification": (
+        f"entities expand to more than {MOST_EXPANDED_BYTES:,} bytes, and to more than "
+        f"{MOST_AMPLIFICATION} times the text around them"
+    ),
+}
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 
@@ -20,6 +32,8 @@ def read_xml(source: Source) -> Element:
     text = source.text(declared[1].decode() if declared else None)
     if declaration := _DECLARATION.match(text):  # editors change the encoding, but not this line
         text = "\n" * declaration[0].count("\n") + text[declaration.end() :]
+    if text.count("<") - text.count("</") > MOST_ELEMENTS:
+        raise source.error(f"an XML file is limited to {MOST_ELEMENTS:,} elements")
     root = _parse(source, text, entities=False)
     dtd = root.getroottree().docinfo.internalDTD
     entities = [] if dtd is None else list(dtd.iterentities())
@@ -46,7 +60,10 @@ def _parse(source: Source, text: str, *, entities: bool) -> Element:
         remove_pis=True,
     )
     try:
-        return etree.fromstring(text.encode(), parser)
+        return etree.fromstring(text.encode(errors="replace"), parser)
     except etree.XMLSyntaxError as error:
+        for sign, limit in _LIMITS_OF_LIBXML2.items():
+            if sign in error.msg:
+                raise source.error(limit, error.lineno) from None
         cause = re.sub(r", line \d+, column \d+$", "", error.msg)
         raise source.error(f"this is not valid XML: {cause}", error.lineno) from None

@@ -6,10 +6,9 @@ Every scalar stays text, and the key that holds it decides what it means. So an 
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from ruamel.yaml import YAML, events
 from ruamel.yaml.error import MarkedYAMLError, YAMLError
@@ -18,8 +17,11 @@ from ruamel.yaml.reader import ReaderError
 from uncertain_sdf.errors import InputError, KeyPath, Problem
 from uncertain_sdf.formats.files import Source
 
+MOST_BYTES = 32 * 2**20
 MOST_DEPTH = 100
 MOST_ALIASED_ITEMS = 2_000_000
+CHARACTERS_PER_ITEM = 100
+"""A longer text counts as several items."""
 
 
 Span = tuple[int, int]
@@ -55,9 +57,19 @@ class _Open:
     line: int
     items_before: int
     start: int = 0
+    levels: int = 1
+    """How deep it is nested within itself, so far."""
     key: str | None = None
     key_line: int = 0
     key_end: int = 0
+
+
+class _Anchored(NamedTuple):
+    """What an alias stands for."""
+
+    item: object
+    size: int
+    levels: int
 
 
 class Document:
@@ -66,14 +78,16 @@ class Document:
     def __init__(self, source: Source) -> None:
         self.source = source
         self.problems: list[Problem] = []
-        self._anchors: dict[str, tuple[object, int]] = {}
+        self._anchors: dict[str, _Anchored] = {}
         self.aliases: list[tuple[Span, object]] = []
         self.span: Span = 0, 0
         self._items = self._aliased = 0
+        if len(source.content) > MOST_BYTES:
+            raise source.error(f"a study file is limited to {MOST_BYTES >> 20} MiB")
         text = source.text()
         if text.lstrip().startswith("{"):
             text = text.replace("\t", " ")  # JSON may be indented with tabs
-        text = re.sub(r"[\t\xa0 ]+$", "", text.replace("\xa0", " "), flags=re.MULTILINE)
+        text = "\n".join(line.rstrip("\t ") for line in text.replace("\xa0", " ").split("\n"))
         self.text = text
         try:
             self.data = self._build(YAML(typ="safe", pure=True).parse(text))
@@ -113,24 +127,28 @@ class Document:
         for event in stream:
             line, start = event.start_mark.line + 1, event.start_mark.index
             if isinstance(event, events.CollectionStartEvent):
-                if len(stack) > MOST_DEPTH:
-                    raise self.source.error(f"nested more than {MOST_DEPTH} levels deep", line)
+                self._require_shallow(len(stack), line)
                 kind = _Mapping if isinstance(event, events.MappingStartEvent) else _List
                 container = _opened(kind, is_flow=bool(event.flow_style))
                 stack.append(_Open(container, event.anchor, line, self._items, start))
             elif isinstance(event, events.CollectionEndEvent):
                 done = stack.pop()
                 end = event.end_mark.index if done.container.is_flow else end
-                self._remember(done.anchor, done.container, self._items - done.items_before)
-                self._put(stack[-1], done.container, done.line, (done.start, end))
+                size = self._items - done.items_before + 1
+                self._remember(done.anchor, done.container, size, done.levels)
+                self._put(stack[-1], done.container, done.line, (done.start, end), done.levels)
             elif isinstance(event, events.AliasEvent):
                 end = event.end_mark.index
-                self.aliases.append(((start, end), self._recall(event.anchor, line)))
-                self._put(stack[-1], self.aliases[-1][1], line, (start, end))
+                item, _, levels = self._recall(event.anchor, line)
+                self._require_shallow(len(stack) - 1 + levels, line)
+                self.aliases.append(((start, end), item))
+                self._put(stack[-1], item, line, (start, end), levels)
             elif isinstance(event, events.ScalarEvent):
                 scalar, end = _scalar(event), event.end_mark.index
                 end -= event.style in ("|", ">") and self.text[end - 1] == "\n"
-                self._remember(event.anchor, scalar, 1)
+                further_items = len(scalar or "") // CHARACTERS_PER_ITEM
+                self._items += further_items
+                self._remember(event.anchor, scalar, 1 + further_items, 0)
                 self._put(stack[-1], scalar, line, (start, end))
         assert isinstance(documents, _List)
         stated = [index for index, document in enumerate(documents) if document is not None]
@@ -139,22 +157,28 @@ class Document:
         self.span = documents.spans[stated[0]] if stated else self.span
         return documents[stated[0]] if stated else None
 
-    def _remember(self, anchor: str | None, item: object, size: int) -> None:
-        if anchor is not None:
-            self._anchors[anchor] = item, size
+    def _require_shallow(self, levels: int, line: int) -> None:
+        if levels > MOST_DEPTH:
+            cause = f"nested more than {MOST_DEPTH} levels deep; give the inner parts names"
+            raise self.source.error(cause, line)
 
-    def _recall(self, anchor: str, line: int) -> object:
+    def _remember(self, anchor: str | None, item: object, size: int, levels: int) -> None:
+        if anchor is not None:
+            self._anchors[anchor] = _Anchored(item, size, levels)
+
+    def _recall(self, anchor: str, line: int) -> _Anchored:
         if anchor not in self._anchors:
             raise self.source.error(f"the alias *{anchor} has no complete anchor above it", line)
-        item, size = self._anchors[anchor]
-        self._items += size
-        self._aliased += size
+        anchored = self._anchors[anchor]
+        self._items += anchored.size - 1
+        self._aliased += anchored.size
         if self._aliased > MOST_ALIASED_ITEMS:
             raise self.source.error(f"aliases repeat more than {MOST_ALIASED_ITEMS:,} items", line)
-        return item
+        return anchored
 
-    def _put(self, into: _Open, item: Any, line: int, span: Span) -> None:
+    def _put(self, into: _Open, item: Any, line: int, span: Span, levels: int = 0) -> None:
         self._items += 1
+        into.levels = max(into.levels, levels + 1)
         container = into.container
         if isinstance(container, _List):
             container.lines[len(container)], container.spans[len(container)] = line, span
@@ -194,5 +218,8 @@ class Document:
 def _scalar(event: Any) -> str | None:
     if not event.style and event.value in ("", "~", "null", "Null", "NULL"):
         return None
+    text = str(event.value)
+    if text.isascii():
+        return text
     # JSON writes a character beyond U+FFFF as two escapes.
-    return str(event.value).encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")

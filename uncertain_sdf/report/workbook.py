@@ -7,6 +7,7 @@ import math
 import re
 import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,10 @@ from uncertain_sdf.report.workshop_record import workshop_listings
 
 Row = Sequence[object]
 
+MOST_ROWS = 100_000
+"""Of one sheet. A last row says if more were left out."""
+
+_CUT_SHORT = "The further rows are left out. `usdf analyze --json` gives all the results."
 _FIGURES = (
     "nominal",
     "low",
@@ -198,8 +203,12 @@ def _figures(own: Quantity) -> Row:
 def _add_sheet(book: Workbook, title: str, heading: Sequence[str], rows: Iterable[Row]) -> None:
     sheet = book.create_sheet(re.sub(r"[][\\/*?:]", " ", title)[:28])  # Excel's rules for names
     widths = [len(name) for name in heading]
-    for number, row in enumerate((heading, *rows), 1):
+    kept = list(islice(rows, MOST_ROWS + 1))
+    kept[MOST_ROWS:] = [(_CUT_SHORT,)] * (len(kept) > MOST_ROWS)
+    for number, row in enumerate((heading, *kept), 1):
         for column, value in enumerate(row):
+            if value is None:
+                continue
             cell = sheet.cell(number, column + 1)
             if isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
                 put_text(cell, str(value))

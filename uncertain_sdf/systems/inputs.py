@@ -221,7 +221,7 @@ class Inputs:
                 reported,
             )
         result = operator.build(*arguments)
-        if result is TIME or operator.is_law:
+        if (result is TIME and role.most == math.inf) or operator.is_law:
             return result
         nominal = nominal_value(result, self.mission_time)
         if role.dimension is None:

@@ -17,6 +17,8 @@ from uncertain_sdf.uncertainty.notation import Schema
 from uncertain_sdf.uncertainty.units import Dimension, looks_like_a_number, require_dimension
 from uncertain_sdf.uncertainty.value import Nature, Value
 
+HIGHEST_RATE, SHORTEST_DURATION = 1e12, 1e-12
+
 WITHOUT_FILES = Notation()
 NOTATION = "notation"
 """In a study file's scope: the section, and the name, of a `Notation` that reads files."""
@@ -103,6 +105,8 @@ class Role:
         require_dimension(what, value.dimension, self.dimension)
         if self.needs_unit and value.dimension is None:
             raise InputError(f"{self.noun} needs its unit, as in 0.1 /y; {what} has none")
+        if not math.isfinite(value.nominal):
+            raise InputError(f"{what} is beyond the range of numbers")
         ends = [end for end in (*value.support, value.nominal) if math.isfinite(end)]
         if max(ends) > self.most:
             hint = (
@@ -121,6 +125,10 @@ class Role:
             )
         if self.above_least and min(ends) == self.least and value.nature is not Nature.CONTINUOUS:
             raise InputError(f"{self.noun} must be above {self.least:g}")
+        if self.dimension is Dimension.RATE and max(ends) > HIGHEST_RATE:
+            raise InputError(f"{what} is beyond the limit of {HIGHEST_RATE:g} /h; check its unit")
+        if self.dimension is Dimension.DURATION and any(0 < n < SHORTEST_DURATION for n in ends):
+            raise InputError(f"{what} is not 0, yet below the limit of {SHORTEST_DURATION:g} h")
 
     @property
     def reader(self) -> Reader[Parameter]:

@@ -7,8 +7,11 @@ from __future__ import annotations
 import copy
 import inspect
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, Generic, Self, TypeVar
+from contextlib import suppress
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+from types import FrameType
+from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import describe_cycle
@@ -19,36 +22,96 @@ Item = TypeVar("Item")
 FILES = "neighbouring files"
 """In a study file's scope: the section, and the name, of what `files_in` returns."""
 
-MOST_LINKS = 50
-"""How long a chain of definitions, each naming the next, may be."""
+MOST_DEPTH = 220
+"""Of lists and mappings within each other in a script. An event tree's fork takes two levels."""
+
+MOST_FRAMES = 100
+"""How much of Python's stack may be in use when a definition is read in the midst of another."""
+
+
+class _Name(NamedTuple):
+    """Of a definition."""
+
+    section: Definitions[Any]
+    name: str
+
+
+class _TooDeepError(Exception):
+    """Unwinds to the outermost definition, which then has the innermost read first."""
+
+
+@dataclass
+class _Reading:
+    """The definitions that are being read, each of which needs the next."""
+
+    first_frame: FrameType | None
+    chain: dict[_Name, None] = field(default_factory=dict)
+
+    @property
+    def is_deep(self) -> bool:
+        frame = inspect.currentframe()
+        for _ in range(MOST_FRAMES):
+            if frame is None or frame is self.first_frame:
+                return False
+            frame = frame.f_back
+        return True
+
+
+_READING: ContextVar[_Reading | None] = ContextVar("reading", default=None)
 
 
 class Definitions(Generic[Item]):
-    """A section of named items that others may refer to. Each is read once, when first needed."""
+    """A section of named items that others may refer to. Each is read when first needed.
+
+    A chain of them may be of any length: where the stack grows deep, the reading is given up, and
+    taken up again once the item that it waits for is there.
+    """
 
     def __init__(self, given: Mapping[str, object], read: Callable[[str, object], Item]) -> None:
         self.given, self._read = given, read
         self.problems = Problems()
         self._items: dict[str, Item | None] = {}
-        self._being_read: list[str] = []
 
     def get(self, name: str) -> Item:
         """The item with this name. If it is faulty, its faults go to `problems` alone."""
-        if name in self._being_read:
-            cycle = [*self._being_read[self._being_read.index(name) :], name]
-            raise InputError(f"a cycle: {describe_cycle(cycle)}")
-        if len(self._being_read) > MOST_LINKS:
-            raise InputError(f"more than {MOST_LINKS} definitions each name the next")
         if name not in self._items:
-            self._items[name] = None
-            self._being_read.append(name)
-            with self.problems.at(name):
-                self._items[name] = self._read(name, self.given[name])
-            self._being_read.pop()
+            if (reading := _READING.get()) is None:
+                self._read_outermost(name)
+            else:
+                self._read_within(name, reading)
         item = self._items[name]
         if item is None:
             raise InputError([])
         return item
+
+    def _read_outermost(self, name: str) -> None:
+        reading = _Reading(inspect.currentframe(), {_Name(self, name): None})
+        token = _READING.set(reading)
+        try:
+            while reading.chain:
+                last = next(reversed(reading.chain))
+                with suppress(_TooDeepError):
+                    last.section._store(last.name, reading)
+        finally:
+            _READING.reset(token)
+            reading.first_frame = None
+
+    def _read_within(self, name: str, reading: _Reading) -> None:
+        if (wanted := _Name(self, name)) in reading.chain:
+            chain = list(reading.chain)
+            cycle = [own.name for own in chain[chain.index(wanted) :]]
+            raise InputError(f"a cycle: {describe_cycle([*cycle, name])}")
+        reading.chain[wanted] = None
+        if reading.is_deep:
+            raise _TooDeepError
+        self._store(name, reading)
+
+    def _store(self, name: str, reading: _Reading) -> None:
+        item = None
+        with self.problems.at(name):
+            item = self._read(name, self.given[name])
+        self._items[name] = item
+        reading.chain.popitem()
 
     def all(self) -> dict[str, Item]:
         """Every item that has no fault."""
@@ -119,6 +182,18 @@ def same_key(spec: type[Spec], name: str) -> Any:
     return spec.keys[name]
 
 
+def _require_shallow(keys: Mapping[str, object]) -> None:
+    level: list[Any] = [keys]
+    for _ in range(MOST_DEPTH + 1):
+        inner = (item for own in level for item in (own.values() if isinstance(own, dict) else own))
+        level = list(
+            {id(own): own for own in inner if isinstance(own, dict | list | tuple)}.values()
+        )
+        if not level:
+            return
+    raise InputError(f"nested more than {MOST_DEPTH} levels deep; give the inner parts names")
+
+
 class Spec:
     """An immutable record of declared keys, which reports all its faults at once."""
 
@@ -139,6 +214,7 @@ class Spec:
         }
 
     def __init__(self, **keys: object) -> None:
+        _require_shallow(keys)
         self._fill({name: value for name, value in keys.items() if value is not None}, {})
 
     @classmethod

@@ -26,6 +26,8 @@ from uncertain_sdf.uncertainty.value import (
 
 STANDARD_NORMAL = NormalDist()
 Z_95 = STANDARD_NORMAL.inv_cdf(0.95)
+SMALLEST_ARGUMENT = 1e-100
+"""Of those that have to be above 0, and so may be divided by."""
 
 
 def special() -> Any:
@@ -272,6 +274,8 @@ def _above(limit: float, name: str, given: Span) -> Interval:
     interval = as_interval(given)
     if interval.low <= limit:
         raise InputError(f"{name} must be above {limit:g}")
+    if interval.low < SMALLEST_ARGUMENT:
+        raise InputError(f"{name} must be at least {SMALLEST_ARGUMENT:g}")
     return interval
 
 

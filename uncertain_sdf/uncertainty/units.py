@@ -13,6 +13,8 @@ from typing import NamedTuple
 from uncertain_sdf.errors import InputError, did_you_mean
 
 YEAR = 8760.0
+LARGEST_NUMBER = 1e30
+"""In a file. Products of a few of these are still far from overflow."""
 
 
 class Dimension(Enum):
@@ -102,6 +104,8 @@ def read_number(given: object, expected: Dimension | None = None) -> Measured:
         raise InputError(f"expected a number, not {describe(given)}")
     if not math.isfinite(measured.number):
         raise InputError(f"{describe(given)} is not a finite number")
+    if isinstance(given, str) and abs(measured.number) > LARGEST_NUMBER:
+        raise InputError(f"{describe(given)} is beyond the limit of {LARGEST_NUMBER:g}")
     require_dimension(repr(given), measured.dimension, expected)
     return measured
 

@@ -101,7 +101,8 @@ class Interval(Value):
     nature = Nature.FIXED
 
     def __init__(self, low: Number, high: Number) -> None:
-        (self.low, self.high), self.dimension = read_numbers([low, high])
+        numbers, self.dimension = read_numbers([low] if low is high else [low, high])
+        self.low, self.high = numbers[0], numbers[-1]
         if self.low > self.high:
             raise InputError(f"the low end {describe(low)} is above the high end {describe(high)}")
 

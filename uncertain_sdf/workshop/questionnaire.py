@@ -32,7 +32,9 @@ _WIDTHS = {
     "reasoning": 44,
     "reference": 16,
 }
-_LAYOUT = Layout("a questionnaire", frozenset(_WIDTHS), ("reference", "low", "high"))
+_LAYOUT = Layout(
+    "a questionnaire", frozenset(_WIDTHS), ("reference", "low", "high"), has_units=False
+)
 _NOTES = (
     "Please fill in the shaded cells on your own. Pick a form and a unit for each row.",
     "interval: low and high are the least and the most that you think possible.",
@@ -89,22 +91,23 @@ def read_questionnaire(store: Store, expert: Expert, source: Source) -> int:
     """Keep all its answers or, if any row is faulty, none. Returns how many there are."""
     prefix, questions = _prefix(store, expert), store.questions()
     digest = hashlib.sha256(source.content).hexdigest()[:32]
+    answered: dict[int, Answer] = {}
 
-    def read(table: Table, row: Row) -> bool:
+    def read(table: Table, row: Row) -> None:
         match = re.fullmatch(
             rf"{prefix}(\d{{1,9}})", table.text(row, "reference") if "reference" in row else ""
         )
-        if match is None or int(match[1]) not in questions:
+        if match is None or (number := int(match[1])) not in questions:
             raise InputError(f"this row is not from {expert.name}'s questionnaire for this round")
-        answer = _answer(table, row, questions[int(match[1])])
-        if answer is not None:
-            store.record(
-                Entry(store.last_round, int(match[1]), expert.id, answer), f"{digest}-{match[1]}"
-            )
-        return answer is not None
+        if (answer := _answer(table, row, questions[number])) is None:
+            return
+        if answered.setdefault(number, answer) != answer:
+            raise InputError("an earlier row gives another answer to this question")
+        store.record(Entry(store.last_round, number, expert.id, answer), f"{digest}-{number}")
 
     with store.database.transaction():
-        return sum(each_row(source, _LAYOUT, read))
+        each_row(source, _LAYOUT, read)
+    return len(answered)
 
 
 def _answer(table: Table, row: Row, question: Question) -> Answer | None:
@@ -118,7 +121,9 @@ def _answer(table: Table, row: Row, question: Question) -> Answer | None:
             else None
         )
     wanted = ["low", "high"] if form == "interval" else ["low", "middle", "high"]
-    if filled != wanted or form in ("", PASS):
+    if form in ("", PASS):
+        raise InputError("this row has numbers, so its form is interval, estimate or quantiles")
+    if filled != wanted:
         raise InputError("an interval takes low and high; an estimate and quantiles take all three")
     stated = table.text(row, "unit") if "unit" in row else NO_UNIT
     unit = next(
@@ -128,7 +133,7 @@ def _answer(table: Table, row: Row, question: Question) -> Answer | None:
     numbers = []
     for name in filled:
         number, _, own_unit = table.quantity(row, name).partition(" ")
-        if own_unit and find_unit(own_unit) != find_unit(unit):
+        if own_unit and (find_unit(own_unit) or own_unit) != find_unit(unit):
             raise InputError(
                 table.problem(
                     f"this is in {own_unit}, but the row's unit is {stated}", row[name], name

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.xml_document import Element, read_xml
+from uncertain_sdf.systems.fault_tree.tree import MOST_EVENTS, too_many_events
 
 ROOTS = ("opsa-mef", "open-psa")
 EVENTS = ("gate", "basic-event", "house-event")
@@ -89,6 +90,11 @@ class Catalogue:
                     raise source.error(cause, root.sourceline)
                 roots.append(Definition("model", "", root, source, ()))
         self.problems.raise_if_any()  # with a file unread, every name in it would seem undefined
+        count = 0
+        for model in roots:
+            count += sum(1 for _ in model.element.iter("define-basic-event", "define-house-event"))
+            if count > MOST_EVENTS:
+                raise model.source.error(too_many_events(count))
         for model in roots:
             self._gather(model, model.element, (), private=False)
 

@@ -65,6 +65,7 @@ class Expressions:
         self.parameters = Definitions(self._defined, lambda name, _: self._parameter(name))
         self._depth: dict[Parameter, int] = {}
         self._nesting = 0
+        self._warned: set[Element] = set()
 
     def read(self, element: Element, owner: Definition) -> Parameter:
         """The expression at `element`, which stands inside `owner`."""
@@ -136,7 +137,7 @@ class Expressions:
         if is_law and str(user[-1].tag).endswith("mission-time"):
             return self._calculation("mul", parameter, Parameter("", _UNIT_SIZES[unit]))
         cause = f"'{parameter.name}' is in {unit}, and enters this expression unconverted"
-        owner.source.warnings.append(owner.problem(cause, element))
+        self._warn(cause, element, owner)
         return parameter
 
     def _switch(self, element: Element, owner: Definition) -> Parameter:
@@ -160,11 +161,17 @@ class Expressions:
             "read as the standard defines it: each bin's value, with a chance in proportion to "
             "the bin's width; SCRAM takes the values as weights"
         )
-        owner.source.warnings.append(owner.problem(cause, element))
+        self._warn(cause, element, owner)
         return Belief(
             (self._number(own[1], owner), (right - left) / (edges[-1] - edges[0]))
             for own, (left, right) in zip(bins, pairwise(edges), strict=True)
         )
+
+    def _warn(self, cause: str, element: Element, owner: Definition) -> None:
+        """Once, although a parameter in a long chain is read more often."""
+        if element not in self._warned:
+            self._warned.add(element)
+            owner.source.warnings.append(owner.problem(cause, element))
 
     def _number(self, element: Element, owner: Definition) -> float:
         inputs = Inputs(Adjustments(), YEAR)

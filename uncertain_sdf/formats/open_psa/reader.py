@@ -18,6 +18,9 @@ from uncertain_sdf.systems.fault_tree.tree import FaultTree
 from uncertain_sdf.systems.inputs import Place
 from uncertain_sdf.systems.model import Model
 
+MOST_NESTED = 40
+"""A formula that stands deeper in its gate becomes a gate of its own."""
+
 _GROUP_MODELS = {"beta-factor": "beta", "MGL": "mgl", "alpha-factor": "alpha", "phi-factor": "phi"}
 _ARITIES = {"not": 1, "iff": 2, "imply": 2}
 _CONNECTIVES = ("and", "or", "xor", "nand", "nor", "atleast", "cardinality", *_ARITIES)
@@ -44,6 +47,7 @@ class _Reader:
         self.problems = self.catalogue.problems
         self.expressions = Expressions(self.catalogue)
         self.used: set[str] = set()
+        self._inner_gates: dict[str, Gate] = {}
         positions = {
             (_SECTIONS[own.kind], own.name): (own.source.name, own.element.sourceline)
             for own in self.catalogue.definitions
@@ -55,10 +59,10 @@ class _Reader:
         gates = {own.name: self._gate(own.element, own) for own in self.catalogue.of_kind("gate")}
         collected: dict[Element, str] = {}
         for element, owner in collected_formulas(self.catalogue):
-            name = collected[element] = f"{owner.name}#{len(collected) + 1}"
+            name = collected[element] = self._unused(f"{owner.name}#{len(collected) + 1}")
             gates[name] = self._gate(element, owner)
             self.used.add(name)
-        tree = self._tree(gates)
+        tree = self._tree(gates | self._inner_gates)
 
         def collect(element: Element, owner: Definition) -> dict[str, Any]:
             if element.tag == "collect-formula":
@@ -100,7 +104,7 @@ class _Reader:
         if self.problems:
             raise InputError(sorted(self.problems, key=lambda p: (p.file or "", p.line or 0)))
 
-    def _formula(self, element: Element, owner: Definition) -> str | Gate:
+    def _formula(self, element: Element, owner: Definition, depth: int = 0) -> str | Gate:
         tag = str(element.tag)
         if tag in (*EVENTS, "event"):
             name = self.catalogue.resolve(element, owner).name
@@ -115,7 +119,10 @@ class _Reader:
         inputs = []
         for child in element:
             with self.problems.at():
-                inputs.append(self._formula(child, owner))
+                inner = self._formula(child, owner, depth + 1)
+                # A cardinality uses each input twice, which would double the work at each level.
+                is_named = tag == "cardinality" or (depth + 1) % MOST_NESTED == 0
+                inputs.append(self._named(inner, child, owner) if is_named else inner)
         if len(inputs) < len(element):
             return _all_of(*inputs)
         limits = {"atleast": ["min"], "cardinality": ["min", "max"]}.get(tag, [])
@@ -124,6 +131,19 @@ class _Reader:
             return _gate(tag, tuple(inputs), *map(readers.read_count, texts))
         except InputError as error:
             raise owner.error(str(error), element) from None
+
+    def _named(self, formula: str | Gate, element: Element, owner: Definition) -> str:
+        if isinstance(formula, str):
+            return formula
+        name = self._unused(f"{owner.name}#formula{len(self._inner_gates) + 1}")
+        self._inner_gates[name] = formula
+        self.locate.positions["gates", name] = owner.source.name, element.sourceline
+        return name
+
+    def _unused(self, name: str) -> str:
+        while any((section, name) in self.locate.positions for section in ("gates", "events")):
+            name += "#"
+        return name
 
     def _events(self, members: set[str]) -> dict[str, object]:
         events: dict[str, object] = {}
@@ -172,7 +192,7 @@ class _Reader:
             if factor.tag != "factor":
                 raise group.unsupported(factor)
             stated = "" if model == "beta-factor" else factor.get("level", "").strip()
-            level = int(stated) if stated.isdecimal() else level + 1
+            level = int(stated[:20]) if stated.isdecimal() else level + 1
             if level in factors or not first <= level <= len(members):
                 raise group.error(f"the level {level} is repeated or out of range", factor)
             factors[level] = self.expressions.read(group.only_child("expression", factor), group)

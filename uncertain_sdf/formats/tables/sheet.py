@@ -5,6 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+MOST_COLUMNS = 16_384
+"""As in Excel."""
+
 
 class Cell(NamedTuple):
     """What one cell holds. Rows and columns count from 1."""

@@ -22,6 +22,7 @@ Item = TypeVar("Item")
 HEADER_WITHIN = 50
 """How many rows of titles and notes may stand above the header."""
 
+LONGEST_HEADING = 200
 NEAR_MISS = 0.88
 _NOTHING = ("-", "\N{EN DASH}", "\N{EM DASH}")
 _BRACKETED = re.compile(r"(.*?)\s*[\[({](.*)[\])}]\s*(.*)")
@@ -36,6 +37,8 @@ class Layout:
     columns: frozenset[str]
     required: tuple[str, ...]
     synonyms: Mapping[str, str] = field(default_factory=dict)
+    has_units: bool = True
+    """Whether a row of units may stand under the header."""
 
     @cached_property
     def _by_plain(self) -> dict[str, str]:
@@ -49,6 +52,8 @@ class Layout:
         text = " ".join(tidy(text).split()).removeprefix("#").rstrip(":*").strip()
         if name := self._by_plain.get(_plain(text)):
             return name, "%" if "%" in text else ""
+        if len(text) > LONGEST_HEADING:
+            return None, ""
         if bracketed := _BRACKETED.fullmatch(text):
             return self._by_plain.get(_plain(bracketed[1] + bracketed[3])), bracketed[2].strip(" -")
         for cut in re.finditer(r"[ _,]+(?:in )?|(?=/)", text):
@@ -111,7 +116,8 @@ class Table:
             if (near := layout.near_miss(cell.text)) and near not in self.columns:
                 cause = f"unknown column '{cell.text}'; did you mean '{near}'? If not, rename it"
                 self.problems.append(self.problem(cause, cell))
-        self._take_units_from_next_row()
+        if layout.has_units:
+            self._take_units_from_next_row()
         if extra:
             names = ", ".join(f"'{' '.join(cell.text.split())}'" for cell in extra)
             source.warnings.append(source.problem(f"these columns are not used: {names}", header))
@@ -120,7 +126,8 @@ class Table:
         """A row under the header that holds no number, but some units, is part of the header."""
         cells = self.sheet.rows.get(self.header + 1, {})
         units = {position: cell.text.strip("[]() ") for position, cell in cells.items()}
-        if any(map(find_unit, units.values())) and not any(
+        own_column = self.columns["unit"].position if "unit" in self.columns else None
+        if any(find_unit(u) for at, u in units.items() if at != own_column) and not any(
             map(looks_like_a_number, (u for u in units.values() if not find_unit(u)))
         ):
             del self.sheet.rows[self.header + 1]
@@ -210,9 +217,9 @@ def read_tables(source: Source, layout: Layout) -> list[Table]:
         header, names = _likeliest_header(sheet, layout)
         missing = [name for name in layout.required if name not in names]
         if names and not missing:
-            tables.append(Table(source, sheet, header, layout))
             if sheet.delimiter:
-                break
+                return [Table(source, delimited.whole(source, sheet.delimiter), header, layout)]
+            tables.append(Table(source, sheet, header, layout))
         elif missing and len(names) > 2:
             where = f" of the sheet '{sheet.name}'" if sheet.name else ""
             raise source.error(f"the header{where} has no column '{missing[0]}'", header)
@@ -248,19 +255,20 @@ def has_header(source: Source, layout: Layout) -> bool:
 
 
 def _sheets(source: Source) -> Iterable[Sheet]:
+    """Enough of each to find its header."""
     if source.content.startswith(_OLD_EXCEL):
         raise source.error("this workbook is in the old format or has a password; save it as XLSX")
     return (
         workbook.read_sheets(source)
         if source.content.startswith(b"PK")
-        else delimited.readings(source)
+        else delimited.beginnings(source, HEADER_WITHIN)
     )
 
 
 def _likeliest_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:
     """The first row that names the most columns, and those columns."""
     candidates = [
-        (number, {name for cell in cells.values() if (name := layout.heading(cell.text[:200])[0])})
+        (number, {name for cell in cells.values() if (name := layout.heading(cell.text)[0])})
         for number, cells in list(sheet.rows.items())[:HEADER_WITHIN]
     ]
     number, names = max(candidates, key=lambda candidate: len(candidate[1]), default=(0, set()))

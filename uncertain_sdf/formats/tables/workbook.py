@@ -6,14 +6,18 @@ import io
 import re
 import warnings
 import zipfile
+from bisect import bisect_right
+from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.sheet import Cell, Sheet
+from uncertain_sdf.formats.tables.sheet import MOST_COLUMNS, Cell, Sheet
 
-MOST_UNPACKED_BYTES = 500 * 2**20
+MOST_UNPACKED_BYTES = 256 * 2**20
+MOST_ELEMENTS = 5_000_000
+"""Of XML, in all its parts. A cell takes one, and its content another."""
 LONGEST_TEXT = 32_767
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
@@ -26,45 +30,77 @@ def read_sheets(source: Source) -> list[Sheet]:
     try:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that it would not keep
-            if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
-                raise source.error(f"this unpacks to more than {MOST_UNPACKED_BYTES >> 20} MiB")
-            return [_read(source, archive, own) for own in _worksheets(source, values=True)]
-    except InputError:
+            _require_small(source, archive)
+            return [_read(source, archive, own) for own in _worksheets(source)]
+    except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise
         raise source.error(f"this is not a readable XLSX workbook: {error}") from None
 
 
-def _worksheets(source: Source, *, values: bool) -> list[Any]:
+def _require_small(source: Source, archive: zipfile.ZipFile) -> None:
+    """Parts are unpacked piece by piece, which also exposes one that understates its size."""
+    if sum(entry.file_size for entry in archive.infolist()) > MOST_UNPACKED_BYTES:
+        raise source.error(
+            f"this unpacks to more than the limit of {MOST_UNPACKED_BYTES >> 20} MiB"
+        )
+    elements = 0
+    for entry in archive.infolist():
+        if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+            raise source.error("this is not packed as a workbook is; save it as XLSX")
+        with archive.open(entry) as part:
+            while piece := part.read(2**20):
+                elements += piece.count(b"<") - piece.count(b"</")
+                if elements > MOST_ELEMENTS:
+                    raise source.error(
+                        f"a workbook is limited to {MOST_ELEMENTS:,} XML elements, about two for "
+                        "each cell; copy the table into a new one"
+                    )
+
+
+def _worksheets(source: Source) -> list[Any]:
     from openpyxl import load_workbook
 
-    book = load_workbook(
-        io.BytesIO(source.content), read_only=True, data_only=values, keep_links=False
-    )
-    sheets: list[Any] = book.worksheets
-    for worksheet in sheets:
-        worksheet.reset_dimensions()  # some programs state too small a size
-    return sheets
+    return load_workbook(io.BytesIO(source.content), read_only=True, keep_links=False).worksheets
+
+
+def _stored_cells(worksheet: Any, *, values: bool) -> Iterator[Any]:
+    """`iter_rows` would fill every gap with empty cells, and drop rows that are out of order."""
+    from openpyxl.cell.read_only import ReadOnlyCell
+    from openpyxl.worksheet._reader import WorkSheetParser
+
+    book = worksheet.parent
+    with worksheet._get_source() as part:
+        parser = WorkSheetParser(
+            part,
+            worksheet._shared_strings,
+            data_only=values,
+            epoch=book.epoch,
+            date_formats=book._date_formats,
+            timedelta_formats=book._timedelta_formats,
+        )
+        for _, row in parser.parse():
+            yield from (ReadOnlyCell(worksheet, **stored) for stored in row)
 
 
 def _read(source: Source, archive: zipfile.ZipFile, worksheet: Any) -> Sheet:
     sheet = Sheet(worksheet.title, {})
     has_result = set()
-    for row in worksheet.iter_rows():
-        for stored in row:
-            if stored.value is not None and (cell := _cell(stored)).text:
-                sheet.rows.setdefault(cell.row, {})[cell.column] = cell
-            if stored.value is not None or stored.data_type == "str":
-                has_result.add((stored.row, stored.column))
+    for stored in _stored_cells(worksheet, values=True):
+        if stored.column > MOST_COLUMNS:
+            raise source.error(f"a table is limited to {MOST_COLUMNS:,} columns", stored.row)
+        if stored.value is not None and (cell := _cell(stored)).text:
+            sheet.rows.setdefault(cell.row, {})[cell.column] = cell
+        if stored.value is not None or stored.data_type == "str":
+            has_result.add((stored.row, stored.column))
     xml = archive.read(worksheet._worksheet_path)  # a read-only sheet does not tell of its merges
     if _FORMULA.search(xml):
-        (twin,) = (own for own in _worksheets(source, values=False) if own.title == sheet.name)
-        for stored in (stored for row in twin.iter_rows() for stored in row):
+        for stored in _stored_cells(worksheet, values=False):
             if stored.data_type == "f" and (stored.row, stored.column) not in has_result:
                 cell = Cell("=", stored.row, stored.column, fault=_NOT_CALCULATED)
                 sheet.rows.setdefault(cell.row, {})[cell.column] = cell
-    _fill_merged(sheet, [merge.decode() for merge in _MERGE.findall(xml)])
     sheet.rows = dict(sorted(sheet.rows.items()))
+    _fill_merged(source, sheet, [merge.decode() for merge in _MERGE.findall(xml)])
     return sheet
 
 
@@ -82,19 +118,24 @@ def _cell(stored: Any) -> Cell:
     return Cell(text, row, column, is_typed=True)
 
 
-def _fill_merged(sheet: Sheet, merges: list[str]) -> None:
+def _fill_merged(source: Source, sheet: Sheet, merges: list[str]) -> None:
     from openpyxl.utils import range_boundaries
 
-    last_row = max(sheet.rows, default=0)
+    rows, filled = list(sheet.rows), 0
     for merge in merges:
         column, top, _, bottom = (int(end or 0) for end in range_boundaries(merge))
         if cell := sheet.rows.get(top, {}).get(column):
-            for row in range(top + 1, min(bottom, last_row) + 1):
-                if row in sheet.rows:
-                    sheet.rows[row][column] = cell
+            covered = rows[bisect_right(rows, top) : bisect_right(rows, bottom)]
+            if (filled := filled + len(covered)) > MOST_ELEMENTS:
+                raise source.error(f"merged cells cover more than {MOST_ELEMENTS:,} others")
+            for row in covered:
+                sheet.rows[row][column] = cell
 
 
 def put_text(cell: Any, text: str) -> None:
     """Write text into a cell. It is never a formula, whatever it starts with."""
-    cell.value = re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "", text)[:LONGEST_TEXT] or None
+    cell.value = (
+        re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]", "", text)[:LONGEST_TEXT]
+        or None
+    )
     cell.data_type = "s"

@@ -51,6 +51,12 @@ class CommonCause(Spec):
             elif models != ["mgl"] and not _can_sum_to_one(factors):
                 problems.add("these factors must sum to 1", *models)
 
+    @property
+    def event_count(self) -> int:
+        """How many events it becomes."""
+        size = len(self.members)
+        return size + 1 if self.beta is not None else (1 << size) - 1
+
     def expand(
         self, logic: EventLogic, inputs: Inputs, place: Place, prefix: str
     ) -> dict[str, int]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from numbers import Integral
 from typing import Any
 
 from uncertain_sdf.errors import InputError, KeyPath
@@ -53,8 +54,8 @@ class Gate:
         if not self.independent and self.connective not in ("and", "or", "atleast"):
             raise InputError("unknown dependence goes with 'and', 'or' or 'atleast' alone")
         if self.connective in (*_WITH_OF, "xor"):
-            for name, times in Counter(self.inputs).items():
-                if times > 1 and isinstance(name, str):
+            for name, times in Counter(n for n in self.inputs if isinstance(n, str)).items():
+                if times > 1:
                     raise InputError(f"'{name}' is listed twice, which changes the count")
 
     def __str__(self) -> str:
@@ -117,8 +118,8 @@ def read_gate(given: object, scope: Scope) -> Gate:
 
 
 def _read_alternative(given: object, scope: Scope) -> str | int:
-    word = str(given).lower()
-    if word not in ("and", "or") and not (word.isdecimal() and 0 < len(word.lstrip("0")) < 9):
+    word = str(given).lower() if isinstance(given, str | Integral) else ""
+    if word not in ("and", "or") and not (word.isdecimal() and len(word) < 9 and int(word)):
         raise InputError(f"expected 'and', 'or' or the k of k-of-n, not {describe(given)}")
     return int(word) if word.isdecimal() else word
 
@@ -140,8 +141,9 @@ def _read_transfer(given: object, scope: Scope) -> tuple[Model, str]:
     if not isinstance(tree, Model):
         text = readers.read_name(tree)
         defined = scope["fault_trees"].given if "fault_trees" in scope else {}
-        owners = [owner for owner in defined if f"{text}.".startswith(f"{owner}.")]
-        owner = max(owners, key=len, default=text.partition(".")[0])
+        owner = text
+        while owner not in defined and "." in owner:
+            owner = owner.rpartition(".")[0]
         tree, name = look_up(scope, "fault_trees", owner), text[len(owner) + 1 :]
     if tree.kind != "fault_tree":
         raise InputError("this has to be a fault tree")

@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import islice
 from typing import Any
 
-from uncertain_sdf.errors import Problems, did_you_mean
+from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
@@ -16,9 +16,24 @@ from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.model import Model, Redesign
-from uncertain_sdf.systems.spec import key
+from uncertain_sdf.systems.spec import Reader, Scope, key
 
 MOST_CYCLES_REPORTED = 20
+MOST_EVENTS = 250_000
+
+
+def too_many_events(count: int) -> str:
+    """The cause of the refusal."""
+    return f"this has {count:,} events, and a fault tree is limited to {MOST_EVENTS:,}"
+
+
+def _read_events(given: object, scope: Scope) -> Mapping[str, Event]:
+    if isinstance(given, Mapping) and len(given) > MOST_EVENTS:
+        raise InputError(too_many_events(len(given)))
+    return _EVENTS.read(given, scope)
+
+
+_EVENTS = readers.named(Event.reader())
 
 
 class FaultTree(Model):
@@ -40,7 +55,7 @@ class FaultTree(Model):
     target: int | None = key(readers.SIL, "A SIL to judge the average probability by.", None)
     mission_time: float = key(readers.PERIOD, "The time that the measures refer to.", "1 y")
     gates: Mapping[str, Gate] = key(readers.named(GATE), "Gates by name.", {})
-    events: Mapping[str, Event] = key(readers.named(Event.reader()), "Events by name.", {})
+    events: Mapping[str, Event] = key(Reader(_read_events, _EVENTS.schema), "Events by name.", {})
     common_causes: Mapping[str, CommonCause] = key(
         readers.named(CommonCause.reader()), "Common-cause groups by name.", {}
     )
@@ -74,6 +89,11 @@ class FaultTree(Model):
                 }
                 return self._with(name=name, top=top, target=None, typed=typed, home=self.place)
         return None
+
+    def check(self, problems: Problems) -> None:
+        count = len(self.events) + sum(own.event_count for own in self.common_causes.values())
+        if count > MOST_EVENTS:
+            problems.add(f"with its common causes, {too_many_events(count)}", "common_causes")
 
     def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
         defined = _definitions(given, problems)
