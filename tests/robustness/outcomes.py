@@ -8,7 +8,7 @@ from tests.robustness.mutations import mutated
 from uncertain_sdf.cli import running
 from uncertain_sdf.report import terminal
 
-LOW_EFFORT = {"samples": 16, "time_limit": 0.02, "advice": False}
+LOW_EFFORT = {"samples": 16, "advice": False}
 
 
 def saved(files, folder):

@@ -10,7 +10,13 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertain_sdf.errors import InputError, did_you_mean
-from uncertain_sdf.uncertainty.distributions import Beta, Distribution, Gamma, special
+from uncertain_sdf.uncertainty.distributions import (
+    SMALLEST_ARGUMENT,
+    Beta,
+    Distribution,
+    Gamma,
+    special,
+)
 from uncertain_sdf.uncertainty.notation import read_value
 from uncertain_sdf.uncertainty.units import Dimension, read_number, require_dimension
 from uncertain_sdf.uncertainty.value import Floats, Interval, Number, Range, Value
@@ -41,6 +47,8 @@ class Count(NamedTuple):
         if exposure <= 0:
             lacking = "demands" if on_demand else "time in service"
             raise InputError(f"with no {lacking}, nothing was observed")
+        if exposure < SMALLEST_ARGUMENT:
+            raise InputError(f"the time in service must be at least {SMALLEST_ARGUMENT:g} h")
         if on_demand and count > exposure:
             raise InputError(f"there are more failures ({count}) than demands ({exposure})")
         return cls(count, exposure, on_demand)

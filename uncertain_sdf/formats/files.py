@@ -73,7 +73,9 @@ class Source:
 
     def text(self, declared: str | None = None) -> str:
         """The content with plain newlines and composed accents, however it was encoded."""
-        text = re.sub(r"(?<!\r)\r+\n|\r", "\n", self._decode(declared))
+        text = self._decode(declared)
+        if "\r" in text:
+            text = re.sub(r"(?<!\r)\r+\n|\r", "\n", text)
         text = text.lstrip("\ufeff").rstrip("\x1a\0")
         if "\0" in text:
             raise self.error("this is not a text file")

@@ -75,8 +75,8 @@ def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
         _require_one_table_each(source, [(n.text or "", n.sourceline) for n in root.iter("FOR")])
         text = etree.tostring(root, encoding="unicode")
     else:  # pgmpy sees a block's end only where the brace ends its line
+        _check_bif_tables(source)
         text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", source.text(), flags=re.MULTILINE)
-        _check_bif_tables(source, text)
     reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
     try:
         model = reader(string=text + "\n").get_model()
@@ -85,9 +85,9 @@ def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
     return nodes_of(model)
 
 
-def _check_bif_tables(source: Source, text: str) -> None:
+def _check_bif_tables(source: Source) -> None:
     """pgmpy makes room for a whole table before it looks at the numbers."""
-    text = _BIF_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), text)
+    text = _BIF_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), source.text())
     text = text.replace('"', " ")
     sizes = {
         name.strip().lower(): len(_bif_list(states)) for name, states in _BIF_VARIABLE.findall(text)

@@ -18,6 +18,8 @@ from uncertain_sdf.errors import InputError, KeyPath, Problem
 from uncertain_sdf.formats.files import Source
 
 MOST_BYTES = 32 * 2**20
+MOST_ENTRIES = 2_000_000
+"""Counted as lines and commas, which takes no parsing."""
 MOST_DEPTH = 100
 MOST_ALIASED_ITEMS = 2_000_000
 CHARACTERS_PER_ITEM = 100
@@ -85,6 +87,8 @@ class Document:
         if len(source.content) > MOST_BYTES:
             raise source.error(f"a study file is limited to {MOST_BYTES >> 20} MiB")
         text = source.text()
+        if text.count("\n") + text.count(",") > MOST_ENTRIES:
+            raise source.error(f"a study file is limited to {MOST_ENTRIES:,} lines and commas")
         if text.lstrip().startswith("{"):
             text = text.replace("\t", " ")  # JSON may be indented with tabs
         text = "\n".join(line.rstrip("\t ") for line in text.replace("\xa0", " ").split("\n"))
