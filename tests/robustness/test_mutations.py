@@ -41,6 +41,7 @@ def one_event(expression):
         ("a.seq", "products('\x04') =\n{'a'}\nend", 1, "a list needs a name"),
         ("a.txt", 'variable " x"\nvariable "" \nminimal-cutsets\n\x04', 4, "needs a name"),
         ("a.bif", BIF + "probability ( site ) {\n table 0.5, 0.5;\n}\n", 16, "two tables"),
+        ("a.bif", BIF.replace("(cold)", "(mild) 0.1, 0.9;\n(cold)"), 12, "two rows"),
         ("a.xmlbif", XMLBIF.replace("<FOR>pump", "<FOR>site"), 6, "two tables"),
     ],
 )

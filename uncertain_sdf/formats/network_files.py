@@ -25,7 +25,7 @@ from uncertain_sdf.systems.network.rows import TOLERANCE
 _READERS = {".bif": "BIF", ".xmlbif": "XMLBIF", ".xbif": "XMLBIF", ".net": "NET", ".uai": "UAI"}
 _BIF_COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
 _BIF_VARIABLE = re.compile(r"\bvariable\s([^{}\n]{1,999})\n?\{[^{}]*\{([^{}]*)\}")
-_BIF_HEADING = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{")
+_BIF_TABLE = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{([^{}]*)")
 ROUNDED = 0.0101
 """A row that misses 1 by no more than this is scaled, with a warning."""
 
@@ -86,18 +86,21 @@ def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
 
 
 def _check_bif_tables(source: Source) -> None:
-    """pgmpy makes room for a whole table before it looks at the numbers."""
+    """pgmpy makes room for a table before it reads it, and keeps the last of two rows."""
     text = _BIF_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), source.text())
     text = text.replace('"', " ")
     sizes = {
         name.strip().lower(): len(_bif_list(states)) for name, states in _BIF_VARIABLE.findall(text)
     }
     tables, line, position = [], 1, 0
-    for found in _BIF_HEADING.finditer(text):
+    for found in _BIF_TABLE.finditer(text):
         line, position = line + text.count("\n", position, found.start()), found.start()
         names = _bif_list(found[1].replace("|", ",")) or [""]
         if math.prod(sizes.get(own.lower(), 1) for own in names) > len(text):
             raise source.error(f"the table of '{names[0]}' needs more numbers than there are", line)
+        cases = [tuple(_bif_list(own)) for own in re.findall(r"\(([^()]*)\)\s*[\d.]", found[2])]
+        if len(set(cases)) < len(cases):
+            raise source.error(f"the table of '{names[0]}' has two rows for the same states", line)
         tables.append((names[0], line))
     _require_one_table_each(source, tables)
 

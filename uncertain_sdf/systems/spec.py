@@ -186,9 +186,7 @@ def _require_shallow(keys: Mapping[str, object]) -> None:
     level: list[Any] = [keys]
     for _ in range(MOST_DEPTH + 1):
         inner = (item for own in level for item in (own.values() if isinstance(own, dict) else own))
-        level = list(
-            {id(own): own for own in inner if isinstance(own, dict | list | tuple)}.values()
-        )
+        level = list({id(own): own for own in inner if type(own) in (dict, list, tuple)}.values())
         if not level:
             return
     raise InputError(f"nested more than {MOST_DEPTH} levels deep; give the inner parts names")
