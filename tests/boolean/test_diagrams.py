@@ -8,7 +8,7 @@ from scipy import stats
 import uncertain_sdf as usdf
 from tests.random_trees import random_gates, table_probability, truth_table
 from tests.support import close, reference, reference_folder, tree_result
-from uncertain_sdf.boolean import compiler, ordering
+from uncertain_sdf.boolean import compiler, ordering, store
 
 
 def probability(gates, probabilities, **options):
@@ -91,7 +91,7 @@ def test_a_wide_vote():
     assert found == close(stats.binom.sf(19, 150, 0.01))
 
 
-def test_a_wide_or_does_not_overflow_the_native_stack():
+def test_a_wide_or():
     names = [f"e{number}" for number in range(100_000)]
     found = probability({"t": {"or": names}}, dict.fromkeys(names, 1e-7))
     assert found == close(-math.expm1(100_000 * math.log1p(-1e-7)))
@@ -110,7 +110,12 @@ def test_a_deep_chain_of_gates():
     assert probability(gates, events) == close(expected)
 
 
-def test_a_diagram_that_outgrows_its_memory_gets_a_message():
-    study = usdf.load(reference("aralia", "cea9601.xml"))
-    with pytest.raises(usdf.TooLargeError, match=r"r1: .* memory budget of 0\.01 GiB"):
-        study.analyze(memory_limit=0.01)
+@pytest.mark.parametrize("count", [2, 20, 39])
+def test_collecting_dead_nodes_changes_nothing(count, monkeypatch):
+    monkeypatch.setattr(store, "LEAST_ROWS", 16)
+    monkeypatch.setattr(store, "WORTH_COLLECTING", 0)
+    names = [f"e{number}" for number in range(40)]
+    pairs = {f"g{n}": {"and": [names[n], names[n - 1]]} for n in range(40)}
+    gates = pairs | {"t": {"or": [{"and": list(pairs)}, {"atleast": count, "of": names}]}}
+    found = probability(gates, dict.fromkeys(names, 0.3))
+    assert found == close(stats.binom.sf(count - 1, 40, 0.3))

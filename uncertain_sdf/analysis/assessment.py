@@ -42,6 +42,11 @@ from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
 
 FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
+TRUNCATED = (
+    "the decision diagram did not fit the memory or time limit, so it was truncated: the bounds "
+    "hold, the nominal value is an estimate, and there is no importance, sensitivity, advice or "
+    "list of cut sets; a higher limit narrows the bounds"
+)
 
 _LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS, "risk_ratio": (1.0,)}
 
@@ -140,7 +145,11 @@ class _Assessment:
             or None,
             inputs=self.inputs.used,
         )
-        return replace(result, **self._explanations(result), warnings=tuple(self.inputs.warnings))
+        if any(own.truncation for own in measures.values()):
+            self.inputs.warn(TRUNCATED, self.model.place)
+        else:
+            result = replace(result, **self._explanations(result))
+        return replace(result, warnings=tuple(self.inputs.warnings))
 
     def _explanations(self, result: Result) -> dict[str, Any]:
         """The further fields of the result that were asked for."""

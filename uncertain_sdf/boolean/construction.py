@@ -1,124 +1,98 @@
-"""Builds one module's diagram with OxiDD, in one variable order, and flattens it."""
+"""Builds one module's diagram gate by gate, in one variable order."""
 
 from __future__ import annotations
 
-import operator
-import tempfile
 from collections import Counter
 from functools import reduce
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from uncertain_sdf.boolean.diagram import TERMINALS, Diagram
+from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.boolean.formula import Connective, Node, signed
 from uncertain_sdf.boolean.modules import Logic
-from uncertain_sdf.budget import Budget
-
-if TYPE_CHECKING:
-    from oxidd.bdd import BDDFunction, BDDManager
+from uncertain_sdf.boolean.store import Function, NoRoomError, Store
 
 
-class NoRoomError(Exception):
-    """The diagram did not fit. `gates_built` says how near it came."""
+class Construction:
+    """An attempt at the diagram of `logic`, with the variables in `order` from the top down.
 
-    def __init__(self, gates_built: int) -> None:
-        super().__init__(gates_built)
-        self.gates_built = gates_built
-
-
-def construct(
-    logic: Logic, order: list[int], most_nodes: int, *, last_chance: Budget | None = None
-) -> Diagram:
-    """The diagram of `logic`, with the variables in `order` from the top down.
-
-    OxiDD collects garbage in the background, at moments that vary from run to run. So that runs
-    repeat, an attempt ends before any collection; only a `last_chance` goes on through them.
+    In a store with a width, each literal's function implies the true one, since it is made by AND
+    and OR alone from functions that do. With a negative `sign`, it is the negated output that is
+    built so, and the diagram is then implied by the true function.
     """
-    from oxidd.bdd import BDDManager
-    from oxidd.util import DDMemoryError
 
-    # A cache much smaller than the diagram makes each operation take exponential time.
-    manager = BDDManager(most_nodes + most_nodes // 8, most_nodes // 2, 1)
-    manager.add_vars(logic.inputs)
-    signs = logic.signs()
-    uses = Counter(abs(literal) for gate in logic.gates for literal in gate.inputs)
-    stride = 1 + logic.inputs // 500  # counting nodes takes a step for each variable
-    functions: dict[int, BDDFunction] = {}
-    built = 0
-    try:
+    def __init__(self, logic: Logic, order: list[int], store: Store, sign: int = 1) -> None:
+        self.logic, self.order, self.store, self.sign = logic, order, store, sign
+        self._signs = logic.signs()
+        self._uses = Counter(abs(literal) for gate in logic.gates for literal in gate.inputs)
+        self._functions: dict[int, Function] = {}
         for level, node in enumerate(order):
-            for sign in signs[node]:
-                functions[sign * node] = manager.var(level) if sign > 0 else manager.not_var(level)
-        for node, gate in logic.numbered_gates():
-            sign = max(signs[node])
-            functions[sign * node] = _combine(manager, gate, sign, functions)
-            if len(signs[node]) == 2:
-                functions[-node] = ~functions[node]
-            for child in map(abs, gate.inputs):
-                uses[child] -= 1
-                if not uses[child]:
-                    for own in signs[child]:
-                        del functions[own * child]
-            if last_chance is not None:
-                full = last_chance.is_late
-            else:
-                due = (logic.output - node) % stride == 0
-                full = due and (manager.num_inner_nodes() > most_nodes or manager.gc_count() > 0)
-            if full:
-                raise NoRoomError(built)
-            built += 1
-    except DDMemoryError:
-        raise NoRoomError(built) from None
-    root = functions[logic.output]
-    if last_chance is not None and root.node_count() > most_nodes // 2:
-        raise NoRoomError(built)  # the flat copy would not fit beside it
-    directions = tuple(sum(signs[node]) for node in range(1, logic.inputs + 1))
-    return _flatten(root, order, directions)
+            self._functions[node] = store.variable(level)
+            self._functions[-node] = ~self._functions[node]
 
+    def run(self) -> Diagram | int:
+        """The diagram or, if a limit of the store comes first, how many gates were built."""
+        built = 0
+        try:
+            for node, gate in self.logic.numbered_gates():
+                self._add(node, gate)
+                built += 1
+            return self._diagram()
+        except NoRoomError:
+            return built
 
-def _combine(
-    manager: BDDManager, gate: Node, sign: int, functions: dict[int, BDDFunction]
-) -> BDDFunction:
-    """The gate's function, or with a negative `sign` its negation, by De Morgan's laws."""
-    inputs = [functions[signed(literal, sign)] for literal in gate.inputs]
-    inputs.sort(key=lambda function: function.node_level() or 0, reverse=True)
-    if gate.connective is Connective.AND:
-        return reduce(operator.and_ if sign > 0 else operator.or_, inputs)
-    if gate.connective is Connective.XOR:
-        parity = reduce(operator.xor, inputs)
-        return ~parity if sign < 0 and len(inputs) % 2 == 0 else parity
-    count = gate.number if sign > 0 else len(inputs) - gate.number + 1
-    at_least = [manager.true()] + [manager.false()] * count
-    for taken, function in enumerate(inputs, 1):
-        still_to_come = len(inputs) - taken
-        for k in range(min(taken, count), max(count - still_to_come, 1) - 1, -1):
-            at_least[k] = function.ite(at_least[k - 1], at_least[k])
-    return at_least[count]
+    def _add(self, node: int, gate: Node) -> None:
+        functions = self._functions
+        if self.store.width:
+            for sign in sorted(self._signs[node]):
+                functions[sign * self.sign * node] = self._combine(gate, sign * self.sign)
+        else:
+            functions[node] = self._combine(gate, 1)
+            functions[-node] = ~functions[node]
+        for child in map(abs, gate.inputs):
+            self._uses[child] -= 1
+            if not self._uses[child]:
+                functions.pop(child, None)
+                functions.pop(-child, None)
 
+    def _combine(self, gate: Node, sign: int) -> Function:
+        """The gate's function, or with a negative `sign` its negation, by De Morgan's laws."""
+        functions = self._functions
+        literals = [signed(literal, sign) for literal in gate.inputs]
+        literals.sort(key=lambda literal: functions[literal].level, reverse=True)
+        if gate.connective is Connective.XOR:
+            return self._parity(literals, odd=sign > 0 or len(literals) % 2 == 1)
+        inputs = [functions[literal] for literal in literals]
+        if gate.connective is Connective.AND:
+            return reduce(Function.__and__ if sign > 0 else Function.__or__, inputs)
+        count = gate.number if sign > 0 else len(literals) - gate.number + 1
+        at_least = [self.store.constant(k == 0) for k in range(count + 1)]
+        for taken, function in enumerate(inputs, 1):
+            still_to_come = len(literals) - taken
+            for k in range(min(taken, count), max(count - still_to_come, 1) - 1, -1):
+                # The negation changes nothing, but saves going down both operands.
+                without = ~function & at_least[k] if function.is_variable else at_least[k]
+                at_least[k] = function & at_least[k - 1] | without
+        return at_least[count]
 
-def _flatten(root: BDDFunction, order: list[int], directions: tuple[int, ...]) -> Diagram:
-    """Read the nodes back from OxiDD's export, which is far quicker than walking them."""
-    levels = tuple(np.argsort(order).tolist())
-    if root.valid() or not root.satisfiable():
-        nothing = np.empty(0, np.int32)
-        return Diagram(nothing, nothing, nothing, int(root.valid()), levels, directions)
-    with tempfile.TemporaryDirectory(prefix="usdf-") as folder:
-        path = Path(folder, "diagram")
-        root.manager.export_dddmp(path, [root], ascii=True)
-        with path.open(encoding="ascii") as lines:
-            header = {}
-            for line in iter(lines.readline, ".nodes\n"):
-                key, *fields = line.split()
-                header[key] = fields
-            true_comes_first = "T" in lines.readline()
-            lines.readline()
-            position, high, low = np.loadtxt(
-                lines, dtype=np.int32, comments=".", usecols=(1, 2, 3), ndmin=2, unpack=True
-            )
-    variables = np.array(order, np.int32)[list(map(int, header[".permids"]))][position] - 1
-    high, low = high - 1, low - 1
-    if true_comes_first:
-        high, low = high ^ (high < TERMINALS), low ^ (low < TERMINALS)
-    return Diagram(variables, high, low, int(header[".rootids"][0]) - 1, levels, directions)
+    def _parity(self, literals: list[int], *, odd: bool) -> Function:
+        odds, evens = self.store.constant(False), self.store.constant(True)
+        for literal in literals:
+            yes, no = self._functions[literal], self._functions[-literal]
+            odds, before = yes & evens | no & odds, odds
+            evens = yes & before | no & evens if self.store.width else ~odds
+        return odds if odd else evens
+
+    def _diagram(self) -> Diagram:
+        output = self._functions[self.sign * self.logic.output]
+        rows, root = self.store.flatten(output if self.sign > 0 else ~output)
+        order = np.array(self.order, np.int32)
+        signs = self._signs[1 : self.logic.inputs + 1]
+        return Diagram(
+            order[rows[:, 0]] - 1,
+            rows[:, 1].copy(),
+            rows[:, 2].copy(),
+            root,
+            levels=tuple(np.argsort(order).tolist()),
+            directions=tuple(0 if self.store.is_cut else sum(own) for own in signs),
+        )

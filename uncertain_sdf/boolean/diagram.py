@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -39,6 +39,13 @@ class Diagram:
         """The variable and the two branches of each node."""
         return zip(self.variable.tolist(), self.high.tolist(), self.low.tolist(), strict=True)
 
+    def chance(self, variables: Sequence[float]) -> float:
+        """The probability of being true, in plain arithmetic."""
+        found = [0.0, 1.0]
+        for variable, high, low in self.nodes():
+            found.append(found[low] + variables[variable] * (found[high] - found[low]))
+        return found[self.root]
+
 
 class Module(NamedTuple):
     """A diagram whose variables are independent events, or earlier modules."""
@@ -60,6 +67,8 @@ class Structure:
     """The numbers of the formula's variables that the function uses."""
     modules: tuple[Module, ...]
     negated: bool
+    ceilings: Mapping[int, Diagram] = field(default_factory=dict)
+    """For each module that did not fit, a diagram that it implies. Its own one only implies it."""
 
     def directions(self) -> NDArray[np.float64]:
         """For each signal: 1 if it can only make the function true, -1 if only false, else 0."""

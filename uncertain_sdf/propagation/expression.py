@@ -9,7 +9,7 @@ from operator import attrgetter
 
 from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.uncertainty.value import Value
+from uncertain_sdf.uncertainty.value import Interval, Value
 
 _serials = count()
 
@@ -108,6 +108,19 @@ class Unknown(Expression):
     def __init__(self, name: str, value: Value) -> None:
         super().__init__(Op.INPUT)
         self.name, self.value, self.uncertain = name, value, True
+
+
+class Truncation(Unknown):
+    """Where a probability lies between those of two truncated diagrams, from 0 to 1.
+
+    The true place varies with the inputs and the time. Taking it as one unknown is sound for a
+    value at one time, and for any measure that is monotone in the probability at each time.
+    """
+
+    __slots__ = ()
+
+    def __init__(self) -> None:
+        super().__init__("truncation", Interval(0, 1))
 
 
 class Decision(Expression):

@@ -11,6 +11,7 @@ from uncertain_sdf.propagation.expression import (
     ZERO,
     Decision,
     Expression,
+    Truncation,
     complement,
     maximum,
 )
@@ -21,21 +22,29 @@ State = tuple[int, bool]
 
 
 def probability_of(structure: Structure, events: Mapping[int, Expression]) -> Expression:
-    """The exact probability of a Boolean function, given those of its independent events.
+    """The probability of a Boolean function, given those of its independent events.
 
     Where the probability that a module is false is needed, it gets a pass of its own over the
     module's diagram: one minus a number near 1 would have lost its digits.
     """
     built: dict[State | None, Expression] = {None: ZERO}
     result = ZERO if structure.negated else ONE
+    places = {module: Truncation() for module in structure.ceilings}
     for signal, state in _states(structure):
         if signal < len(structure.events):
             event = events[structure.events[signal]]
             result = event if state else complement(event)
         else:
-            diagram = structure.modules[signal - len(structure.events)].diagram
-            operands = (built[key] for key in _needs(structure, signal, state))
-            result = Decision(diagram, not state, operands)
+            module = signal - len(structure.events)
+            operands = [built[key] for key in _needs(structure, signal, state)]
+            result = Decision(structure.modules[module].diagram, not state, operands)
+            if module in places:
+                other = Decision(structure.ceilings[module], not state, operands)
+                result = (
+                    Expression(Op.BLEND, places[module], other, result)
+                    if state
+                    else Expression(Op.BLEND, complement(places[module]), result, other)
+                )
         built[signal, state] = result
     return result
 

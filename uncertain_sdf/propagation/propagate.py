@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.propagation import draws
+from uncertain_sdf.propagation.expression import Truncation
 from uncertain_sdf.propagation.family import Family, Single
 from uncertain_sdf.propagation.measure import Measure, nominal_point, support_box
 from uncertain_sdf.propagation.quantity import QUANTILE_LEVELS, Quantity, RandomInterval, Sampling
@@ -118,6 +119,7 @@ def mapped(
             ends(quantity.attained),
             at and ((at[1], at[0]) if falling else at),
             alpha_cuts=cuts and {level: ends(cut) for level, cut in cuts.items()},
+            truncation=quantity.truncation and ends(quantity.truncation),
             margin=quantity.margin,
         )
         if quantity.boxes is None:
@@ -177,7 +179,15 @@ def _on_support(family: Family, budget: Budget) -> list[Quantity]:
                 margin=family.margin,
             )
         )
-    return quantities
+    is_cut = np.array([isinstance(unknown, Truncation) for unknown in family.unknowns])
+    if not is_cut.any():
+        return quantities
+    box = np.where(is_cut, 0, point), np.where(is_cut, 1, point)
+    at_nominal = family.bound(*box, budget, sampled=False).bounds[:, 0].T.tolist()
+    return [
+        replace(own, attained=(own.nominal,) * 2, attained_at=None, truncation=(low, high))
+        for own, (low, high) in zip(quantities, at_nominal, strict=True)
+    ]
 
 
 def _alpha_cuts(family: Family, budget: Budget, limits: Sequence[float]) -> tuple[Floats, Floats]:

@@ -107,6 +107,8 @@ class Quantity:
         quantiles: Likewise, the range of each quantile.
         alpha_cuts: With fuzzy inputs, the range at each level.
         sampling: Present if `mean` and `quantiles` were sampled.
+        truncation: Present if a diagram did not fit and was truncated: certain to hold the value
+            at the nominal inputs. `nominal` and `attained` are then only an estimate of that.
         margin: The relative widening that covers rounding and quadrature.
     """
 
@@ -120,6 +122,7 @@ class Quantity:
     quantiles: Mapping[float, Range] | None = None
     alpha_cuts: Mapping[float, Range] | None = field(default=None, repr=False)
     sampling: Sampling | None = None
+    truncation: Range | None = None
     margin: float = field(default=0.0, repr=False)
     boxes: RandomInterval | None = field(
         default=None, repr=False, compare=False, metadata={"json": False}

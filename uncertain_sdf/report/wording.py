@@ -169,6 +169,8 @@ def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
 
 def standing(quantity: Quantity) -> str:
     """What the bounds rest on."""
+    if quantity.truncation is not None:
+        return f"from truncated diagrams; nominal inputs give {span(quantity.truncation)}"
     if quantity.is_exact:
         return "exact"
     if quantity.bounds == (0, 1) and quantity.attained[0] == quantity.attained[1]:

@@ -7,6 +7,7 @@ from pathlib import Path
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.report.dossier import Dossier
 
+
 def write_report(dossier: Dossier, path: Path) -> None:
     """A workbook or a page, by the ending. An old file is replaced once the new one is complete."""
     with replacing(path) as temporary:

@@ -8,14 +8,19 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from uncertain_sdf.boolean.compiler import compile_formula
+import numpy as np
+
+from uncertain_sdf.boolean.compiler import compile_formula, too_large
 from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.boolean.diagram import Structure
 from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.logic import frequency_of, probability_of
-from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.measure import Measure, nominal_point
+from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.uncertainty.units import YEAR
 
 
 class BasicEvent(NamedTuple):
@@ -55,6 +60,8 @@ class EventLogic(Formula):
         """Variables that choose between alternative structures, and are not events."""
         self.absorbed: set[int] = set()
         """Events that only count through another event's probability."""
+        self.horizon: float = YEAR
+        """The time at which truncated diagrams are tightest."""
         self._structures: dict[int, Structure] = {}
 
     def event(self, name: str, probability: Expression, intensity: Expression = ZERO) -> int:
@@ -68,14 +75,23 @@ class EventLogic(Formula):
         return {node.number for node in nodes if not node.inputs and node.number >= 0}
 
     def structure(self, literal: int, budget: Budget) -> Structure:
-        """The decision diagrams of `literal`."""
+        """The exact decision diagrams of `literal`."""
         if literal not in self._structures:
             self._structures[literal] = compile_formula(self, literal, budget)
+        if self._structures[literal].ceilings:
+            raise too_large(budget)
         return self._structures[literal]
 
+    def _rough_chances(self, numbers: Sequence[int]) -> list[float]:
+        circuit = Circuit(Program(*(self.events[number].probability for number in numbers)))
+        found = circuit.outputs(nominal_point(circuit.unknowns), np.array([self.horizon], float))
+        return list(np.clip(np.nan_to_num(found[0, 0]), 0, 1).tolist())
+
     def probability(self, literal: int, budget: Budget) -> Expression:
-        """The exact probability that `literal` is true."""
-        structure = self.structure(literal, budget)
+        """The probability that `literal` is true: exact, or else with a `Truncation` in it."""
+        if literal not in self._structures:
+            self._structures[literal] = compile_formula(self, literal, budget, self._rough_chances)
+        structure = self._structures[literal]
         return probability_of(structure, {n: self.events[n].probability for n in structure.events})
 
     def cut_sets(

@@ -3,7 +3,4 @@
 A circuit is rows of (operation, result, a, b, c, d), the last five being slots of a work array.
 The slots start with the inputs, then the time, then the constants. Each slot has a lane for each
 of several (row, time) pairs, so that the inner loops vectorise.
-
-Numba renews its cache only when a kernel's own file changes. After editing a helper that a kernel
-in another file calls, delete this folder's `__pycache__`.
 """

@@ -35,7 +35,7 @@ class TreeFormulation:
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The probability at the mission time and, where time matters, its average."""
-        time = self.inputs.mission_time
+        time = self.logic.horizon = self.inputs.mission_time
         probability = self.logic.probability(self.top, budget)
         at_end = Circuit.of(probability, PROBABILITY, time)
         solution = Solution({"probability": at_end}, "probability")
