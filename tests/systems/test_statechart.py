@@ -1,5 +1,6 @@
 import math
 
+import mpmath as mp
 import numpy as np
 import pytest
 from scipy.linalg import expm, null_space
@@ -7,7 +8,8 @@ from scipy.linalg import expm, null_space
 import uncertain_sdf as usdf
 from tests.random_trees import points_in
 from tests.support import ROOT, close, faults
-from uncertain_sdf.propagation.markov import steady
+from uncertain_sdf.propagation.markov import doubling, measures, steady
+from uncertain_sdf.propagation.markov.chain import Chain
 from uncertain_sdf.systems.statechart import exploration
 
 
@@ -186,6 +188,67 @@ def test_with_two_fates_there_is_no_steady_state():
     assert "unavailability" not in result.measures
     holds(result.measures["unavailability_at_end"], 0.25)
     assert "no one steady state" in str(result.warnings[-1])
+
+
+def test_a_rate_of_zero_leads_nowhere():
+    result = analysed(**unit(0, rate=0), down="down", required_availability=0.99)
+    assert (result.measures["unavailability"].bounds, result.decision) == ((0, 0), "met")
+    perhaps = analysed(**unit({"fuzzy": [0, 0, 1e-3]}, rate=0), down="down")
+    assert perhaps.measures["unavailability"].nominal == 0
+    assert perhaps.measures["unavailability"].bounds == (0, 1)
+
+
+def stiff(rate):
+    """A part that is never repaired, beside one that restarts in a second."""
+    regions = {"a": unit(rate, rate=0), "b": unit(0.01, mean_time="1 s")}
+    return analysed({"curve": 3}, regions=regions, down="a.down")
+
+
+@pytest.mark.parametrize("rates", [[1e-6, 1e-6], [1e-6, 2e-6]])
+@pytest.mark.parametrize("most_dense", [0, 250])
+def test_a_stiff_chain_is_followed_to_the_end_of_the_mission(monkeypatch, rates, most_dense):
+    monkeypatch.setattr(measures, "TRANSIENT_WORK", 1e5)
+    monkeypatch.setattr(steady, "MOST_DENSE", most_dense)
+    result, exposures = stiff(rates), 8760 * np.array(rates)
+    at_end = result.measures["unavailability_at_end"]
+    holds(at_end, *-np.expm1(-exposures), rel=1e-5)
+    holds(result.measures["mean_unavailability"], *1 + np.expm1(-exposures) / exposures, rel=1e-5)
+    assert at_end.nominal == close(-math.expm1(-exposures.mean()), 1e-6)
+    assert result.curve.bounds[:, 1] == close(-np.expm1(-exposures / 2), 1e-5)
+
+
+def test_what_is_too_large_and_stiff_is_left_out_or_refused(monkeypatch):
+    monkeypatch.setattr(measures, "TRANSIENT_WORK", 1e5)
+    monkeypatch.setattr(steady, "MOST_DENSE", 0)
+    monkeypatch.setattr(doubling, "MOST_STATES", 0)
+    result = stiff(1e-6)
+    assert list(result.measures) == ["unavailability", "availability"]
+    assert "left out" in str(result.warnings[-1])
+    ways = [{"to": "safe", "rate": 1e-6}, {"to": "lost", "rate": 1e-6}]
+    fates = {"states": {"start": {"transitions": ways}, "safe": None, "lost": None}}
+    with pytest.raises(usdf.TooLargeError, match="method: simulation"):
+        analysed(regions={"a": fates, "b": unit(0.01, mean_time="1 s")}, down="lost")
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_doubling_encloses_a_matrix_exponential_of_60_digits(seed):
+    rng, size = np.random.default_rng(seed), 4
+    edges = [(0, 1), (1, 2), (2, 3), *(rng.choice(size, 2, replace=False) for _ in range(3))]
+    chain = Chain(size, *np.array(edges, np.int32).T, np.arange(6, dtype=np.int32))
+    low, reward = 10 ** rng.uniform(-9, 4, 6), np.array([0.0, 0, 1, 0])
+    high = low * (1 + seed % 2 * rng.integers(3, size=6))
+    span = doubling.Span.of(chain, (low, high), reward, 1e4)
+    with mp.workdps(60):
+        q = mp.zeros(size + 1)
+        for (a, b), rate in zip(edges, np.where(rng.random(6) < 0.5, low, high), strict=True):
+            q[int(a), int(b)] += rate
+            q[int(a), int(a)] -= rate
+        q[2, size] = 1
+        exact = mp.expm(q * 1e4)
+        found = (span.after(reward, 1)[:, 1], exact[0, 2]), (span.mean[:, 0, 0], exact[0, 4] / 1e4)
+    for (least, most), value in found:
+        assert least <= value <= most
+        assert seed % 2 or most - least <= 1e-6 * value + 1e-20
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.expression import Expression
-from uncertain_sdf.propagation.markov import steady, transient
+from uncertain_sdf.propagation.markov import doubling, steady, transient
 from uncertain_sdf.propagation.markov.chain import Chain
 from uncertain_sdf.propagation.measure import PROBABILITY, Enclosure, nominal_point, support_box
 from uncertain_sdf.propagation.program import Program
@@ -23,6 +23,9 @@ from uncertain_sdf.uncertainty.value import Floats
 NUMBERS_AT_A_TIME = 2**21
 TRANSIENT_WORK = 4e9
 """Edges to visit for one batch of boxes. Beyond it, bounds widen."""
+SHARP, NEGLIGIBLE = 1e-5, 1e-25
+"""A bound names a value if its slack is within the first relatively, or within the second."""
+FOR_EVER = 1e60
 
 
 class Occupancy(NamedTuple):
@@ -59,7 +62,16 @@ class _ChainMeasure:
         raise NotImplementedError
 
     def _at_rates(self, rates: Floats, reward: Floats, rows: int) -> Floats:
-        return self._extreme(rates, rates, reward, True, rows)[0]
+        """The value for each row of precise rates, or NaN where it cannot be found."""
+        raise NotImplementedError
+
+    def _by_squaring(self, rates: Floats, reward: Floats, time: float, averaged: bool) -> float:
+        """The last resort, for one row."""
+        if self.chain.size > doubling.MOST_STATES:
+            return np.nan
+        return float(
+            transient.by_squaring(self.chain, rates[None], reward[None], time)[averaged][0]
+        )
 
     def _reward(self, inputs: Floats) -> Floats:
         return np.asarray(
@@ -69,7 +81,16 @@ class _ChainMeasure:
     def _batches(self, count: int) -> list[slice]:
         return [slice(start, start + self._batch) for start in range(0, count, self._batch)]
 
+    @cached_property
+    def nominal(self) -> float:
+        """NaN if the chain is both too large and too stiff."""
+        return float(self._evaluate(nominal_point(self.unknowns))[0])
+
     def evaluate(self, points: Floats) -> Floats:
+        is_nominal = np.array_equal(points, nominal_point(self.unknowns))
+        return np.array([self.nominal]) if is_nominal else self._evaluate(points)
+
+    def _evaluate(self, points: Floats) -> Floats:
         inputs = self._inputs.outputs(points, self._inputs.instants)[:, 0]
         values = np.full(len(points), np.nan)
         finite = np.flatnonzero(np.isfinite(inputs).all(axis=1))
@@ -119,7 +140,10 @@ class _ChainMeasure:
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> search.Extremes:
         """As `search.bound`."""
         if np.array_equal(low, high):
-            return search.bound(self, low, high, budget, sampled=sampled)
+            found = search.bound(self, low, high, budget, sampled=sampled)
+            if not sampled and (wide := ~_is_sharp(found.bounds[1], np.ptp(found.bounds, 0))).any():
+                found.attained[:, wide] = self.evaluate(low[wide])
+            return found
         sign = np.array([[1.0], [-1.0]])
         with np.errstate(all="ignore"):
             ends, effects = self._relaxed(low, high)
@@ -152,8 +176,15 @@ class LongRun(_ChainMeasure):
         self, low: Floats, high: Floats, reward: Floats, upper: bool, rows: int
     ) -> tuple[Floats, Floats]:
         sign = 1 if upper else -1
-        bound, worth = steady.highest_mean(self.chain, low, high, sign * reward)
+        bound, _, worth = steady.highest_mean(self.chain, low, high, sign * reward)
         return sign * bound, sign * worth
+
+    def _at_rates(self, rates: Floats, reward: Floats, rows: int) -> Floats:
+        """Rates of 0 can cut the chain in pieces, and the bound is then that of the worst piece."""
+        values, slack, _ = steady.highest_mean(self.chain, rates, rates, reward)
+        for row in np.flatnonzero(~_is_sharp(values, slack)):
+            values[row] = self._by_squaring(rates[row], reward[row], FOR_EVER, True)
+        return values
 
 
 class OverMission(_ChainMeasure):
@@ -166,7 +197,7 @@ class OverMission(_ChainMeasure):
         occupancy: Occupancy,
         time: float,
         averaged: bool,
-        outlooks: dict[object, transient.Outlook],
+        outlooks: dict[object, Any],
     ) -> None:
         super().__init__(occupancy)
         self.time, self.averaged, self._outlooks = time, averaged, outlooks
@@ -180,11 +211,29 @@ class OverMission(_ChainMeasure):
         self, low: Floats, high: Floats, reward: Floats, upper: bool, rows: int
     ) -> transient.Outlook:
         key = low.tobytes(), high.tobytes(), reward.tobytes(), upper
+        work = TRANSIENT_WORK / min(rows, 100)
+        if self.chain.size <= doubling.MOST_STATES and np.array_equal(low, high):
+            work = min(work, 1e6 + 5 * self.chain.size**3)  # doubling then loses nothing
         found = self._outlooks.get(key) or transient.Outlook.of(
-            self.chain, (low, high), reward, self.time, upper, TRANSIENT_WORK / min(rows, 100)
+            self.chain, (low, high), reward, self.time, upper, work
         )
-        if rows == 1 and len(self._outlooks) < 8:
+        if rows == 1 and len(self._outlooks) < 12:
             self._outlooks[key] = found
+        return found
+
+    def _read(self, outlook: transient.Outlook) -> tuple[float, bool]:
+        """Its bound, and whether it went far enough."""
+        bound = outlook.mean_until(self.time) if self.averaged else outlook.at(self.time)
+        return bound, bool(_is_sharp(bound, outlook.slack(self.time)))
+
+    def _span(self, low: Floats, high: Floats, reward: Floats, time: float) -> doubling.Span:
+        """The latest is kept, since both ends and both measures ask for the same."""
+        key = low.tobytes(), high.tobytes(), reward.tobytes(), time
+        known, span = self._outlooks.get("span", (None, None))
+        found: doubling.Span = (
+            span if known == key else doubling.Span.of(self.chain, (low, high), reward, time)
+        )
+        self._outlooks["span"] = key, found
         return found
 
     def _extreme(
@@ -193,25 +242,37 @@ class OverMission(_ChainMeasure):
         bounds, worth = np.empty(len(low)), np.empty_like(reward)
         for row in range(len(low)):
             outlook = self._outlook(low[row], high[row], reward[row], upper, rows)
-            bounds[row] = outlook.mean_until(self.time) if self.averaged else outlook.at(self.time)
-            worth[row] = outlook.values
+            (bounds[row], is_whole), worth[row] = self._read(outlook), outlook.values
+            if not is_whole and self.chain.size <= doubling.MOST_STATES:
+                span = self._span(low[row], high[row], reward[row], self.time)
+                ends = span.mean[:, 0, 0] if self.averaged else span.after(reward[row], 1)[:, 1]
+                bounds[row] = min(bounds[row], ends[1]) if upper else max(bounds[row], ends[0])
         return bounds, worth
 
     def _at_rates(self, rates: Floats, reward: Floats, rows: int) -> Floats:
         if self.chain.size <= steady.MOST_DENSE and 5 * self.chain.size**3 < self.cost:
             return transient.by_squaring(self.chain, rates, reward, self.time)[self.averaged]
-        return super()._at_rates(rates, reward, rows)
+        values = np.empty(len(rates))
+        for row, (own, worth) in enumerate(zip(rates, reward, strict=True)):
+            values[row], is_whole = self._read(self._outlook(own, own, worth, True, rows))
+            if not is_whole:
+                values[row] = self._by_squaring(own, worth, self.time, self.averaged)
+        return values
 
     def curve(self, points: int, name: str) -> Curve:
         """At even times up to `time`."""
         times = np.linspace(0, self.time, points)
 
-        def over_time(inputs: Floats, end: int) -> list[float]:
+        def over_time(inputs: Floats, end: int) -> Floats:
             if not np.isfinite(inputs).all():
-                return [end] * points
+                return np.full(points, float(end))
             reward = self._reward(inputs[end])[0]
             outlook = self._outlook(inputs[0, 0], inputs[1, 0], reward, bool(end), 1)
-            return [min(outlook.at(own), 1) for own in times]
+            values = np.array([min(outlook.at(own), 1) for own in times])
+            if not self._read(outlook)[1] and self.chain.size <= doubling.MOST_STATES:
+                span = self._span(inputs[0, 0], inputs[1, 0], reward, self.time / (points - 1 or 1))
+                values = (np.maximum, np.minimum)[end](values, span.after(reward, points - 1)[end])
+            return values
 
         box = np.maximum(self._inputs.enclose_outputs(*support_box(self.unknowns))[:, :, 0], 0)
         point = self._inputs.outputs(nominal_point(self.unknowns), self._inputs.instants)[:, 0]
@@ -219,3 +280,7 @@ class OverMission(_ChainMeasure):
         return Curve(
             times, np.clip(over_time(np.array([point, point]), 1), *bounds), bounds, of=name
         )
+
+
+def _is_sharp(bound: Floats | float, slack: Floats | float) -> NDArray[np.bool_]:
+    return np.asarray(slack <= SHARP * np.abs(bound) + NEGLIGIBLE)

@@ -24,8 +24,13 @@ MOST_DENSE = 250
 MOST_BAND_ENTRIES = 4e7
 
 
-def highest_mean(chain: Chain, low: Floats, high: Floats, reward: Floats) -> tuple[Floats, Floats]:
-    """For each row of rates by kind, an upper bound, and the worth of being in each state."""
+def highest_mean(
+    chain: Chain, low: Floats, high: Floats, reward: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """For each row of rates by kind: an upper bound, its slack, and the worth of each state.
+
+    At precise rates, the mean is below the bound by at most the slack.
+    """
     low, high = low[:, chain.kinds], high[:, chain.kinds]
     found, best, values = np.zeros(len(low)), reward.max(axis=1), np.zeros_like(reward)
     for refinement in range(MOST_REFINEMENTS):
@@ -40,7 +45,7 @@ def highest_mean(chain: Chain, low: Floats, high: Floats, reward: Floats) -> tup
         best = np.fmin(best, found + reward.max(axis=1))
         if not (np.abs(reward).max(axis=1) > TOLERANCE * np.abs(found) + 1e-60).any():
             break
-    return best, values
+    return best, best - (found + reward.min(axis=1)), values
 
 
 def _best_policy(

@@ -29,6 +29,8 @@ class Outlook:
     record: Floats
     later: float
     """The bound for all further steps."""
+    spread: float
+    """How far from that the further steps may be."""
     widening: float
     """The factor that covers rounding: above 1 for an upper bound."""
     values: Floats
@@ -57,7 +59,12 @@ class Outlook:
             done += len(records[-1])
         error = (done * (8 * chain.degree + 64) + 1000) * 2.0**-52
         later = state[0].max() if upper else state[0].min()
-        return cls(pace, np.concatenate(records), later, 1 + (error if upper else -error), state[2])
+        widening = 1 + (error if upper else -error)
+        return cls(pace, np.concatenate(records), later, np.ptp(state[0]), widening, state[2])
+
+    def slack(self, time: float) -> float:
+        """What the steps that were not taken may add to the error, up to `time`."""
+        return float(pdtrc(len(self.record) - 1, self.pace * time) * self.spread)
 
     def at(self, time: float) -> float:
         """The bound at one time."""

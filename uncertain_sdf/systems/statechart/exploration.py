@@ -8,6 +8,7 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import TooLargeError
+from uncertain_sdf.propagation.expression import ZERO
 from uncertain_sdf.propagation.markov.chain import Chain
 from uncertain_sdf.systems.statechart.layout import Configurations
 from uncertain_sdf.systems.statechart.machine import Machine
@@ -28,7 +29,8 @@ def explore(machine: Machine, budget: Budget) -> tuple[Chain, Configurations]:
         progress.info(f"exploring the statechart: {len(found):,} states")
         rows = _as_rows(batch)
         for kind, move in enumerate(machine.random):
-            if not len(sources := np.flatnonzero(move.is_enabled(rows))):
+            sources = np.flatnonzero(move.is_enabled(rows))
+            if not len(sources) or (move.pace or ZERO).equals(0):
                 continue
             after = rows[sources]
             machine.take(after, [(move, np.ones(len(after), np.bool_))])

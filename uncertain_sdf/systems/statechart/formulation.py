@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -9,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import TooLargeError
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
-from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import Settings, complement_of
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
@@ -117,23 +118,30 @@ class ChartFormulation:
         def occupancy(name: str, weight: Expression = ZERO) -> Occupancy:
             return Occupancy(chain, rates, holds[name], holds[_NOT_UP] & ~holds[_DOWN], weight)
 
-        def judged(own: Occupancy) -> Measure:
+        def judged(own: Occupancy) -> LongRun | OverMission:
             return LongRun(own) if chain.has_one_fate else OverMission(own, time, True, {})
 
         doubt = Unknown(f"{self.chart.name}.uncertain_is_down", Interval(0, 1))
         down = occupancy(_DOWN, doubt if self.has_doubt else ZERO)
-        solution = Solution(
-            {"unavailability" if chain.has_one_fate else "mean_unavailability": judged(down)}
-        )
-        solution.measures |= {name: judged(occupancy(name)) for name in list(self.tests)[2:]}
+        needed = {"unavailability" if chain.has_one_fate else "mean_unavailability": judged(down)}
+        needed |= {name: judged(occupancy(name)) for name in list(self.tests)[2:]}
+        too_stiff = f"the rates are too far apart for a Markov chain of {chain.size:,} states"
+        if any(math.isnan(own.nominal) for own in needed.values()):
+            raise TooLargeError(
+                f"{too_stiff}; make the fastest transitions instant, "
+                "or give it 'method: simulation'"
+            )
+        solution = Solution({**needed})
         if not brief:
             outlooks: dict[object, Any] = {}
-            at_end = OverMission(down, time, False, outlooks)
-            solution.measures.setdefault(
-                "mean_unavailability", OverMission(down, time, True, outlooks)
-            )
-            solution.measures["unavailability_at_end"] = at_end
-            solution.curve = lambda points, settings: at_end.curve(points, "unavailability")
+            mean, at_end = (OverMission(down, time, own, outlooks) for own in (True, False))
+            if math.isnan(mean.nominal + at_end.nominal):
+                cause = f"{too_stiff} to be followed to the end of the mission_time"
+                self.inputs.warn(f"{cause}, so those figures are left out", self.chart.place)
+            else:
+                solution.measures.setdefault("mean_unavailability", mean)
+                solution.measures["unavailability_at_end"] = at_end
+                solution.curve = lambda points, settings: at_end.curve(points, "unavailability")
 
         def findings(examiner: Examiner) -> Behaviour:
             if brief or not self.has_doubt:
