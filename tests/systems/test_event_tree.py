@@ -102,6 +102,22 @@ def test_intervals_on_all_branches_give_the_combinations_that_sum_to_one():
             assert measures[name].bounds == close(ends, 2e-4)
 
 
+@pytest.mark.parametrize("others", [{"b": 1}, {"b": 0.999999}, {"b": 1, "c": None}])
+def test_a_rare_branch_keeps_its_range_beside_a_rounded_one(others):
+    given = {"a": [1e-8, 1e-7], **others}
+    branches = {name: {"probability": own} if own else {} for name, own in given.items()}
+    assert analysed(fork="f", branches=branches).measures["f=a"].bounds == close((1e-8, 1e-7))
+
+
+def test_a_range_that_the_other_branches_pin_gets_a_warning():
+    def warnings(other):
+        branches = {"a": {"probability": [0.1, 0.3]}, "b": other}
+        return "".join(map(str, analysed(fork="f", branches=branches).warnings))
+
+    assert "its range is lost" in warnings({"probability": 0.8})
+    assert warnings({"probability": [0.75, 0.8]}) == warnings({}) == ""
+
+
 def test_one_parameter_on_two_branches_counts_twice():
     share = usdf.Parameter("share", [0.1, 0.2])
     end = {"probability": share, "outcome": "harm"}

@@ -119,6 +119,11 @@ def test_steps_have_importance_factors():
         ("{steps: {a: {error: 0.1}}, operators: {x: {dependence: low}}}", "nobody to depend on"),
         ("{fork: f, branches: {a: {error: 0.1, outcome: failure}, b: {}}}", "a path ends in"),
         ("{fork: f, branches: {a: {outcome: success}}}", "no path ends in"),
+        (
+            "{stress: moderate, fork: f, branches: {a: {error: [0.003, 0.03], outcome: failure}, "
+            "b: {probability: [0.97, 0.997], outcome: success}}}",
+            "the factors change an error here",
+        ),
     ],
 )
 def test_faulty_tasks(write, task, message):

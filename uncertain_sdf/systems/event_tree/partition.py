@@ -10,6 +10,7 @@ import numpy as np
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import (
     ONE,
+    ZERO,
     Constant,
     Expression,
     Unknown,
@@ -21,7 +22,7 @@ from uncertain_sdf.propagation.measure import PROBABILITY, reach
 from uncertain_sdf.systems.inputs import NOTABLE_TAIL, Inputs, Place
 from uncertain_sdf.uncertainty.value import Nature, Range
 
-TOLERANCE = 1e-6
+TOLERANCE, ROUNDING = 1e-6, 1e-12
 
 
 def partition(
@@ -46,8 +47,14 @@ def partition(
         inputs.problems.add(cause, *place.path)
     elif any(map(_is_random, stated)) and sum(map(_likely_most, stated)) > 1 + TOLERANCE:
         inputs.warn("these can sum to more than 1; the later branches are then cut down", place)
-    if least == most:
-        return [own or ONE for own in stated]
+    if least == most or least > 1 + ROUNDING or most < 1 - ROUNDING:
+        return [own or ZERO for own in stated]  # a large branch was rounded, as 1 often is
+    if any(own and _is_pinned(ranges[n], least, most) for n, own in enumerate(stated)):
+        cause = (
+            "these sum to 1 at only one value of an uncertain probability, so its range is lost; "
+            "leave one branch without a probability, and it takes the rest"
+        )
+        inputs.warn(cause, place)
 
     last = max(range(len(stated)), key=lambda n: (stated[n] is None, ranges[n][1]))
     waiting = [n for n in range(len(stated)) if n != last]
@@ -58,13 +65,20 @@ def partition(
         assert share is not None
         later_least, later_most = (sum(ranges[n][end] for n in (*waiting, last)) for end in (0, 1))
         before_least, before_most = (sum(ranges[n][end] for n in shares) for end in (0, 1))
-        if before_least + ranges[index][0] + later_most < 1 - 1e-12:
+        if before_least + ranges[index][0] + later_most < 1 - ROUNDING:
             share = maximum(share, rest - later_most)
-        if before_most + ranges[index][1] + later_least > 1 + 1e-12:
+        if before_most + ranges[index][1] + later_least > 1 + ROUNDING:
             share = minimum(share, maximum(rest - later_least, 0))
         shares[index] = share
     shares[last] = maximum(ONE - total(shares.values()), 0)
     return [shares[n] for n in range(len(stated))]
+
+
+def _is_pinned(own: Range, least: float, most: float) -> bool:
+    """Whether the other branches leave one value of a range, given the ends of the whole sum."""
+    low, high = own
+    left = min(high, 1 - (least - low)) - max(low, 1 - (most - high))
+    return high - low > 2 * ROUNDING >= 2 * left
 
 
 def _range(probability: Expression | None) -> Range:

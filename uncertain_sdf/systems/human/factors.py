@@ -24,3 +24,8 @@ STRESS = readers.one_of(*FACTORS, VERY_HIGH, moderatelyhigh="moderate", optimum=
 EXPERIENCE = readers.one_of("experienced", "novice", skilled="experienced")
 WORK = readers.one_of(STEP_BY_STEP, DYNAMIC, sequential=STEP_BY_STEP)
 DEPENDENCE = readers.one_of(*COUPLING, none="zero")
+
+
+def changes(stress: str, experience: str, work: str) -> bool:
+    """Whether an error's probability is other than it was stated."""
+    return stress == VERY_HIGH or FACTORS[stress][experience][work == DYNAMIC] > 1

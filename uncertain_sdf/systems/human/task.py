@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.errors import Problems
+from uncertain_sdf.errors import KeyPath, Problems
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.event_tree.branches import Fork
@@ -53,6 +53,8 @@ class HumanTask(Model, Fork):
             and all(own.outcome != FAILURE for own in self.descendants())
         ):
             problems.add(f"no path ends in 'outcome: {FAILURE}'", "branches")
+        if not problems:
+            self._check_room(self, (), problems)
         for name, step in self.steps.items():
             if "dependence" in step.given:
                 problems.add(
@@ -63,6 +65,22 @@ class HumanTask(Model, Fork):
                 problems.add(
                     "the first operator has nobody to depend on", "operators", name, "dependence"
                 )
+
+    def _check_room(self, fork: HumanTask | HumanBranch, path: KeyPath, problems: Problems) -> None:
+        """An error that the factors raise would else be held down by the branches beside it."""
+        branches = fork.branches.values()
+        if all(own.chance_key for own in branches) and any(
+            factors.changes(
+                one.stress or self.stress, one.experience or self.experience, branch.work
+            )
+            for one in self.operators.values() or [Operator()]
+            for branch in branches
+            if branch.error
+        ):
+            cause = "the factors change an error here, so leave one branch without a probability"
+            problems.add(f"{cause}, and it takes the rest", *path, "branches")
+        for state, branch in fork.branches.items():
+            self._check_room(branch, (*path, "branches", state), problems)
 
     def formulate(self, adjustments: Adjustments) -> TaskFormulation:
         return TaskFormulation(self, Inputs(adjustments, YEAR))
