@@ -65,6 +65,26 @@ def test_each_input_within_a_factor_of_three():
     assert result.decision == "undecided"
 
 
+@pytest.mark.parametrize(
+    ("hazard", "expected"),
+    [
+        ({"uniform": [0, 0.105]}, "not"),
+        ({"uniform": [0, 0.12]}, "possibly"),
+        ({"uniform": [0, 0.8]}, "possibly"),
+        ({"uniform": [0.09, 0.5]}, "certainly"),
+        ({"fuzzy": [0.01, 0.12, 0.2]}, "possibly"),
+    ],
+)
+def test_a_path_is_certainly_critical_only_at_the_confidence(hazard, expected):
+    mission = usdf.Mission(
+        "m",
+        phases={"p": {"frequency": "1 /y", "hazards": {"h": hazard}}},
+        accidents={"A": {"objective": "0.1 /y", "after": {"h": 1}}},
+    )
+    (path,) = usdf.Study(mission).analyze()["m"].findings.accidents["A"]["p"].paths
+    assert path.critical == expected
+
+
 def test_no_chain_is_dropped_unless_it_is_impossible():
     paths = airborne(without="impossible")[2]
     assert len(paths) == 11

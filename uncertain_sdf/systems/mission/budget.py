@@ -10,7 +10,7 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
-from uncertain_sdf.propagation.quantity import Decision, Quantity
+from uncertain_sdf.propagation.quantity import Chance, Quantity
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
 from uncertain_sdf.systems.parameter import DURATION, FREQUENCY, PROBABILITY
@@ -22,11 +22,6 @@ if TYPE_CHECKING:
 RULES = ("by_paths", "by_phases", "uniform")
 
 Criticality = Literal["certainly", "possibly", "not"]
-_CRITICALITY: dict[Decision, Criticality] = {
-    "not_met": "certainly",
-    "undecided": "possibly",
-    "met": "not",
-}
 
 
 @dataclass(frozen=True)
@@ -155,7 +150,7 @@ class MissionFormulation:
         paths: list[PathRisk] = []
         for (chain, probability), risk in zip(self.paths[phase].items(), risks, strict=True):
             ratio = bound(risk * sharers[self.mission.allocation] / budget, 1)
-            critical = _CRITICALITY[ratio.chance_below(1).decision(examiner.confidence)]
+            critical = _criticality(ratio.chance_below(1), examiner.confidence)
             paths.append(
                 PathRisk(len(paths) + 1, chain, bound(probability), bound(risk), ratio, critical)
             )
@@ -165,6 +160,14 @@ class MissionFormulation:
             {rule: bound(ONE * budget / own) for rule, own in sharers.items()},
             tuple(paths),
         )
+
+
+def _criticality(below: Chance, confidence: float) -> Criticality:
+    """Each of the two definite answers needs the whole confidence."""
+    reached = Chance(1 - below.plausibility, 1 - below.belief, below.error)
+    if reached.decision(confidence) == "met":
+        return "certainly"
+    return "not" if below.decision(confidence) == "met" else "possibly"
 
 
 def _measure(value: Expression) -> Circuit:
