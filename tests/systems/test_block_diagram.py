@@ -164,6 +164,8 @@ def test_the_law_of_cold_spares_keeps_its_digits_everywhere():
 def test_the_mean_life_of_wear_out_and_of_what_may_never_fail():
     wear = analysed({"series": ["w"]}, {"w": {"weibull": {"scale": 5000, "shape": 6}}})
     assert wear.measures["mttf"].nominal == close(5000 * math.gamma(1 + 1 / 6), 1e-7)
+    early = analysed({"series": ["w"]}, {"w": {"weibull": {"scale": 1e5, "shape": 0.2}}})
+    assert early.measures["mttf"].bounds == close((1.2e7, 1.2e7), 1e-7)
     lasting = analysed({"series": ["a"]}, {"a": {"rate": [0, 1e-3]}})
     assert lasting.measures["mttf"].bounds == close((1000, math.inf), 1e-7)
     either = analysed({"parallel": ["a", "b"]}, {"a": {"rate": 1e-3}, "b": {"reliability": 0.5}})

@@ -18,7 +18,8 @@ from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, Enclosure
 from uncertain_sdf.uncertainty.value import Floats
 
-EARLIEST, LATEST = 1e-12, 1e18
+EARLIEST, LATEST = 1e-12, (1e18, 1e36, 1e72)
+"""The grid ends at the first of these that nothing mortal outlasts."""
 STEPS = [0.5 / 2**halvings for halvings in range(9)]
 
 
@@ -30,13 +31,16 @@ class Lifetime:
     def __init__(self, reliability: Expression) -> None:
         circuit = Circuit.of(reliability)
         self.unknowns = circuit.unknowns
-        self._latest, self._for_ever = (
-            replace(circuit, instants=np.array([t])) for t in (LATEST, np.inf)
-        )
+        self._for_ever = replace(circuit, instants=np.array([np.inf]))
         probes = probe_points(self.unknowns)
+        probes = probes[self._for_ever.evaluate(probes) == 0]
+        for latest in LATEST:
+            self._latest = replace(circuit, instants=np.array([latest]))
+            if not self._latest.evaluate(probes).any():
+                break
         probes, coarser = probes[self._latest.evaluate(probes) == 0], None
         for step in STEPS:
-            instants = EARLIEST * np.exp(np.arange(0, math.log(LATEST / EARLIEST), step))
+            instants = EARLIEST * np.exp(np.arange(0, math.log(latest / EARLIEST), step))
             self._integral = replace(circuit, instants=instants, weights=step * instants)
             values = self._integral.evaluate(probes)
             if coarser is not None:
