@@ -230,6 +230,17 @@ def test_what_is_too_large_and_stiff_is_left_out_or_refused(monkeypatch):
         analysed(regions={"a": fates, "b": unit(0.01, mean_time="1 s")}, down="lost")
 
 
+def test_draws_that_are_too_stiff_are_enclosed(monkeypatch):
+    """The nominal repair is followed to the end, but the slowest ones that are drawn are not."""
+    monkeypatch.setattr(measures, "TRANSIENT_WORK", 1e5)
+    monkeypatch.setattr(steady, "MOST_DENSE", 0)
+    monkeypatch.setattr(doubling, "MOST_STATES", 0)
+    regions = {"a": unit(1e-3, rate={"loguniform": [1e-3, 1]}), "b": unit(1, rate=1)}
+    result = analysed({"samples": 32}, regions=regions, down="a.down", mission_time=1e5)
+    low, high = result.measures["unavailability_at_end"].mean
+    assert 0 < low <= result.measures["unavailability"].mean[0] <= high < 0.5
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_doubling_encloses_a_matrix_exponential_of_60_digits(seed):
     rng, size = np.random.default_rng(seed), 4

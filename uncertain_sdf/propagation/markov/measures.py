@@ -137,13 +137,20 @@ class _ChainMeasure:
         low, high = (self._inputs.outputs(own, self._inputs.instants)[:, 0] for own in points)
         return np.asarray((high > low) * 1.0 - (high < low))
 
+    def _at_points(self, points: Floats, budget: Budget, sampled: bool) -> search.Extremes:
+        """A value that cannot be found is enclosed, and a wide enclosure is not taken for one."""
+        found = search.bound(self, points, points, budget, sampled=sampled)
+        wide = ~_is_sharp(found.bounds[1], np.ptp(found.bounds, axis=0))
+        if wide.any() and sampled:
+            found.bounds[:, wide] = search.bound(self, points[wide], points[wide], budget).bounds
+        elif wide.any():
+            found.attained[:, wide] = self.evaluate(points[wide])
+        return found
+
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> search.Extremes:
         """As `search.bound`."""
         if np.array_equal(low, high):
-            found = search.bound(self, low, high, budget, sampled=sampled)
-            if not sampled and (wide := ~_is_sharp(found.bounds[1], np.ptp(found.bounds, 0))).any():
-                found.attained[:, wide] = self.evaluate(low[wide])
-            return found
+            return self._at_points(low, budget, sampled)
         sign = np.array([[1.0], [-1.0]])
         with np.errstate(all="ignore"):
             ends, effects = self._relaxed(low, high)
