@@ -150,6 +150,26 @@ def test_the_fewest_links_equal_brute_force(rate, links):
     assert (found.chosen.cost, found.proved, fewest) == (6000 + links, True, links)
 
 
+def test_staggered_tests_of_mixed_channels_are_tried_in_each_order():
+    """The mission is one interval, so only the first channel is tested in time to matter."""
+    devices = [
+        usdf.Device("good", lambda_du=1e-6, cost=300),
+        usdf.Device("poor", lambda_du=1e-4, cost=100),
+    ]
+    keys = {"beta": 0, "stagger": True}
+    pfd = [
+        sif_result({"a": {"vote": "1oo2", "channels": own, "test_interval": LIFE, **keys}})
+        .measures["pfd_avg"]
+        .nominal
+        for own in (devices, devices[::-1])
+    ]
+    assert pfd[0] < 1e-2 < pfd[1]
+    for listed in (devices, devices[::-1]):
+        choices = {"devices": listed, "votes": "1oo2", "test_intervals": LIFE, "mixed": True}
+        chosen = optimum({"a": choices | keys}, target=2).chosen
+        assert chosen.subsystems["a"].devices == ("good", "poor")
+
+
 def test_nominal_values_buy_less_and_risk_more():
     found = usdf.load(TEMPLATE).analyze()["trip"].findings
     assert found.on_nominal_values.cost < found.chosen.cost

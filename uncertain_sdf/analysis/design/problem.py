@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations_with_replacement, islice
+from itertools import combinations_with_replacement, islice, product
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.systems import readers
@@ -65,7 +65,9 @@ class Choices(Spec):
         rated = [own for own in devices if not own.given & {"certified_pfd", "certified_pfh"}]
         for vote in dict.fromkeys(self.votes or every):
             usable = devices if vote.channels == 1 else rated
-            if self.mixed and not vote.with_diagnostics:
+            if self.mixed and self.stagger and not vote.with_diagnostics:  # the order of the tests
+                yield from ((vote, own) for own in product(usable, repeat=vote.channels))
+            elif self.mixed and not vote.with_diagnostics:
                 yield from (
                     (vote, own) for own in combinations_with_replacement(usable, vote.channels)
                 )
