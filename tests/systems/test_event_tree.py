@@ -103,10 +103,11 @@ def test_intervals_on_all_branches_give_the_combinations_that_sum_to_one():
 
 
 @pytest.mark.parametrize("others", [{"b": 1}, {"b": 0.999999}, {"b": 1, "c": None}])
-def test_a_rare_branch_keeps_its_range_beside_a_rounded_one(others):
-    given = {"a": [1e-8, 1e-7], **others}
+@pytest.mark.parametrize("low", [1e-8, 1e-20])
+def test_a_rare_branch_keeps_its_range_beside_a_rounded_one(others, low):
+    given = {"a": [low, 1e-7], **others}
     branches = {name: {"probability": own} if own else {} for name, own in given.items()}
-    assert analysed(fork="f", branches=branches).measures["f=a"].bounds == close((1e-8, 1e-7))
+    assert analysed(fork="f", branches=branches).measures["f=a"].bounds == close((low, 1e-7))
 
 
 def test_a_range_that_the_other_branches_pin_gets_a_warning():

@@ -47,7 +47,8 @@ def partition(
         inputs.problems.add(cause, *place.path)
     elif any(map(_is_random, stated)) and sum(map(_likely_most, stated)) > 1 + TOLERANCE:
         inputs.warn("these can sum to more than 1; the later branches are then cut down", place)
-    if least == most or least > 1 + ROUNDING or most < 1 - ROUNDING:
+    excess = math.fsum([*(low for low, _ in ranges), -1])
+    if least == most or excess > 0 or most < 1 - ROUNDING:
         return [own or ZERO for own in stated]  # a large branch was rounded, as 1 often is
     if any(own and _is_pinned(ranges[n], least, most) for n, own in enumerate(stated)):
         cause = (
