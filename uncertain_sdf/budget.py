@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import logging
 import time
 from dataclasses import dataclass, replace
@@ -40,3 +41,8 @@ class Budget:
             return self
         now = time.monotonic()
         return replace(self, deadline=now + share * (self.deadline - now))
+
+
+def collect_garbage_seldom() -> None:
+    """For a process of our own: models are many small objects, with no cycles among them."""
+    gc.set_threshold(200_000)

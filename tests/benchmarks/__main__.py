@@ -7,6 +7,9 @@ import sys
 
 NAMES = [
     "aralia",
+    "draws",
+    "truncation",
+    "start",
     "plant",
     "importance",
     "report",

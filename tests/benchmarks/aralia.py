@@ -10,6 +10,7 @@ from tests.benchmarks.timing import heading, row, timed, usdf
 from tests.support import PRESSURE_VESSEL, reference
 
 SCRAM_SECONDS = 60
+SCRAM_OPTIONS = ["--bdd", "--probability", "true", "-l", "1"]
 SLOWEST = "das9701"
 """SCRAM finishes this one in time on some machines and not on others, so it is summed apart."""
 
@@ -32,8 +33,7 @@ def main():
         if not known["probability"]:
             continue
         path = reference("aralia", f"{known['tree']}.xml")
-        options = ["--bdd", "--probability", "true", "-l", "1", "-o", os.devnull]
-        theirs = timed(["scram", *options, path], SCRAM_SECONDS)
+        theirs = timed(["scram", *SCRAM_OPTIONS, "-o", os.devnull, path], SCRAM_SECONDS)
         ours = timed([sys.executable, "-m", __name__, path])
         seconds, probability = json.loads(ours.output)
         assert f"{probability:.5E}" == known["probability"], known["tree"]

@@ -9,6 +9,7 @@ import uncertain_sdf as usdf
 from tests.random_trees import random_gates, table_probability, truth_table
 from tests.support import close, reference, tree_result
 from uncertain_sdf.boolean import compiler, truncation
+from uncertain_sdf.report import terminal
 
 
 @pytest.fixture
@@ -60,7 +61,9 @@ def ring(values, **keys):
 def ring_of_blocks():
     pairs = [{"parallel": [f"e{n % 8}", f"e{(n + 1 + 3 * (n // 8)) % 8}"]} for n in range(12)]
     blocks = {f"e{n}": {"rate": 1e-5 * (n + 1)} for n in range(8)}
-    return usdf.BlockDiagram("ring", top="all", structures={"all": {"series": pairs}}, blocks=blocks)
+    return usdf.BlockDiagram(
+        "ring", top="all", structures={"all": {"series": pairs}}, blocks=blocks
+    )
 
 
 @pytest.mark.parametrize(
@@ -79,8 +82,10 @@ def test_every_measure_holds_the_exact_one(model, request):
     cut = usdf.Study(model).analyze(**options, importance=True, cut_sets=3)["ring"]
     assert any("truncated" in own.cause for own in cut.warnings)
     assert cut.importance is None
-    for name, own in exact.measures.items():
-        found = cut.measures[name]
+    assert exact.measures.keys() - cut.measures.keys() <= {"mttf"}
+    assert "truncated" in terminal.details(cut)
+    for name, found in cut.measures.items():
+        own = exact.measures[name]
         assert found.truncation[0] <= own.nominal <= found.truncation[1]
         assert found.bounds[0] <= own.bounds[0] * (1 + 1e-9)
         assert own.bounds[1] * (1 - 1e-9) <= found.bounds[1]

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from uncertain_sdf.analysis.importance.factors import METHODS
 from uncertain_sdf.budget import GIB, Budget
 from uncertain_sdf.errors import InputError, Problems
+from uncertain_sdf.execution.executor import Executor, on_cores
+from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED, Settings
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
@@ -51,10 +54,14 @@ class Options(Spec):
     cutoff: float | None = key(_between(0, 1), "", None)
     effort: float = key(_between(0, 1e6), "", 1)
     advice: bool | None = key(readers.FLAG, "", None)
+    workers: int | None = key(_between(1, 1024, whole=True), "", None)
+    scheduler: str | None = key(readers.TEXT, "", None)
 
     def check(self, problems: Problems) -> None:
         for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
             problems.add("this limits cut sets, which were not asked for", name)
+        if self.scheduler and self.time_limit is not None:
+            problems.add("this does not go with a scheduler, whose tasks may queue", "time_limit")
 
     @classmethod
     def for_verdict(cls, adjustments: Adjustments) -> Options:
@@ -70,8 +77,17 @@ class Options(Spec):
         """The changes that these options make to each model."""
         return Adjustments(self.mission_time, self.spread, self.values)
 
-    def start(self) -> Settings:
-        """The settings for an analysis that starts now."""
+    @contextmanager
+    def started(self) -> Iterator[Settings]:
+        """The settings for an analysis that starts now, and ends with the block."""
         deadline = None if self.time_limit is None else time.monotonic() + self.time_limit
         budget = Budget(memory=self.memory_limit * GIB, deadline=deadline)
-        return Settings(self.samples, self.seed, budget)
+        with on_cores(self.workers), self._executor() as executor:
+            yield Settings(self.samples, self.seed, budget, executor)
+
+    def _executor(self) -> AbstractContextManager[Executor]:
+        if not self.scheduler:
+            return nullcontext(Local())
+        from uncertain_sdf.execution.cluster import connected
+
+        return connected(self.scheduler)

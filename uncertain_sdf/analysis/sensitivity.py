@@ -22,6 +22,7 @@ from uncertain_sdf.propagation.propagate import (
     affordable_draws,
     propagate_family,
 )
+from uncertain_sdf.propagation.sobol import uniform_points
 from uncertain_sdf.uncertainty.distributions import Uniform
 from uncertain_sdf.uncertainty.value import Floats, Interval, Nature, Range, Value
 
@@ -140,7 +141,7 @@ def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndice
     centre = measure.evaluate(nominal)[0]
     for index in range(SCRAMBLES):
         progress.info(f"Sobol' indices: {index / SCRAMBLES:.0%}")
-        uniforms = next(draws.uniform_points(2 * len(varied), size, (settings.seed, index), size))
+        uniforms = next(uniform_points(2 * len(varied), size, (settings.seed, index), size))
         a, b = np.tile(nominal, (2, size, 1))
         for axis, columns in enumerate(varied):
             for column, (points, offset) in product(columns, ((a, 0), (b, len(varied)))):

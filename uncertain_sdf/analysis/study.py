@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 from uncertain_sdf.analysis.assessment import assess, formulated
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.record import WorkshopRecord
-from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.budget import progress
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.model import Model
 from uncertain_sdf.systems.readers import read_confidence
@@ -118,6 +120,8 @@ class Study:
         cutoff: float | None = None,
         advice: bool | None = None,
         effort: float | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
     ) -> Results:
         """Bound every measure of every model, and judge those that have a target.
 
@@ -142,6 +146,8 @@ class Study:
             advice: Find what would make each verdict `met`. By default this is done for a few
                 small models, and not for many or large ones.
             effort: A factor on the work spent on narrowing importance, sensitivity and cut sets.
+            workers: How many cores to use. The default is all of them.
+            scheduler: The address of a Dask cluster, to share the work out on.
 
         Raises:
             InputError: If an option or a model is faulty.
@@ -150,28 +156,41 @@ class Study:
         options = Options(
             **{name: given for name, given in locals().items() if name in Options.keys}
         )
-        settings = options.start()
         models = self._selected(model)
         self._check_names(options.values)
         if advice is None and (
             verdicts_only or sum(own.needs_verdict for own in models) > FEW_MODELS
         ):
             options = options.replacing(advice=False)
-        results = {}
+        with options.started() as settings:
+            return Results(dict(self._results(models, options, settings)))
+
+    def _results(
+        self, models: list[Model], options: Options, settings: Settings
+    ) -> Iterator[tuple[str, Result]]:
+        def in_turn(index: int) -> Result:
+            share = settings.with_share_of_time(1 / (len(models) - index))
+            return assess(models[index], options, share, self.confidence)
+
+        if settings.budget.deadline is None and (
+            options.scheduler or "memory_limit" not in options.given
+        ):
+            task = partial(assess, options=options, settings=settings, confidence=self.confidence)
+            outcomes = settings.executor.map(task, models, None)
+        else:
+            outcomes = map(in_turn, range(len(models)))
         problems = Problems()
-        for index, chosen in enumerate(models):
-            progress.info(f"analysing {chosen.name} ({index + 1} of {len(models)})")
+        for index, model in enumerate(models):
+            progress.info(f"analysing {model.name} ({index + 1} of {len(models)})")
             with problems.at():
                 if problems:  # after a fault, the others are only searched for more
-                    formulated(chosen, options)
+                    formulated(model, options)
                     continue
-                share = settings.with_share_of_time(1 / (len(models) - index))
-                result = assess(chosen, options, share, self.confidence)
+                result = next(outcomes)
                 warnings = (*self.warnings, *map(self.locate, result.warnings))
-                results[chosen.name] = replace(result, warnings=warnings)
+                yield model.name, replace(result, warnings=warnings)
         if problems:
             raise InputError(map(self.locate, problems))
-        return Results(results)
 
     def __repr__(self) -> str:
         return f"<Study of {', '.join(self.models)}>"

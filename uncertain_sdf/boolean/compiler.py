@@ -20,10 +20,10 @@ from uncertain_sdf.errors import TooLargeError
 BYTES_PER_NODE = 128
 """An allowance for the store, and afterwards for the flat copy and the circuit made from it."""
 
-STAGES = (20_000, 300_000, 4_000_000, 40_000_000)
+STAGES = (20_000, 100_000, 400_000, 4_000_000, 40_000_000)
 """Every order is tried with each of these amounts of work in turn, and then the best two."""
 
-GRANTED = STAGES[1]
+GRANTED = STAGES[2]
 """So much work is done even when the time is up."""
 
 WORK_PER_NODE = 4

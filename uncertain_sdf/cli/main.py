@@ -1,12 +1,12 @@
 """The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
 
-import gc
 import os
 import signal
 import sys
 import traceback
 from types import FrameType
 
+from uncertain_sdf.budget import collect_garbage_seldom
 from uncertain_sdf.formats.files import discard_unfinished
 
 NO_RESULT = 2
@@ -17,7 +17,7 @@ INTERRUPTED = 130
 def main() -> None:
     """Run `usdf` with the process's arguments."""
     signal.signal(signal.SIGINT, _stop)
-    gc.set_threshold(200_000)  # models are many small objects with no cycles among them
+    collect_garbage_seldom()
 
     from uncertain_sdf.cli import console
     from uncertain_sdf.cli.commands import app

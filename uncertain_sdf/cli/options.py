@@ -30,6 +30,12 @@ TimeLimit = Annotated[
 MemoryLimit = Annotated[
     float | None, Option(metavar="GIB", help="Memory for decision diagrams. The default is 4.")
 ]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Use this many cores. The default is all of them.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")
+]
 Curve = Annotated[
     int | None, Option(metavar="N", help="Also give the probability at N times over the mission.")
 ]

@@ -12,7 +12,6 @@ from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.study import FEW_MODELS, Study
 from uncertain_sdf.cli import console
-from uncertain_sdf.cli.workers import analyse_shared
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load_all
@@ -56,17 +55,13 @@ def analyse(selection: Selection, options: dict[str, Any], values: Path | None) 
     """The results of all the studies. `options` are those of `Study.analyze`."""
     started = time.monotonic()
     replacements = _replacements([study for study, _ in selection], values)
-    is_limited = "time_limit" in options or "memory_limit" in options
-    is_shared = options.get("importance") and is_long_list(selection) and not is_limited
     results: dict[str, Result] = {}
     for index, (study, names) in enumerate(selection):
         own: dict[str, Any] = options | {"values": replacements[index]}
         if "time_limit" in own:
             left = max(own["time_limit"] - (time.monotonic() - started), 0)
             own["time_limit"] = left / (len(selection) - index)
-        results.update(
-            analyse_shared(study, names, own) if is_shared else study.analyze(model=names, **own)
-        )
+        results.update(study.analyze(model=names, **own))
     return Results(results)
 
 

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.kernels import boxes, points
 from uncertain_sdf.propagation.measure import ANY_NUMBER, Enclosure
@@ -65,14 +64,15 @@ class Circuit:
     def outputs(self, rows: Floats, instants: Floats) -> Floats:
         """The same for a program with several outputs, which are axis 2."""
         code, slots = self.program.compact
-        rows, instants = np.ascontiguousarray(rows), np.ascontiguousarray(instants)
+        columns, instants = np.ascontiguousarray(rows.T), np.ascontiguousarray(instants)
         count = self.program.outputs
 
         def run(some: slice, when: slice) -> Floats:
             results = np.empty((len(rows[some]), len(instants[when]), count))
             work = _work_arrays(1, slots, results.size // count)[0]
             flat = results.reshape(-1, count)
-            points.evaluate(code, self.program.constants, work, rows[some], instants[when], flat)
+            first, constants = some.start or 0, self.program.constants
+            points.evaluate(code, constants, work, columns, first, instants[when], flat)
             return results
 
         values = np.empty((len(rows), len(instants), count))
@@ -155,8 +155,4 @@ def _in_tasks(
         for row in range(0, rows, row_step)
         for instant in range(0, instants, pairs)
     ]
-    pool = ThreadPoolExecutor(os.cpu_count())
-    try:
-        return list(pool.map(lambda task: (task[0], task[1], run(*task)), tasks))
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
+    return list(Local().map(lambda own: (*own, run(*own)), tasks, rows * instants * cost))

@@ -3,23 +3,22 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cache
 from itertools import accumulate
 
 import numpy as np
 
 from uncertain_sdf.propagation.expression import Unknown
+from uncertain_sdf.propagation.kernels import sampling
 from uncertain_sdf.propagation.measure import support_box
-from uncertain_sdf.uncertainty.value import Belief, Floats, Nature
+from uncertain_sdf.propagation.sobol import Scramble, uniform_points
+from uncertain_sdf.uncertainty.distributions import Z_95, LogNormal, Normal, special
+from uncertain_sdf.uncertainty.value import Belief, Floats, Nature, Value
 
 Boxes = tuple[Floats, Floats]
-Scramble = tuple[int, int]
-"""The seed, and the number of one of the independent scrambles."""
 
-NUMBERS_AT_A_TIME = 2**21
-SOBOL_BITS = 30
+NUMBERS_AT_A_TIME, NUMBERS_IN_CACHE = 2**21, 2**19
 
 
 def alpha_boxes(unknowns: Sequence[Unknown], levels: Floats) -> Boxes:
@@ -52,47 +51,51 @@ def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
 def sampled_boxes(
     unknowns: Sequence[Unknown], count: int, scramble: Scramble, *, copies: int = 1
 ) -> Iterator[Boxes]:
-    """`count` boxes from one scramble, in batches small enough to make `copies` of."""
+    """`count` boxes from one scramble, in batches small enough to make `copies` of.
+
+    If the boxes are points, both ends may be one array.
+    """
     widths = {
         source_of(own): own.value.axes for own in unknowns if own.value.nature is not Nature.FIXED
     }
     first = dict(zip(widths, accumulate(widths.values(), initial=0), strict=False))
-    batch = NUMBERS_AT_A_TIME // (len(unknowns) * copies)
+    axes = [first.get(source_of(own), 0) for own in unknowns]
+    laws = {n: law for n, own in enumerate(unknowns) if (law := _normal_law(own.value))}
+    places = np.array([(axes[n], n, law[2]) for n, law in laws.items()], np.uint32)
+    moments = np.array([law[:2] for law in laws.values()])
+    others = [n for n in range(len(unknowns)) if n not in laws]
+    batch = (NUMBERS_AT_A_TIME if others else NUMBERS_IN_CACHE) // (len(unknowns) * copies)
     for uniforms in uniform_points(sum(widths.values()), count, scramble, batch):
-        low, high = np.empty((2, len(uniforms), len(unknowns)))
-        for column, unknown in enumerate(unknowns):
-            own = uniforms[:, first.get(source_of(unknown), 0) :]
-            low[:, column], high[:, column] = unknown.value.draw(own)
-        yield low, high
+        low = np.empty((len(unknowns), len(uniforms)))
+        if laws:
+            sampling.normal(uniforms.T, places, moments, _quantile_series(), low)
+        high = low.copy() if others else low
+        for n in others:
+            low[n], high[n] = unknowns[n].value.draw(uniforms[:, axes[n] :])
+        yield (low.T, high.T) if others else (low.T,) * 2
 
 
-def uniform_points(dimensions: int, count: int, scramble: Scramble, batch: int) -> Iterator[Floats]:
-    """Scrambled Sobol' points strictly inside the unit cube, `batch` or fewer at a time."""
-    if count <= batch and dimensions * count <= 2**14:
-        return iter([_few_points(dimensions, count, scramble)])
-    return _generate(dimensions, count, scramble, batch)
+def _normal_law(value: Value) -> tuple[float, float, bool] | None:
+    """For a precise normal law, or the logarithm of a lognormal one: mean, deviation, and which."""
+    if not isinstance(value, Normal | LogNormal) or not all(a.is_precise for a in value.arguments):
+        return None
+    centre, spread = (own.low for own in value.arguments)
+    if isinstance(value, Normal):
+        return centre, spread, False
+    return math.log(centre), math.log(spread) / Z_95, True
 
 
-@lru_cache(maxsize=128)
-def _few_points(dimensions: int, count: int, scramble: Scramble) -> Floats:
-    return next(_generate(dimensions, count, scramble, count))
+@cache
+def _quantile_series() -> tuple[float, ...]:
+    """The polynomial that `sampling.normal` takes, fitted to SciPy's quantiles within 1e-10."""
 
+    def ratio(root: Floats) -> Floats:
+        product = np.exp(sampling.SHIFT - root**2)  # 4u(1 - u)
+        distance = np.sqrt(1 - product)
+        return np.asarray(-special().ndtri(product / (2 + 2 * distance)) / distance)
 
-def _generate(dimensions: int, count: int, scramble: Scramble, batch: int) -> Iterator[Floats]:
-    from scipy.stats import qmc
-
-    rng = np.random.default_rng(scramble)
-    engine = qmc.Sobol(min(dimensions, qmc.Sobol.MAXDIM), bits=SOBOL_BITS, rng=rng)
-    batch = max(batch, 1)
-    for start in range(0, count, batch):
-        size = min(batch, count - start)
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "The balance properties")  # unbiased all the same
-            cells = engine.random(size)
-        if dimensions > engine.d:
-            rest = rng.integers(2**SOBOL_BITS, size=(size, dimensions - engine.d)) / 2**SOBOL_BITS
-            cells = np.hstack([cells, rest])
-        yield cells + 2.0 ** -(SOBOL_BITS + 1)
+    fit = np.polynomial.Chebyshev.interpolate(ratio, sampling.TERMS - 1, sampling.ROOTS)
+    return tuple(np.polynomial.chebyshev.cheb2poly(fit.coef).tolist())
 
 
 def source_of(unknown: Unknown) -> object:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import count
 from operator import attrgetter
+from typing import Any, SupportsIndex
 
 from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.propagation.operations import Op
@@ -22,13 +23,19 @@ class Expression:
     def __init__(self, op: Op, *operands: Operand) -> None:
         self.op = op
         self.operands = [own if isinstance(own, Expression) else Constant(own) for own in operands]
-        self.serial = next(_serials)
-        timed = uncertain = False
+        serial, timed, uncertain = next(_serials), False, False
         for operand in self.operands:
+            if operand.serial >= serial:  # it was made in another process
+                serial = operand.serial + 1
             timed |= operand.timed
             uncertain |= operand.uncertain
+        self.serial: int = serial
         self.timed: bool = timed
         self.uncertain: bool = uncertain
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """Those that are known by their identity stay so in another process."""
+        return _SINGLETONS.get(self) or super().__reduce_ex__(protocol)
 
     def parts(self) -> list[Expression]:
         """This expression and all below it, each after its operands."""
@@ -168,6 +175,7 @@ ONE: Expression = Constant(1)
 TIME = Expression(Op.INPUT)
 """Hours since the start of the mission."""
 TIME.timed = True
+_SINGLETONS = {ZERO: "ZERO", ONE: "ONE", TIME: "TIME"}
 
 
 def total(terms: Iterable[Expression]) -> Expression:

@@ -5,11 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from uncertain_sdf.budget import Budget, progress
+from uncertain_sdf.execution.executor import Executor
+from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation import draws
 from uncertain_sdf.propagation.expression import Truncation
 from uncertain_sdf.propagation.family import Family, Single
@@ -32,6 +35,7 @@ class Settings:
     samples: int | None = None
     seed: int = DEFAULT_SEED
     budget: Budget = field(default_factory=Budget)
+    executor: Executor = field(default_factory=Local)
 
     def with_effort(self, share: float) -> Settings:
         """The same settings, with a share of the work."""
@@ -75,7 +79,7 @@ def propagate_family(
         ends = family.bound(low, high, settings.budget, sampled=False).bounds
     else:
         ends, scrambles = _sample(family, settings)
-        masses = np.ones(ends.shape[1])
+        masses = np.broadcast_to(1.0, ends.shape[1])
     return [
         with_statistics(own, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
         for n, own in enumerate(quantities)
@@ -85,20 +89,35 @@ def propagate_family(
 def _sample(family: Family, settings: Settings) -> tuple[Floats, NDArray[np.intp]]:
     """The ranges on boxes from independent scrambles, and where each but the first starts."""
     count = settings.samples or affordable_draws(family)
-    scrambles = min(SCRAMBLES, count)
+    scrambles = range(min(SCRAMBLES, count))
+    task = partial(_scramble, family, count, settings.seed, settings.budget)
+    if settings.budget.deadline is None:
+        outcomes = settings.executor.map(task, scrambles, count * _cost_of_a_draw(family))
+    else:  # each takes a share of the time that is left
+        outcomes = map(task, scrambles)
     parts: list[Floats] = []
-    for index in range(scrambles):
-        if index >= SCRAMBLES // 4 and settings.budget.is_late:
+    progress.info(f"sampling {count:,} draws")
+    for part in outcomes:
+        parts.append(part)
+        progress.info(f"sampling: {len(parts) / len(scrambles):.0%} of {count:,} draws")
+        if len(parts) >= SCRAMBLES // 4 and settings.budget.is_late:
             break
-        progress.info(f"sampling: {index / scrambles:.0%} of {count:,} draws")
-        size = (count + index) // scrambles
-        ends = []
-        for low, high in draws.sampled_boxes(family.unknowns, size, (settings.seed, index)):
-            budget = settings.budget.with_share_of_time(len(low) / size / (scrambles - index))
-            budget = replace(budget, work=budget.work * len(low) / count)
-            ends.append(family.bound(low, high, budget, sampled=True).bounds)
-        parts.append(np.hstack(ends))
     return np.hstack(parts), np.cumsum([part.shape[1] for part in parts])[:-1]
+
+
+def _scramble(family: Family, count: int, seed: int, budget: Budget, index: int) -> Floats:
+    """The ranges on one scramble's share of `count` boxes."""
+    scrambles = min(SCRAMBLES, count)
+    size, ends = (count + index) // scrambles, []
+    for low, high in draws.sampled_boxes(family.unknowns, size, (seed, index)):
+        share = budget.with_share_of_time(len(low) / size / (scrambles - index))
+        share = replace(share, work=budget.work * len(low) / count)
+        ends.append(family.bound(low, high, share, sampled=True).bounds)
+    return np.hstack(ends)
+
+
+def _cost_of_a_draw(family: Family | Measure) -> float:
+    return family.cost + 20 * len(family.unknowns)
 
 
 def mapped(
@@ -151,7 +170,7 @@ def complement_of(probability: Quantity) -> Quantity:
 
 def affordable_draws(family: Family | Measure) -> int:
     """The default number of draws: a power of two, smaller for a costly model."""
-    wanted = 2 ** math.floor(math.log2(max(1e9 / (family.cost + 20 * len(family.unknowns)), 1)))
+    wanted = 2 ** math.floor(math.log2(max(1e9 / _cost_of_a_draw(family), 1)))
     return int(min(max(wanted, LEAST_DRAWS), MOST_DRAWS))
 
 

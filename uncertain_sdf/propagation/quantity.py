@@ -64,8 +64,11 @@ class RandomInterval:
 
     def quantiles(self, levels: tuple[float, ...] = QUANTILE_LEVELS) -> Floats:
         """Shape (2, levels): the quantiles of the low and of the high ends."""
-        order = np.argsort(self.ends, axis=1)
         wanted = (np.array(levels) - MASS_ROUNDING) * self.masses.sum()
+        if (self.masses == 1).all():
+            ranks = np.maximum(np.ceil(wanted).astype(np.intp) - 1, 0)
+            return np.array([np.sort(ends)[ranks] for ends in self.ends])
+        order = np.argsort(self.ends, axis=1)
         return np.array(
             [
                 ends[rank[np.searchsorted(np.cumsum(self.masses[rank])[:-1], wanted)]]

@@ -51,9 +51,10 @@ def bound(
     covers their rounding, which is nothing beside the error of sampling.
     """
     with np.errstate(all="ignore"):
-        if np.array_equal(low, high):
+        if low is high or np.array_equal(low, high):
             ends = np.array(_at_points(measure, low, sampled))
-            found = Extremes(ends, np.tile(_middle(*ends), (2, 1)), np.array([low, low]))
+            inputs = np.broadcast_to(low, (2, *low.shape))
+            found = Extremes(ends, np.tile(_middle(*ends), (2, 1)), inputs)
         else:
             found = _both_ends(measure, low, high, budget, sampled)
         bounds = found.bounds * (1 + np.sign(found.bounds) * [[-measure.margin], [measure.margin]])

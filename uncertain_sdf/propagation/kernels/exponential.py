@@ -1,6 +1,6 @@
-"""exp and expm1 without branches or library calls, so that loops over them vectorise.
+"""exp, expm1 and log without branches or library calls, so that loops over them vectorise.
 
-Both are right to 4 rounding errors. Results below 1e-307 are flushed to zero.
+All are right to 4 rounding errors. Results below 1e-307 are flushed to zero.
 """
 
 import math
@@ -17,6 +17,8 @@ _LN2_TAIL = -4.2009150726810846e-11
 _TAYLOR = tuple(1 / math.factorial(power) for power in range(13, 1, -1))
 _PER_LN2 = 1 / math.log(2)
 _INTO_LOW_BITS = 2.0**52 + 1023
+_ODD_RECIPROCALS = tuple(1 / power for power in range(21, 0, -2))
+_ROOT_HALF_BITS = np.float64(math.sqrt(0.5)).view(np.int64)
 
 
 @inlined
@@ -45,3 +47,16 @@ def expm1(x: float) -> float:
     """exp(x) - 1, accurate near 0."""
     scale, part = _parts(x)
     return (scale - 1) + scale * part if x <= _MOST else x * np.inf
+
+
+@inlined
+def log(x: float) -> float:
+    """The natural logarithm of a finite number of at least 1e-307."""
+    bits = np.float64(x).view(np.int64)
+    exponent = (bits - _ROOT_HALF_BITS) >> 52
+    near_one = np.int64(bits - (exponent << 52)).view(np.float64)
+    ratio = (near_one - 1) / (near_one + 1)
+    square, series = ratio * ratio, 0.0
+    for power in range(11):
+        series = series * square + _ODD_RECIPROCALS[power]
+    return np.int32(exponent) * _LN2_HEAD + (2 * ratio * series + np.int32(exponent) * _LN2_TAIL)

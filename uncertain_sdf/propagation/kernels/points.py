@@ -163,15 +163,38 @@ def _run(code: Code, work: Floats, lanes: int) -> None:
             _in_lanes(op, code, step, work, lanes)
 
 
+@helper
+def _load_columns(work: Floats, columns: Floats, instants: Floats, start: int, lanes: int) -> None:
+    """As `load`, from an array with a row for each input."""
+    if len(instants) > 1:
+        load(work, columns.T, instants, start, lanes)
+        return
+    for column in range(len(columns)):
+        source, target = columns[column, start : start + lanes], work[column]
+        for lane in range(lanes):
+            target[lane] = source[lane]
+    for lane in range(lanes):
+        work[len(columns), lane] = instants[0]
+
+
 @kernel
 def evaluate(
-    code: Code, constants: Floats, work: Floats, points: Floats, instants: Floats, results: Floats
+    code: Code,
+    constants: Floats,
+    work: Floats,
+    columns: Floats,
+    first: int,
+    instants: Floats,
+    results: Floats,
 ) -> None:
-    """Fill `results` with the last instructions' values, a row for each point and time."""
-    load_constants(work, points.shape[1], constants)
+    """Fill `results` with the last instructions' values, a row for each point and time.
+
+    A point is a column of `columns`, from the `first` on.
+    """
+    load_constants(work, len(columns), constants)
     for start in range(0, len(results), work.shape[1]):
         lanes = min(work.shape[1], len(results) - start)
-        load(work, points, instants, start, lanes)
+        _load_columns(work, columns, instants, first * len(instants) + start, lanes)
         _run(code, work, lanes)
         for output in range(results.shape[1]):
             for lane in range(lanes):

@@ -75,7 +75,9 @@ def _some(parts: list[Part], most: int) -> list[Part]:
 
 def listings(result: Result) -> list[Listing]:
     """The shortest paths and cuts."""
-    found: PathsAndCuts = result.findings
+    found: PathsAndCuts | None = result.findings
+    if found is None:
+        return []
     return [
         Listing(
             f"Minimal {noun}s",

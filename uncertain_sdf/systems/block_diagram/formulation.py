@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
-from uncertain_sdf.propagation.expression import ZERO, Expression
+from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation
 from uncertain_sdf.propagation.lifetime import Lifetime
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
@@ -87,6 +87,8 @@ class DiagramFormulation:
         diagram, time = self.diagram, self.inputs.mission_time
         reliability = self.logic.probability(-self.top, budget)
         unreliability = Circuit.of(self.logic.probability(self.top, budget), PROBABILITY, time)
+        # Minimal sets, lifetimes and frequencies need the exact diagram.
+        brief |= any(isinstance(own, Truncation) for own in unreliability.unknowns)
         solution = Solution(
             {
                 "reliability": Circuit.of(reliability, PROBABILITY, time),

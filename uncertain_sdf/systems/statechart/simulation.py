@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from uncertain_sdf.uncertainty.value import Floats, Nature
 DEFAULT_DRAWS = 128
 FEW_OUTAGES = 20
 HISTORIES_AT_A_TIME = 20_000
+COST_OF_A_HISTORY = 10_000
+"""A rough guess, in instructions."""
 
 
 @dataclass(frozen=True)
@@ -65,18 +68,12 @@ class Simulation:
             nominal_point(circuit.unknowns), self.draws // 8 + 1 if circuit.unknowns else 0, axis=0
         )
         rows = circuit.outputs(np.vstack([points, nominal]), circuit.instants)[:, 0, :-1]
-        rows, parts = np.repeat(rows, histories, axis=0), []
-        for start in range(0, len(rows), HISTORIES_AT_A_TIME):
-            progress.info(f"simulating: {start / len(rows):.0%} of {len(rows):,} histories")
-            parts.append(
-                simulate(
-                    machine,
-                    rows[start : start + HISTORIES_AT_A_TIME],
-                    list(tests.values()),
-                    duration,
-                    rng,
-                )
-            )
+        count, parts = len(rows) * histories, []
+        task = partial(_batch, machine, list(tests.values()), duration, rows, histories, self.seed)
+        starts = range(0, count, HISTORIES_AT_A_TIME)
+        for part in settings.executor.map(task, starts, count * COST_OF_A_HISTORY):
+            parts.append(part)
+            progress.info(f"simulating: {len(parts) / len(starts):.0%} of {count:,} histories")
         shares = dict(zip(tests, np.vstack(parts).T, strict=True))
         drawn, groups = self.draws * histories, self.draws if circuit.unknowns else 1
         self._shares = {name: own[:drawn].reshape(groups, -1) for name, own in shares.items()}
@@ -137,6 +134,21 @@ class Simulation:
             sampling=Sampling(self.draws, self.seed, error, errors),
             boxes=found.boxes if self.is_probabilistic else None,
         )
+
+
+def _batch(
+    machine: Machine,
+    tests: Sequence[Test],
+    duration: float,
+    paces: Floats,
+    histories: int,
+    seed: int,
+    start: int,
+) -> Floats:
+    """The histories from number `start` on, with random numbers of their own."""
+    numbers = np.arange(start, min(start + HISTORIES_AT_A_TIME, len(paces) * histories))
+    rng = np.random.default_rng([seed, start, 2])
+    return simulate(machine, paces[numbers // histories], tests, duration, rng)
 
 
 def _limits(shares: Floats) -> tuple[Floats, Floats]:

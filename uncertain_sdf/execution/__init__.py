@@ -1,0 +1,1 @@
+"""Runs batches of independent tasks: in this process, on every core, or on a cluster."""
