@@ -14,10 +14,11 @@ from uncertain_sdf.formats.network_files import is_network, read_network_study
 from uncertain_sdf.formats.tables.table import is_table
 
 _STARTS_AS_XML = re.compile(rb"[\xef\xbb\xbf\xff\xfe\0\s]*<(?!\0*<)")
+_TOPLEVEL = re.compile(rb"(?i)(?:\A|[\r\n;])[\x80-\xff \t]*toplevel[ \t\xa0\xc2]+[^\r\n;:,]+;")
 
 
 def load(path: FilePath, *more: FilePath) -> Study:
-    """Read a study file, a SIF list, a network, cut sets, or an Open-PSA model in several files.
+    """Read a study file, a SIF list, a network, cut sets, Galileo, or Open-PSA in several files.
 
     Raises:
         InputError: With the file, line and cause of every fault that was found.
@@ -35,7 +36,11 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
     for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
         with problems.at():
             source = Source.open(path)
-            if is_network(source):
+            if _is_galileo(source):
+                from uncertain_sdf.formats.galileo import read_galileo
+
+                studies.append(_noting(read_galileo(source), [source]))
+            elif is_network(source):
                 studies.append(_noting(read_network_study(source), [source]))
             elif holds_cut_sets(source):
                 studies.append(_noting(read_cut_set_study(source), [source]))
@@ -54,7 +59,22 @@ def load_all(paths: Iterable[FilePath]) -> list[Study]:
 
 def is_study_file(source: Source) -> bool:
     """Whether a file is none of the other formats."""
-    return not any(test(source) for test in (is_network, holds_cut_sets, _is_xml, is_table))
+    tests = (_is_galileo, is_network, holds_cut_sets, _is_xml, is_table)
+    return not any(test(source) for test in tests)
+
+
+def is_open_psa(source: Source) -> bool:
+    """Whether a file is XML, and none of the other formats that are."""
+    return _is_xml(source) and not (is_network(source) or holds_cut_sets(source))
+
+
+def _is_galileo(source: Source) -> bool:
+    """By its name; or by its first statements, if its name says nothing."""
+    if source.suffix in (".yaml", ".yml", ".json") or _is_xml(source):
+        return False
+    return source.suffix in (".dft", ".gal", ".galileo") or bool(
+        _TOPLEVEL.search(source.content[:20_000].replace(b"\0", b""))
+    )
 
 
 def _is_xml(source: Source) -> bool:
