@@ -250,6 +250,23 @@ def check(files: options.Files, mission_time: options.MissionTime = None) -> Non
 
 
 @app.command()
+def convert(
+    file: Annotated[Path, typer.Argument(metavar="IN", help="A study, or any file of models.")],
+    output: Annotated[
+        Path, typer.Argument(metavar="OUT", help="Open-PSA (.xml), or a study (.yaml, .yml).")
+    ],
+    more: Annotated[
+        list[Path] | None,
+        typer.Option("--with", metavar="FILE", help="A further file of the same Open-PSA model."),
+    ] = None,
+) -> None:
+    """Write a model as Open-PSA or as a study file, and warn of what that cannot hold."""
+    from uncertain_sdf.cli import converting
+
+    converting.convert([file, *(more or [])], output)
+
+
+@app.command()
 def observed(
     log: Annotated[
         Path | None, typer.Argument(metavar="[LOG]", help="A failure log, in place of counts.")

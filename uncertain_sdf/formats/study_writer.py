@@ -19,6 +19,22 @@ from uncertain_sdf.systems.spec import Spec
 
 def study_text(study: Study, comment: str = "") -> str:
     """The whole file."""
+    return data_text(study_data(study), comment)
+
+
+def data_text(data: Mapping[str, object], comment: str = "") -> str:
+    """The file that holds this plain data."""
+    remarks = [f"# {printable(line)}" for line in comment.splitlines()]
+    return "\n".join([*remarks, *yaml_writer.lines(data), ""])
+
+
+def printable(text: str) -> str:
+    """Text on one line, without the characters that YAML and XML forbid."""
+    return "".join(own if own.isprintable() else " " for own in text)
+
+
+def study_data(study: Study) -> dict[str, object]:
+    """What the file holds, as plain data."""
     writer = _Writer()
     for model in study.models.values():
         writer.plain(model)
@@ -30,8 +46,7 @@ def study_text(study: Study, comment: str = "") -> str:
         for name in ("parameters", "devices", *writer.sections)
         if (own := writer.sections.get(name))
     }
-    remarks = [f"# {line}" for line in comment.splitlines()]
-    return "\n".join([*remarks, *yaml_writer.lines(data), ""])
+    return data
 
 
 class _Writer:

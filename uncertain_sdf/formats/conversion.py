@@ -1,0 +1,82 @@
+"""Any file of models as Open-PSA or as a study file."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import Source, replacing
+from uncertain_sdf.formats.loading import is_open_psa, is_study_file, load
+from uncertain_sdf.formats.neighbours import NeighbouringFiles
+from uncertain_sdf.formats.study_file import read_study
+from uncertain_sdf.formats.study_writer import data_text, study_data
+
+OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
+_LONGEST_KEY = 1000
+"""YAML takes no longer key on one line."""
+
+
+def convert(inputs: Sequence[Path], output: Path) -> list[Problem]:
+    """Write `output` in the format that its ending names. Returns the warnings."""
+    ending = output.suffix.lower()
+    if ending not in (*OPEN_PSA_ENDINGS, *STUDY_ENDINGS):
+        cause = "the name must end in .xml for Open-PSA, or in .yaml or .yml for a study file"
+        raise InputError(Problem(cause, file=str(output)))
+    study = load(*inputs)
+    if output.exists() and any(output.samefile(name) for name, _ in study.files):
+        raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))
+    warnings = study.check()
+    if ending in OPEN_PSA_ENDINGS:
+        from uncertain_sdf.formats.open_psa.writing.study import open_psa_text
+
+        text, losses = open_psa_text(study, inputs[0].stem)
+    else:
+        text, losses = _study_text(study, Source.open(inputs[0]), output)
+    with replacing(output) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+    return [*warnings, *map(study.locate, losses)]
+
+
+def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[Problem]]:
+    from uncertain_sdf.formats.yaml_document import Document
+
+    losses: list[Problem] = []
+    if is_open_psa(source):
+        from uncertain_sdf.formats.open_psa.restating.study import restated
+
+        try:
+            data, losses = restated(study)
+        except InputError as error:
+            raise InputError(map(study.locate, error.problems)) from None
+    elif is_study_file(source):
+        data = Document(source).data
+        if re.search(r"(?m)(^|\s)#", source.text()):
+            losses.append(Problem("comments are left out"))
+    else:
+        data = study_data(study)
+    try:
+        _check_shape(data)
+        read_study(data, NeighbouringFiles(output.parent))
+    except InputError as error:
+        cause = "not written, since it would have these faults as a study file"
+        raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
+    return data_text(data, "\n".join(map(str, losses))), losses
+
+
+def _check_shape(data: Mapping[str, object]) -> None:
+    """Refuse what could be written, but not read again."""
+    from uncertain_sdf.formats.yaml_document import MOST_DEPTH
+
+    level: list[Any] = [data]
+    for _ in range(MOST_DEPTH):
+        for key in (key for own in level if isinstance(own, Mapping) for key in own):
+            if key == "<<" or len(key) > _LONGEST_KEY:
+                raise InputError(f"YAML cannot hold the name '{key[:40]}'")
+        inner = (own.values() if isinstance(own, Mapping) else own for own in level)
+        level = [own for items in inner for own in items if isinstance(own, dict | list | tuple)]
+    if level:
+        raise InputError(f"it is nested more than {MOST_DEPTH} levels deep")

@@ -1,0 +1,87 @@
+"""A safety function as the fault tree of its failure on demand."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
+from uncertain_sdf.formats.open_psa.writing import formulas, laws
+from uncertain_sdf.formats.open_psa.writing.document import Document
+from uncertain_sdf.formats.open_psa.writing.markup import Tag
+from uncertain_sdf.formats.open_psa.writing.numbers import Numbers
+from uncertain_sdf.propagation.expression import Expression
+from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.systems.fault_tree.from_formula import gates_of
+from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
+from uncertain_sdf.systems.sif.logic import DangerLogic
+
+if TYPE_CHECKING:
+    from uncertain_sdf.systems.sif.function import SIF
+    from uncertain_sdf.systems.sif.subsystem import Group
+
+
+class _Logic(DangerLogic):
+    """Also keeps what each event's law was made from."""
+
+    def __init__(self, failures: Failures, subsystems: Mapping[str, Group]) -> None:
+        self.origins: dict[int, tuple[Cause, Mode, Expression, float]] = {}
+        super().__init__(failures, subsystems)
+
+    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: float) -> int:
+        if not share.equals(0):
+            self.origins[len(self.events)] = cause, mode, share, turn
+        return super()._mode(name, cause, mode, share, turn)
+
+    def law(self, index: int, numbers: Numbers) -> Tag:
+        probability = self.events[index].probability
+        if not probability.timed:
+            return numbers.probability(probability)
+        cause, mode, share, turn = self.origins[index]
+        rate = cause.rate * mode.share * share
+        if cause.effect is Effect.DETECTED:
+            return laws.repaired(numbers, rate, mode.repair_time)
+        if not mode.intervals:
+            return laws.unrepaired(numbers, rate)
+        interval = mode.intervals[0]
+        return laws.tested(numbers, rate, mode.repair_time, interval, interval * turn)
+
+
+def write_sif(sif: SIF, document: Document) -> str | None:
+    """Write the tree, whose time average is the PFDavg. Returns the reason if there is none."""
+    where = sif.place.within("subsystems")
+    groups = {name: own.layout(where / name) for name, own in sif.subsystems.items()}
+    units = (unit for group in groups.values() for unit in group.units)
+    if any(unit.is_certified and not unit.get("certified_pfd") for unit in units):
+        return "a device has a certified_pfh alone, and so no probability of failure"
+    logic = _Logic(Failures(document.numbers), groups)
+    if sif.connections:
+        logic.connect(groups, sif.connections)
+    if any(sum(p.op is Op.AGE for p in own.probability.parts()) > 1 for own in logic.events):
+        return "Open-PSA has no law for partial tests that are out of step with the proof tests"
+
+    container = document.container(sif.name, sif.description)
+    subsystems = {} if sif.connections else logic.subsystems
+    wanted = {f"{sif.name}.{name}": literal for name, literal in subsystems.items()}
+    variables = [f"{sif.name}.{own.name}" for own in logic.events]
+    gates = gates_of(logic, wanted or {f"{sif.name}.paths": logic.top}, variables)
+    written = {
+        variables[n]: container.event(
+            container.new_name(variables[n]), logic.law(n, document.numbers)
+        )
+        for n in sorted({n for own in wanted.values() or [logic.top] for n in logic.variables(own)})
+    }
+
+    def formula(entry: Gate | str) -> Tag:
+        if not isinstance(entry, str):
+            return formulas.connected(entry.connective, [*map(formula, entry.inputs)], entry.count)
+        return written[entry]
+
+    for name in reversed(gates):
+        is_named = name.startswith(f"{sif.name}.")
+        written_as = container.new_name(name if is_named else f"{sif.name}.{name}")
+        written[name] = container.gate(written_as, formula(gates[name]))
+    top = container.new_name(sif.name, sif.place.path)
+    top.goes_first = True
+    container.gate(top, formulas.any_of(written[own] for own in wanted or [f"{sif.name}.paths"]))
+    return None

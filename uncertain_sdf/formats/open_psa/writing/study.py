@@ -1,0 +1,106 @@
+"""A study as one Open-PSA file, and what that cannot hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.open_psa.writing import markup
+from uncertain_sdf.formats.open_psa.writing.document import Document
+from uncertain_sdf.formats.open_psa.writing.event_trees import EventTreeWriter
+from uncertain_sdf.formats.open_psa.writing.fault_trees import FaultTrees
+from uncertain_sdf.formats.open_psa.writing.safety_functions import write_sif
+from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+from uncertain_sdf.systems.event_tree.tree import EventTree
+from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.uncertainty.units import YEAR, as_duration
+
+_KEYS_NOT_HELD = (
+    "target",
+    "target_from",
+    "route",
+    "max_spurious_trip_rate",
+    "required_reliability",
+    "required_availability",
+    "tolerable",
+    "groups",
+)
+
+
+def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
+    """The file of a study that has no fault, and the warnings, which it also holds as comments.
+
+    `unnamed` is the name for a tree that has none, as those of Galileo files do not.
+    """
+    document = Document()
+    trees, losses = FaultTrees(document, unnamed), document.losses
+    sequences: dict[str, markup.Name] = {}
+    left_out = 0
+    for model in study.models.values():
+        obstacle = None
+        if isinstance(model, FaultTree | BlockDiagram):
+            trees.add(model)
+        elif isinstance(model, EventTree):
+            EventTreeWriter(model, document, trees, sequences).write()
+        elif isinstance(model, SIF):
+            obstacle = write_sif(model, document)
+        else:
+            obstacle = f"Open-PSA has no models of the kind '{model.kind}'"
+        if obstacle:
+            left_out += 1
+            losses.add(f"left out: {obstacle}", *model.place.path)
+        else:
+            losses.extend(own.under(*model.place.path) for own in _not_held(model))
+    if left_out == len(study.models):
+        problems = [*losses, Problem("none of the models can be written as Open-PSA")]
+        raise InputError(map(study.locate, problems))
+    trees.finish()
+    root, warnings = document.root(study.title), list(dict.fromkeys(losses))
+    lines = [
+        '<?xml version="1.0" encoding="UTF-8"?>',
+        *(markup.comment(str(own)) for own in warnings),
+        *markup.lines(root),
+    ]
+    return "\n".join([*lines, ""]), warnings
+
+
+def _not_held(model: Model) -> Iterator[Problem]:
+    """What a model states or measures beyond its logic and its laws."""
+    for key in _KEYS_NOT_HELD:
+        if key in model.given and getattr(model, key):
+            yield Problem("Open-PSA cannot hold this, and it is left out", (key,))
+    if isinstance(model, SIF):
+        yield Problem(
+            "written as a fault tree, whose time average is the PFDavg; Open-PSA cannot hold "
+            "the PFH, spurious trips or architectural constraints"
+        )
+        if model.method != "exact":
+            yield Problem("the tree gives the exact PFDavg, and not that of Annex B", ("method",))
+    if isinstance(model, BlockDiagram):
+        yield Problem(
+            "written as a fault tree, whose probability is the unreliability; repairs and "
+            "availability are left out"
+        )
+    if isinstance(model, EventTree):
+        yield from _beyond_sequences(model)
+    if isinstance(model, FaultTree | BlockDiagram) and model.mission_time == YEAR:
+        return
+    if (time := model.formulate(Adjustments()).inputs.mission_time) != YEAR:
+        yield Problem(
+            f"Open-PSA cannot hold the mission time of {as_duration(time)}; analyse the file "
+            f"with --mission-time {time:.15g}"
+        )
+
+
+def _beyond_sequences(tree: EventTree) -> Iterator[Problem]:
+    if tree.initiating_frequency is not None:
+        cause = "this is left out, so the sequences are probabilities given the event"
+        yield Problem(cause, ("initiating_frequency",))
+    if tree.ends("outcome"):
+        yield Problem("outcomes are written only as the labels of sequences, and have no totals")
+    if tree.formulate(Adjustments()).averaged:
+        yield Problem("Open-PSA takes the sequences at the mission time, and not averaged over it")
