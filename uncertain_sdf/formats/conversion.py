@@ -29,13 +29,16 @@ def convert(inputs: Sequence[Path], output: Path) -> list[Problem]:
     study = load(*inputs)
     if output.exists() and any(output.samefile(name) for name, _ in study.files):
         raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))
-    warnings = study.check()
+    warnings, sources = list(study.check()), [*map(Source.open, inputs)]
+    for source in filter(is_open_psa, sources):
+        if re.search(r"<attribute\s", source.text()):
+            warnings.append(source.problem("the <attributes> of definitions are left out"))
     if ending in OPEN_PSA_ENDINGS:
         from uncertain_sdf.formats.open_psa.writing.study import open_psa_text
 
         text, losses = open_psa_text(study, inputs[0].stem)
     else:
-        text, losses = _study_text(study, Source.open(inputs[0]), output)
+        text, losses = _study_text(study, sources[0], output)
     with replacing(output) as temporary:
         temporary.write_text(text, encoding="utf-8")
     return [*warnings, *map(study.locate, losses)]

@@ -12,6 +12,7 @@ from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
 from uncertain_sdf.systems import readers
+from uncertain_sdf.systems.fault_tree.event import Event
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 from uncertain_sdf.systems.inputs import Place
@@ -52,6 +53,8 @@ _UNSUPPORTED = {
     **dict.fromkeys(["rate", "shape"], "a Weibull law, whose 'rate' tools read differently,"),
     **dict.fromkeys(["mean", "stddev"], "a lognormal lifetime"),
 }
+_STAND_IN = Event(house=False)
+"""For a faulty definition, so that other faults are still found."""
 
 
 class _Token(NamedTuple):
@@ -95,8 +98,9 @@ class _Reader:
         self.source, self.problems = source, Problems()
         self.top: str | None = None
         self.gates: dict[str, Gate] = {}
-        self.events: dict[str, object] = {}
+        self.events: dict[str, Event] = {}
         self.locate = _Locator(source.name, {})
+        self._laws: dict[object, Event] = {}
 
     def read(self, statement: list[_Token]) -> None:
         first, *rest = statement
@@ -124,12 +128,15 @@ class _Reader:
         if name in self.locate.lines:
             raise InputError(f"this is already defined on line {self.locate.lines[name]}")
         self.locate.lines[name] = line
-        self.events[name] = {"house": False}  # stands in if it is faulty, to find other faults
+        self.events[name] = _STAND_IN
         if not rest:
             raise InputError("expected a gate such as 'or', or an attribute such as lambda=1e-6")
         _refuse_if_dynamic(rest[0].keyword)
         if len(rest) > 1 and rest[1].keyword == "=":
-            self.events[name] = _event(_attributes(rest))
+            stated = tuple((token.text, token.is_quoted) for token in rest)
+            if stated not in self._laws:
+                self._laws[stated] = Event.read(_event(_attributes(rest)), {})
+            self.events[name] = self._laws[stated]
         else:
             self.gates[name] = _gate(rest[0], rest[1:])
             del self.events[name]

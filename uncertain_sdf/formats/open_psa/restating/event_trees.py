@@ -6,7 +6,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 
-from uncertain_sdf.boolean.formula import FALSE, TRUE
+from uncertain_sdf.boolean.formula import TRUE
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.formats.open_psa.restating.events import Keys
 from uncertain_sdf.formats.open_psa.restating.fault_tree import Tree
@@ -78,10 +78,16 @@ class EventTreeRestater:
         return [self._compiler.literal(*own) if own else TRUE for own in links]
 
     def _is_never(self, literal: int) -> bool:
-        if abs(literal) == TRUE:
-            return literal == FALSE
+        """Decided on the diagrams, whose variables are independent."""
         structure = self._compiler.logic.structure(literal, Budget())
-        return structure.negated and not (structure.events or structure.modules)
+        possible = [{False, True}] * len(structure.events)
+        for diagram, inputs in structure.modules:
+            nodes = [{False}, {True}]
+            for variable, high, low in diagram.nodes():
+                branches = (nodes[high if own else low] for own in possible[inputs[variable]])
+                nodes.append(set().union(*branches))
+            possible.append(nodes[diagram.root])
+        return (possible[-1] if possible else {True}) == {structure.negated}
 
     def _sum(self, branches: Branches) -> tuple[float, float]:
         stated = [own.probability for own in branches.values() if own.probability]

@@ -24,10 +24,13 @@ def restated(study: Study) -> tuple[dict[str, object], list[Problem]]:
     stated = list(_expressions(read, event_trees))
     losses = Problems()
     values = Values(losses, stated)
-    name = tops[0].name if tops else unused_name("systems", study.models)
+    # `tree.gate` would be ambiguous if the name of another tree began with that of this one.
+    beginnings = {own[:n] for own in study.models for n, mark in enumerate(own) if mark == "."}
+    holder = tops.pop(0) if tops and tops[0].name not in beginnings else None
+    name = holder.name if holder else unused_name("systems", {*study.models, *beginnings})
     home = Tree(name, read, Events(values, stated))
 
-    gates: dict[str, Keys] = {own.name: {"transfer": f"{name}.{own.top}"} for own in tops[1:]}
+    gates: dict[str, Keys] = {own.name: {"transfer": f"{name}.{own.top}"} for own in tops}
     forks = {}
     for tree in event_trees:
         restater = EventTreeRestater(tree, home)
@@ -40,9 +43,9 @@ def restated(study: Study) -> tuple[dict[str, object], list[Problem]]:
 
     trees: dict[str, Keys] = {}
     if sections := home.sections():
-        top = tops[0].top if tops else next(iter(home.gates or home.events or _members(home)))
+        top = holder.top if holder else next(iter(home.gates or home.events or _members(home)))
         trees[name] = {"top": top, **sections}
-        if not tops:
+        if not holder:
             losses.add(f"the gates and events are held by a further model, the tree '{name}'")
     trees |= {own: {"top": own, "gates": {own: gate}} for own, gate in gates.items()}
     found = {"parameters": values.parameters, "event_trees": forks, "fault_trees": trees}

@@ -91,8 +91,8 @@ def _not_held(model: Model) -> Iterator[Problem]:
         return
     if (time := model.formulate(Adjustments()).inputs.mission_time) != YEAR:
         yield Problem(
-            f"Open-PSA cannot hold the mission time of {as_duration(time)}; analyse the file "
-            f"with --mission-time {time:.15g}"
+            f"Open-PSA cannot hold the mission time of {as_duration(time)}; give the tool that "
+            f"analyses the file a mission time of {time:.15g} h"
         )
 
 
