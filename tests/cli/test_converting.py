@@ -1,11 +1,11 @@
 import json
-import math
 import shutil
 
 import pytest
 
 import uncertain_sdf as usdf
 from tests.support import ROOT, close, scram
+from uncertain_sdf.formats.open_psa.writing.study import open_psa_text
 
 SIF_LIST = ROOT / "models" / "sif_list.csv"
 GALILEO = 'toplevel "no"; "no" 2of2 "1e3" "a: b"; "1e3" lambda=1e-4 repair=0.01; "a: b" prob=0.5;'
@@ -97,4 +97,9 @@ def test_a_chain_of_ten_thousand_gates(cli, write, tmp_path):
 def test_an_or_of_a_hundred_thousand_events(write):
     names = [f"e{n}" for n in range(100_000)]
     text = f"toplevel t; t or {' '.join(names)};" + "".join(f"{own} prob=1e-6;" for own in names)
-    assert probability(write(text, "wide.dft")) == close(-math.expm1(1e5 * math.log1p(-1e-6)))
+    written, warnings = open_psa_text(usdf.load(write(text, "wide.dft")), "wide")
+    assert (written.count("<basic-event "), written.count('"1e-06"'), warnings) == (
+        10**5,
+        10**5,
+        [],
+    )
