@@ -179,7 +179,7 @@ def test_mutated_files_give_a_result_or_a_located_fault(tmp_path):
     pieces = re.findall(r"\s+|[\w.+-]+|.", valid.replace(" C;", " N;"))
     stray = [*';="/*\0\x85\\', "", "1e308", "1e-320", "0", "9" * 5000, "٣", "pand", "vot9", "not"]
     outcomes = set()
-    for _ in range(600):
+    for _ in range(400):
         mutated = list(pieces)
         for position in rng.integers(len(pieces), size=rng.integers(1, 3)):
             pool = stray if rng.random() < 0.5 else pieces

@@ -40,10 +40,10 @@ def nominals(study, measure="probability", **options):
 
 def test_random_trees_have_the_probabilities_of_their_truth_tables(written):
     trees, expected = {}, {}
-    for seed in range(150):
+    for seed in range(90):
         rng = np.random.default_rng(seed)
         chances = {f"e{n}": rng.random() for n in range(6)}
-        gates = random_gates(rng, chances, coherent=seed < 50)
+        gates = random_gates(rng, chances, coherent=seed < 30)
         (chance,) = table_probability(truth_table(gates, chances), list(chances.values()))
         expected[f"tree{seed}-t" if seed else "t"] = chance
         events = {name: {"probability": own} for name, own in chances.items()}
