@@ -12,7 +12,6 @@ import pytest
 import uncertain_sdf as usdf
 from tests.benchmarks.plant import write_list
 from tests.support import ROOT
-from uncertain_sdf.analysis import study as study_module
 from uncertain_sdf.execution import cluster, local, processes
 from uncertain_sdf.execution.executor import on_cores
 
@@ -27,19 +26,27 @@ def sampled():
         "b": {"rate": {"gamma": {"shape": 2, "rate": 1e5}}},
         "c": {"probability": [1e-3, 1e-2]},
     }
-    return usdf.FaultTree("tree", top="t", gates={"t": {"atleast": 2, "of": ["a", "b", "c"]}}, events=events)
+    return usdf.FaultTree(
+        "tree", top="t", gates={"t": {"atleast": 2, "of": ["a", "b", "c"]}}, events=events
+    )
 
 
 CASES = {
     "draws": lambda folder: (usdf.Study(sampled()), {"samples": 256, "importance": True}),
-    "network": lambda folder: (usdf.Study(usdf.Network.from_model(sampled())), {"samples": 64}),
-    "simulation": lambda folder: (simulated(), {}),
+    "network": lambda folder: (usdf.Study(usdf.Network("net", of=sampled())), {"samples": 64}),
+    "simulation": lambda folder: (simulated(folder), {"samples": 16}),
     "models": lambda folder: (usdf.load(write_list(folder, 24)), {}),
 }
 
 
-def simulated():
-    raise NotImplementedError
+def simulated(folder):
+    text = (
+        (ROOT / "models" / "statechart.yaml").read_text().replace("mean_time: 30 s", "delay: 30 s")
+    )
+    (folder / "chart.yaml").write_text(
+        text.replace("    regions:", "    histories: 3000\n    regions:")
+    )
+    return usdf.load(folder / "chart.yaml")
 
 
 @pytest.fixture(autouse=True)

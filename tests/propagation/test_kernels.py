@@ -8,7 +8,7 @@ from tests.random_trees import points_in
 from tests.support import close
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
-from uncertain_sdf.propagation.kernels.exponential import exp, expm1
+from uncertain_sdf.propagation.kernels.exponential import exp, expm1, log
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Interval
 
@@ -130,3 +130,14 @@ def test_the_exponentials_are_right_to_four_roundings(function, exact):
     for x in (*sizes, *-sizes):
         assert abs(mp.mpf(float(function(x))) / exact(mp.mpf(x)) - 1) < 4 * 2.0**-53
     assert [function(x) for x in (-np.inf, 0, np.inf)] == [exact(-mp.inf), exact(0), np.inf]
+
+
+def test_log_is_right_to_a_few_rounding_errors():
+    for x in [
+        *10 ** np.random.default_rng(0).uniform(-300, 300, 300),
+        0.7,
+        1 - 1e-9,
+        1 + 1e-9,
+        1.5,
+    ]:
+        assert log(x) == close(float(mp.log(x)), 1e-15)

@@ -94,18 +94,23 @@ def _group_companions(old: Formula, root: int) -> tuple[Formula, int]:
         for literal in old.nodes[node].inputs:
             parents[abs(literal)].append(signed(node, literal))
 
+    families: dict[tuple[int, ...], int] = {}
+    family_of = {
+        child: families.setdefault(tuple(map(abs, users)), len(families) + 1)
+        for child, users in parents.items()
+        if len(users) > 1
+        and all(
+            user * users[0] > 0 and old.nodes[abs(user)].connective is Connective.AND
+            for user in users
+        )
+    }
     new = Formula()
     renamed: dict[int, int] = {}
     for node in order:
         gate = old.nodes[node]
         groups = defaultdict(list)
         for position, literal in enumerate(gate.inputs):
-            users = parents[abs(literal)]
-            together = len(users) > 1 and all(
-                user * literal > 0 and old.nodes[abs(user)].connective is Connective.AND
-                for user in users
-            )
-            key = tuple(map(abs, users)) if together else (-position,)
+            key = family_of.get(abs(literal), -position)
             groups[key].append(signed(renamed[abs(literal)], literal))
         renamed[node] = new.like(gate, [new.all_of(group) for group in groups.values()])
     return new, signed(renamed[abs(root)], root)

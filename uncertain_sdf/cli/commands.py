@@ -59,6 +59,8 @@ def analyze(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Bound the measures of every model, and judge those that have a target."""
     from uncertain_sdf.cli import running
@@ -95,6 +97,8 @@ def verify(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Print the verdicts alone. Exits 0 if all are met, 1 if any is not met, and otherwise 3."""
     from uncertain_sdf.cli import running
@@ -140,6 +144,8 @@ def report(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting, running

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 Files = Annotated[
     list[Path],
-    Argument(metavar="FILE...", help="Study files, SIF lists, or the files of one Open-PSA model."),
+    Argument(metavar="FILE...", help="Studies, SIF lists, Galileo trees, or one Open-PSA model."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 Models = Annotated[

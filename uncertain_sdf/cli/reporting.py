@@ -41,7 +41,7 @@ def report(
             digests.append(Source.open(values).fingerprint)
         title = "; ".join(study.title for study, _ in selection if study.title) or files[0].name
         stated = (
-            options
+            {name: own for name, own in options.items() if name not in ("workers", "scheduler")}
             | ({"model": ", ".join(wanted)} if wanted else {})
             | ({"values": values.name} if values else {})
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import count
@@ -13,6 +14,7 @@ from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Interval, Value
 
 _serials = count()
+_moving_serials = threading.Lock()
 
 
 class Expression:
@@ -23,19 +25,26 @@ class Expression:
     def __init__(self, op: Op, *operands: Operand) -> None:
         self.op = op
         self.operands = [own if isinstance(own, Expression) else Constant(own) for own in operands]
-        serial, timed, uncertain = next(_serials), False, False
+        self.serial = next(_serials)
+        timed = uncertain = False
         for operand in self.operands:
-            if operand.serial >= serial:  # it was made in another process
-                serial = operand.serial + 1
             timed |= operand.timed
             uncertain |= operand.uncertain
-        self.serial: int = serial
         self.timed: bool = timed
         self.uncertain: bool = uncertain
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """Those that are known by their identity stay so in another process."""
         return _SINGLETONS.get(self) or super().__reduce_ex__(protocol)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """What that process makes from now on comes after this, as it would have here."""
+        global _serials
+        for name, value in state[1].items():
+            setattr(self, name, value)
+        with _moving_serials:
+            if next(_serials) <= self.serial:
+                _serials = count(self.serial + 1)
 
     def parts(self) -> list[Expression]:
         """This expression and all below it, each after its operands."""

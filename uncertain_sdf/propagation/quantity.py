@@ -67,7 +67,7 @@ class RandomInterval:
         wanted = (np.array(levels) - MASS_ROUNDING) * self.masses.sum()
         if (self.masses == 1).all():
             ranks = np.maximum(np.ceil(wanted).astype(np.intp) - 1, 0)
-            return np.array([np.sort(ends)[ranks] for ends in self.ends])
+            return np.array([np.partition(ends, ranks)[ranks] for ends in self.ends])
         order = np.argsort(self.ends, axis=1)
         return np.array(
             [

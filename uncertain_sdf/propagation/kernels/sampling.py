@@ -32,14 +32,13 @@ def sobol(latest: Words, directions: Words, steps: NDArray[np.uint8], uniforms: 
 
 
 @inlined
-def _normal_quantile(u: float, series: tuple[float, ...]) -> float:
-    x = (np.sqrt(SHIFT - log(4 * u * (1 - u))) - _MIDDLE) * _SCALE
+def _polynomial(x: float, series: tuple[float, ...]) -> float:
     square = x * x
     fourth, a, b, c, d = square * square, 0.0, 0.0, 0.0, 0.0
     for term in range(TERMS - 4, -1, -4):  # four short chains are quicker than a long one
         a, b = a * fourth + series[term], b * fourth + series[term + 1]
         c, d = c * fourth + series[term + 2], d * fourth + series[term + 3]
-    return (2 * u - 1) * (a + x * b + square * (c + x * d))
+    return a + x * b + square * (c + x * d)
 
 
 @kernel
@@ -51,7 +50,12 @@ def normal(
         source, target = uniforms[places[index, 0]], draws[places[index, 1]]
         centre, spread = laws[index, 0], laws[index, 1]
         for draw in range(len(target)):
-            target[draw] = centre + spread * _normal_quantile(source[draw], series)
+            target[draw] = log(4 * source[draw] * (1 - source[draw]))
+        for draw in range(len(target)):
+            target[draw] = (np.sqrt(SHIFT - target[draw]) - _MIDDLE) * _SCALE
+        for draw in range(len(target)):
+            quantile = (2 * source[draw] - 1) * _polynomial(target[draw], series)
+            target[draw] = centre + spread * quantile
         if places[index, 2]:
             for draw in range(len(target)):
                 target[draw] = exp(target[draw])
