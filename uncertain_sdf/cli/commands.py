@@ -59,6 +59,8 @@ def analyze(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Bound the measures of every model, and judge those that have a target."""
     from uncertain_sdf.cli import running
@@ -95,6 +97,8 @@ def verify(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Print the verdicts alone. Exits 0 if all are met, 1 if any is not met, and otherwise 3."""
     from uncertain_sdf.cli import running
@@ -140,6 +144,8 @@ def report(
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
     memory_limit: options.MemoryLimit = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
 ) -> None:
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting, running
@@ -247,6 +253,23 @@ def check(files: options.Files, mission_time: options.MissionTime = None) -> Non
     problems.raise_if_any()
     count = sum(len(study.models) for study in studies)
     console.say(f"No faults in {count} model{'s' * (count != 1)}.")
+
+
+@app.command()
+def convert(
+    file: Annotated[Path, typer.Argument(metavar="IN", help="A study, or any file of models.")],
+    output: Annotated[
+        Path, typer.Argument(metavar="OUT", help="Open-PSA (.xml), or a study (.yaml, .yml).")
+    ],
+    more: Annotated[
+        list[Path] | None,
+        typer.Option("--with", metavar="FILE", help="A further file of the same Open-PSA model."),
+    ] = None,
+) -> None:
+    """Write a model as Open-PSA or as a study file, and warn of what that cannot hold."""
+    from uncertain_sdf.cli import converting
+
+    converting.convert([file, *(more or [])], output)
 
 
 @app.command()

@@ -7,7 +7,7 @@ from typer import Argument, Option
 
 Files = Annotated[
     list[Path],
-    Argument(metavar="FILE...", help="Study files, SIF lists, or the files of one Open-PSA model."),
+    Argument(metavar="FILE...", help="Studies, SIF lists, Galileo trees, or one Open-PSA model."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
 Models = Annotated[
@@ -29,6 +29,12 @@ TimeLimit = Annotated[
 ]
 MemoryLimit = Annotated[
     float | None, Option(metavar="GIB", help="Memory for decision diagrams. The default is 4.")
+]
+Workers = Annotated[
+    int | None, Option(metavar="N", help="Use this many cores. The default is all of them.")
+]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")
 ]
 Curve = Annotated[
     int | None, Option(metavar="N", help="Also give the probability at N times over the mission.")

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import count
 from operator import attrgetter
+from typing import Any, SupportsIndex
 
 from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.uncertainty.value import Value
+from uncertain_sdf.uncertainty.value import Interval, Value
 
 _serials = count()
+_moving_serials = threading.Lock()
 
 
 class Expression:
@@ -29,6 +32,19 @@ class Expression:
             uncertain |= operand.uncertain
         self.timed: bool = timed
         self.uncertain: bool = uncertain
+
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        """Those that are known by their identity stay so in another process."""
+        return _SINGLETONS.get(self) or super().__reduce_ex__(protocol)
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """What that process makes from now on comes after this, as it would have here."""
+        global _serials
+        for name, value in state[1].items():
+            setattr(self, name, value)
+        with _moving_serials:
+            if next(_serials) <= self.serial:
+                _serials = count(self.serial + 1)
 
     def parts(self) -> list[Expression]:
         """This expression and all below it, each after its operands."""
@@ -110,6 +126,19 @@ class Unknown(Expression):
         self.name, self.value, self.uncertain = name, value, True
 
 
+class Truncation(Unknown):
+    """Where a probability lies between those of two truncated diagrams, from 0 to 1.
+
+    The true place varies with the inputs and the time. Taking it as one unknown is sound for a
+    value at one time, and for any measure that is monotone in the probability at each time.
+    """
+
+    __slots__ = ()
+
+    def __init__(self) -> None:
+        super().__init__("truncation", Interval(0, 1))
+
+
 class Decision(Expression):
     """The probability that a diagram of independent variables is true, or if `negated` false.
 
@@ -155,6 +184,7 @@ ONE: Expression = Constant(1)
 TIME = Expression(Op.INPUT)
 """Hours since the start of the mission."""
 TIME.timed = True
+_SINGLETONS = {ZERO: "ZERO", ONE: "ONE", TIME: "TIME"}
 
 
 def total(terms: Iterable[Expression]) -> Expression:

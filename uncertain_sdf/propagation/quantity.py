@@ -64,8 +64,11 @@ class RandomInterval:
 
     def quantiles(self, levels: tuple[float, ...] = QUANTILE_LEVELS) -> Floats:
         """Shape (2, levels): the quantiles of the low and of the high ends."""
-        order = np.argsort(self.ends, axis=1)
         wanted = (np.array(levels) - MASS_ROUNDING) * self.masses.sum()
+        if (self.masses == 1).all():
+            ranks = np.maximum(np.ceil(wanted).astype(np.intp) - 1, 0)
+            return np.array([np.partition(ends, ranks)[ranks] for ends in self.ends])
+        order = np.argsort(self.ends, axis=1)
         return np.array(
             [
                 ends[rank[np.searchsorted(np.cumsum(self.masses[rank])[:-1], wanted)]]
@@ -107,6 +110,8 @@ class Quantity:
         quantiles: Likewise, the range of each quantile.
         alpha_cuts: With fuzzy inputs, the range at each level.
         sampling: Present if `mean` and `quantiles` were sampled.
+        truncation: Present if a diagram did not fit and was truncated: certain to hold the value
+            at the nominal inputs. `nominal` and `attained` are then only an estimate of that.
         margin: The relative widening that covers rounding and quadrature.
     """
 
@@ -120,6 +125,7 @@ class Quantity:
     quantiles: Mapping[float, Range] | None = None
     alpha_cuts: Mapping[float, Range] | None = field(default=None, repr=False)
     sampling: Sampling | None = None
+    truncation: Range | None = None
     margin: float = field(default=0.0, repr=False)
     boxes: RandomInterval | None = field(
         default=None, repr=False, compare=False, metadata={"json": False}
