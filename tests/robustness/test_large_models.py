@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import pytest
 
 import uncertain_sdf as usdf
@@ -26,15 +28,16 @@ def nominal(path, model, measure="probability"):
 
 def test_a_chain_of_10_000_gates_and_an_or_of_100_000_events(write):
     deep, wide = chain(10_000), wide_or(100_000)
-    cases = [
-        (deep, write(as_study(deep, 48))),
-        (deep, write(as_open_psa(deep), "chain.xml")),
-        (wide, write(as_open_psa(wide), "or.xml")),
-    ]
-    runs = run_capped([["analyze", path, "--json"] for _, path in cases], gib=3, seconds=600)
-    for (tree, _), run in zip(cases, runs, strict=True):
-        assert run.code == 0, run.err
-        tree.check(run.results["g0"])
+
+    def check(tree, *paths):
+        for run in run_capped([["analyze", own, "--json"] for own in paths], gib=3, seconds=600):
+            assert run.code == 0, run.err
+            tree.check(run.results["g0"])
+
+    with ThreadPoolExecutor() as beside:
+        other = beside.submit(check, wide, write(as_open_psa(wide), "or.xml"))
+        check(deep, write(as_study(deep, 48)), write(as_open_psa(deep), "chain.xml"))
+        other.result()
 
 
 def test_every_analysis_takes_gates_that_are_nested_up_to_the_limit(cli, write, tmp_path):

@@ -38,6 +38,8 @@ def one_event(expression):
         ("a.yaml", tree_of("{observed: {failures: 0, time: 5e-324}}"), 6, "at least 1e-100"),
         ("a.yaml", tree_of("1e20", key="rate"), 6, "beyond the limit of 1e+12 /h"),
         ("a.yaml", tree_of("1, mttr: 1e-300", key="rate"), 6, "below the limit of 1e-12 h"),
+        ("a.yaml", tree_of("{quantiles: {0.05: 0.01, 0.5: 0.02, 0.95: 1e15}}"), 6, "above 1"),
+        ("a.yaml", tree_of("{quantiles: {0.95: 5e-324, family: exponential}}"), 6, "found to fit"),
         ("a.seq", "products('\x04') =\n{'a'}\nend", 1, "a list needs a name"),
         ("a.txt", 'variable " x"\nvariable "" \nminimal-cutsets\n\x04', 4, "needs a name"),
         ("a.bif", BIF + "probability ( site ) {\n table 0.5, 0.5;\n}\n", 16, "two tables"),

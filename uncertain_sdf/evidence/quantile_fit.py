@@ -87,8 +87,6 @@ def fit_quantiles(
     >>> round(math.exp(fit.parameters["meanlog"]) * 1e9)
     300
     """
-    from scipy import optimize, stats
-
     stated = sorted(
         ((read_number(p, Dimension.FRACTION).number, x) for p, x in quantiles.items()),
         key=lambda pair: pair[0],
@@ -109,6 +107,22 @@ def fit_quantiles(
     ):
         raise InputError(f"for {name}, the values must lie strictly within the limits")
 
+    try:
+        with np.errstate(all="ignore"):  # trial steps may overflow; the result is checked
+            fit = _fitted(name, levels, values, least, most)
+    except (ArithmeticError, ValueError):
+        raise InputError(f"no {name} distribution with a finite mean was found to fit") from None
+    fit.dimension, worst = dimension, float(np.abs(fit.misfit).max())
+    summary = f"{name} fitted to {len(values)} quantiles; misfit up to {worst:.3f} in probability"
+    return fit.noting(summary, *[summary] * (worst > NOTABLE_MISFIT))
+
+
+def _fitted(
+    name: str, levels: Floats, values: Floats, least: float, most: float
+) -> FittedDistribution:
+    from scipy import optimize, stats
+
+    own = FAMILIES[name]
     scaled = (
         np.log(values - least)
         if own.is_log
@@ -138,11 +152,9 @@ def fit_quantiles(
         misfit, np.zeros(len(start)), xtol=1e-14, ftol=1e-14, gtol=1e-14
     ).x
     fit = FittedDistribution(own.build(stats, *parameters(best), least, most - least))
-    fit.family, fit.dimension, fit.misfit = name, dimension, misfit(best)
+    fit.family, fit.misfit = name, misfit(best)
     fit.parameters = dict(zip(own.names, parameters(best), strict=True))
-    worst = float(np.abs(fit.misfit).max())
-    summary = f"{name} fitted to {len(values)} quantiles; misfit up to {worst:.3f} in probability"
-    return fit.noting(summary, *[summary] * (worst > NOTABLE_MISFIT))
+    return fit
 
 
 def _check(levels: Floats, values: Floats, needed: int) -> None:

@@ -231,7 +231,8 @@ class SciPyDistribution(Distribution):
 
     def __init__(self, frozen: Any) -> None:
         self.frozen = frozen
-        mean = np.asarray(frozen.mean())
+        with np.errstate(over="ignore", invalid="ignore"):  # of the higher moments, too
+            mean = np.asarray(frozen.mean())
         if mean.ndim or not np.isfinite(mean):
             raise InputError("a SciPy distribution must be of one number, and have a finite mean")
         self._mean = float(mean)
