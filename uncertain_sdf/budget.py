@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import atexit
 import gc
 import logging
 import time
@@ -46,3 +47,4 @@ class Budget:
 def collect_garbage_seldom() -> None:
     """For a process of our own: models are many small objects, with no cycles among them."""
     gc.set_threshold(200_000)
+    atexit.register(gc.freeze)  # a last collection would only delay the exit
