@@ -1,19 +1,27 @@
 """The examples in the README and the docs run, and their links lead somewhere."""
 
+import dataclasses
+import inspect
 import re
 import shlex
 import shutil
 
 import pytest
+import typer.main
 
 import uncertain_sdf as usdf
 from tests.support import ROOT
+from uncertain_sdf.cli.commands import app
+from uncertain_sdf.formats.study_file import study_schema
 
 PAGES = [
     ROOT / "README.md",
     *sorted(ROOT.glob("docs/*.md")),
     *ROOT.glob("case_studies/*/README.md"),
 ]
+
+
+TEXT = "\n".join(page.read_text("utf-8") for page in PAGES)
 
 
 def blocks(language):
@@ -64,3 +72,49 @@ def test_links_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", path.read_text("utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+@pytest.mark.parametrize("block", blocks("text"))
+def test_galileo_examples_run(block, write):
+    assert usdf.load(write(block, "tree.dft")).analyze()
+
+
+@pytest.mark.parametrize("block", blocks("bat"))
+@pytest.mark.usefixtures("in_a_checkout")
+def test_the_commands_for_windows_run(block, cli):
+    commands = re.findall(r"usdf (.*)", block)
+    assert commands
+    assert [cli(*own.split()).code for own in commands] == [0] * len(commands)
+
+
+def test_commands_in_the_text_exist_and_all_that_exist_are_in_the_text():
+    flags = {
+        name: {flag for own in command.params for flag in own.opts if flag.startswith("--")}
+        for name, command in typer.main.get_command(app).commands.items()
+    }
+    for name, rest in re.findall(r"`usdf (\w+)([^`]*)`", TEXT):
+        assert set(re.findall(r"--[\w-]+", rest)) <= flags[name], (name, rest)
+    wanted = {f"usdf {name}" for name in flags}.union(*flags.values()) - {"--output"}
+    assert sorted(own for own in wanted if own not in TEXT) == []
+
+
+def keys_of(schema):
+    if isinstance(schema, dict):
+        yield from schema.get("properties", ())
+    for own in schema.values() if isinstance(schema, dict) else schema:
+        if isinstance(own, dict | list):
+            yield from keys_of(own)
+
+
+def test_every_key_and_public_name_is_in_the_text():
+    fields = (dataclasses.fields(own) for own in (usdf.Result, usdf.Verdict, usdf.Quantity))
+    wanted = {
+        *usdf.__all__,
+        *usdf.evidence.__all__,
+        *keys_of(study_schema()),
+        *inspect.signature(usdf.Study.analyze).parameters,
+        *(field.name for own in fields for field in own if field.metadata.get("json", True)),
+    }
+    code = " ".join(re.findall(r"```.*?```|`[^`]+`", TEXT, re.DOTALL))
+    missing = wanted - {"self", *re.findall(r"\w+", code)}
+    assert not missing, " ".join(sorted(missing))

@@ -1,4 +1,4 @@
-"""What a release stored or offered still works. The frozen files are never edited, only added to."""
+"""What a release stored or offered still works. Frozen files are added to, never edited."""
 
 import inspect
 import json

@@ -117,8 +117,13 @@ def _search(logic: Logic, nodes: int, budget: Budget) -> Diagram | Logic:
     """Try orders with more and more work. If none fits, the logic comes back."""
     order_by = cache(lambda heuristic: heuristic(logic))
     reached, most = dict.fromkeys(heuristics(logic), 0), max(WORK_PER_NODE * nodes, STAGES[0])
+    least = sum(len(gate.inputs) for gate in logic.gates)
     for work in [*(own for own in STAGES if own < most), most]:
-        room = Room(min(max(nodes, 1000), 2 * work), work, budget if work > GRANTED else Budget())
+        room = Room(
+            min(max(nodes, 1000), 2 * (work + least)),
+            work + least,
+            budget if work > GRANTED else Budget(),
+        )
         furthest = sorted(reached, key=reached.__getitem__, reverse=True)[:2]
         for heuristic in furthest if work == most else list(reached):
             progress.info(f"building a decision diagram of up to {room.nodes:,} nodes")
