@@ -58,6 +58,12 @@ def ring(values, **keys):
     )
 
 
+def ring_in_an_event_tree():
+    fails = {"fault_tree": ring({"probability": [0.05, 0.1]}), "sequence": "S2", "outcome": "harm"}
+    branches = {"works": {"sequence": "S1"}, "fails": fails}
+    return usdf.EventTree("ring", initiating_frequency="0.1 /y", fork="barrier", branches=branches)
+
+
 def ring_of_blocks():
     pairs = [{"parallel": [f"e{n % 8}", f"e{(n + 1 + 3 * (n // 8)) % 8}"]} for n in range(12)]
     blocks = {f"e{n}": {"rate": 1e-5 * (n + 1)} for n in range(8)}
@@ -73,6 +79,7 @@ def ring_of_blocks():
         ring({"rate": {"fuzzy": [1e-6, 2e-6, 4e-6]}}),
         ring({"probability": {"uniform": [0.01, 0.1]}}),
         ring_of_blocks(),
+        ring_in_an_event_tree(),
     ],
 )
 def test_every_measure_holds_the_exact_one(model, request):
