@@ -180,11 +180,12 @@ def standing(quantity: Quantity) -> str:
 
 def common_standing(quantities: Sequence[Quantity]) -> str:
     """The same for the figures of a table."""
+    cut = ", from truncated diagrams" * any(own.truncation for own in quantities)
     if sampled := [own.sampling for own in quantities if own.sampling]:
-        return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws"
+        return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws{cut}"
     if any(own.quantiles for own in quantities):
-        return "5 % to 95 %, enumerated"
-    return "exact" if all(own.is_exact for own in quantities) else "enclosure"
+        return f"5 % to 95 %, enumerated{cut}"
+    return "exact" if all(own.is_exact for own in quantities) else f"enclosure{cut}"
 
 
 def in_units(number: float, dimension: Dimension | None) -> str:
