@@ -12,7 +12,7 @@ import pytest
 from tests.conftest import Run
 from tests.support import ROOT
 
-FEW_STACKS = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "2", "OXIDD_STACK_SIZE": str(2**24)}
+FEW_STACKS = {"OPENBLAS_NUM_THREADS": "1", "NUMBA_NUM_THREADS": "2"}
 """The cap counts the whole stack of each thread, however little of it is used."""
 
 

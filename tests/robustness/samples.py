@@ -81,6 +81,15 @@ EVENT_TREE = """<opsa-mef>
 <define-basic-event name="a"><float value="0.1"/></define-basic-event></define-fault-tree>
 </opsa-mef>
 """
+GALILEO = """toplevel "top";
+"top" or "vote" "both";
+"vote" 2of3 "a" "b" "c";
+"both" and "a" "d";
+"a" lambda=1e-5 dorm=0;
+"b" lambda=2e-5;
+"c" prob=0.01;
+"d" prob=0.1;
+"""
 BIF = """network w {
 }
 variable site {
@@ -226,6 +235,7 @@ _ALONE = {
     "open_psa.xml": OPEN_PSA,
     "expressions.xml": EXPRESSIONS,
     "event_tree.xml": EVENT_TREE,
+    "tree.dft": GALILEO,
     "w.bif": BIF,
     "w.xmlbif": XMLBIF,
     "w.net": NET,

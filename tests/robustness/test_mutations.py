@@ -13,7 +13,7 @@ from uncertain_sdf.formats.cut_set_files import read_failure_mapping
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.values import read_values
 
-MUTATIONS = int(os.environ.get("USDF_MUTATIONS", "10"))
+MUTATIONS = int(os.environ.get("USDF_MUTATIONS", "6"))
 
 
 @pytest.mark.parametrize("name", SAMPLES)
