@@ -111,6 +111,13 @@ def test_extra_columns_are_named_once(write, cli):
     assert cli("analyze", path).err.count("not used: 'Area', 'Vendor'") == 1
 
 
+def test_a_column_with_no_heading_is_named(write, cli):
+    text = "\n".join(f"{'x' if n else ''},{line}" for n, line in enumerate(LIST.splitlines()))
+    path = write(text, "list.csv")
+    assert_answers(path)
+    assert "cell A2: its column has no heading" in cli("analyze", path).err
+
+
 def workbook(tmp_path, change=lambda sheet: None):
     book = openpyxl.Workbook()
     book.active.append(["Read me first"])

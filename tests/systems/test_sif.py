@@ -53,3 +53,9 @@ def test_partial_coverage_needs_a_mission_time():
     keys = {"vote": "1oo1", "lambda_du": 1e-6, "test_interval": 8760, "test_coverage": [0.9, 1]}
     with pytest.raises(usdf.InputError, match="needs a mission_time"):
         sif_result({"s": keys})
+
+
+def test_an_average_that_cannot_converge_is_refused_early(write):
+    text = PRESSURE_VESSEL.read_text("utf-8").replace(" FIT", "", 2)
+    with pytest.raises(usdf.TooLargeError, match="check the units"):
+        usdf.load(write(text)).analyze()

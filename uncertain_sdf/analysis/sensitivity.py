@@ -88,9 +88,10 @@ def sensitivity(
         1 / (len(unknowns) + 1)
     )
     sampled = any(unknown.value.nature is Nature.CONTINUOUS for unknown in unknowns)
+    pins = {unknown: _pinned(unknown.value) for unknown in unknowns}
 
     def range_with(pinned: list[Unknown]) -> Range:
-        family = Single(measure, {unknown: _pinned(unknown.value) for unknown in pinned})
+        family = Single(measure, {unknown: pins[unknown] for unknown in pinned})
         (found,) = propagate_family(family, each.with_share_of_time(0.5 / (len(unknowns) + 1)))
         return found.central_range if sampled else found.bounds
 

@@ -27,7 +27,7 @@ TOLERANCE = 1e-8
 SAFETY_FACTOR = 10
 """The margin of an average is this many times its estimated error."""
 MOST_JUMPS = 200_000
-MOST_SPLITS = 60
+MOST_SPLITS, PANELS_FOR_A_JUMP, SPARE_PANELS = 60, 200, 10_000
 JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
@@ -105,7 +105,7 @@ def quadrature(history: Callable[[Floats], Floats], edges: Floats) -> tuple[Floa
                 (width[order, None] / edges[-1] * gauss_weights).ravel(),
                 ROUNDING_MARGIN + SAFETY_FACTOR * error + NODES * len(start) * 2.0**-52,
             )
-        if len(start) > 10 * MOST_JUMPS:
+        if len(start) > min(10 * MOST_JUMPS, SPARE_PANELS + PANELS_FOR_A_JUMP * len(edges)):
             break
         split = shares.max(axis=0) > TOLERANCE / len(start)
         # A transient sits just after a jump, so a panel that starts at one is cut near its start.
@@ -113,7 +113,7 @@ def quadrature(history: Callable[[Floats], Floats], edges: Floats) -> tuple[Floa
         start = np.concatenate([start[~split], start[split], start[split] + first])
         width = np.concatenate([width[~split], first, width[split] - first])
         integrals, errors = integrals[:, ~split], errors[:, ~split]
-    raise TooLargeError("the time average does not converge: an event's law varies too wildly")
+    raise TooLargeError("the time average does not converge: a law varies too wildly; check the units of the rates")
 
 
 @cache

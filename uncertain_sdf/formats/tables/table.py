@@ -121,6 +121,15 @@ class Table:
         if extra:
             names = ", ".join(f"'{' '.join(cell.text.split())}'" for cell in extra)
             source.warnings.append(source.problem(f"these columns are not used: {names}", header))
+        self._warn_of_columns_with_no_heading()
+
+    def _warn_of_columns_with_no_heading(self) -> None:
+        headed, unused = self.sheet.rows[self.header], dict[int, Cell]()
+        for number, cells in self.sheet.rows.items():
+            for position in cells.keys() - headed.keys() if number > self.header else ():
+                unused.setdefault(position, cells[position])
+        for _, cell in sorted(unused.items())[:10]:
+            self.source.warnings.append(self.problem("its column has no heading, and is not used", cell))
 
     def _take_units_from_next_row(self) -> None:
         """A row under the header that holds no number, but some units, is part of the header."""
