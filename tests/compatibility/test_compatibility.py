@@ -11,7 +11,7 @@ import typer.main
 import uncertain_sdf as usdf
 from tests.support import close
 from tests.workshop.serving import in_a_thread
-from uncertain_sdf.analysis.kinds import KINDS
+from uncertain_sdf.analysis.kinds import MODELS, kind_in
 from uncertain_sdf.cli.commands import app
 from uncertain_sdf.workshop.app import create_app
 
@@ -50,7 +50,8 @@ def test_stored_studies_give_their_stored_results(path):
 
 
 def test_every_kind_has_a_stored_study():
-    assert {kind.kind for kind in KINDS} <= {path.stem for path in STUDIES}
+    assert [kind_in(section).section for section in MODELS] == list(MODELS)
+    assert {kind.kind for kind in map(kind_in, MODELS)} <= {path.stem for path in STUDIES}
 
 
 def test_a_stored_workshop_opens_whole(tmp_path):

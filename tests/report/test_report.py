@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 import uncertain_sdf as usdf
 from tests.browser import chromium
 from tests.support import PRESSURE_VESSEL, ROOT, close, command_line
-from uncertain_sdf.analysis.kinds import KINDS
+from uncertain_sdf.analysis.kinds import MODELS, kind_in
 from uncertain_sdf.report import page
 from uncertain_sdf.report.sections import section_of
 
@@ -148,7 +148,7 @@ def test_a_failure_leaves_the_old_report_and_the_inputs_alone(cli, tmp_path, mon
 
 
 def test_every_kind_has_a_section():
-    assert all(section_of(kind.kind).ASSUMPTIONS for kind in KINDS)
+    assert all(section_of(kind.kind).ASSUMPTIONS for kind in map(kind_in, MODELS))
 
 
 @pytest.fixture(scope="module")

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -94,26 +94,13 @@ class _Assessment:
 
     def result(self) -> Result:
         solution = self.solution
-        measures = {
-            name: self.bound(
-                measure,
-                [
-                    *_LIMITS_OF_INTEREST.get(name, ()),
-                    *(own.limit for own in solution.ceilings if own.measure is measure),
-                ],
-                1 if name == solution.judged else solution.effort,
-            )
-            for name, measure in solution.measures.items()
-        }
+        measures = self._measures(solution.measures)
         measures |= {
             name: mapped(measures[of], np.reciprocal, falling=True)
             for name, of in solution.reciprocals.items()
         }
         measures |= solution.sampled(self.settings) if solution.sampled else {}
         measures |= {name: complement_of(measures[of]) for name, of in solution.complements.items()}
-        required = None
-        if "required_rrf" in measures:
-            required = required_sil(measures["required_rrf"], self.confidence)
         self._check_residual_risk(measures.get("risk_ratio"))
         curve = bands = None
         if solution.curve is not None and self.options.curve is not None:
@@ -129,12 +116,12 @@ class _Assessment:
         result = Result(
             kind=self.model.kind,
             measures=measures,
-            verdict=self._verdict(measures, max(required[1], 1) if required else self.model.target),
+            verdict=self._verdict(measures),
             mission_time=self.inputs.mission_time,
             requirements=self._requirements(measures) or None,
             findings=solution.findings(self) if solution.findings else None,
             shares=shares(solution.parts, self.settings) if solution.parts else None,
-            required_sil=required,
+            required_sil=self._required_sil(measures),
             time_in_bands=bands,
             curve=curve,
             provenance={
@@ -235,7 +222,9 @@ class _Assessment:
                 settings.with_effort(0.01),
                 samples=min(settings.samples or ROUGH_DRAWS, ROUGH_DRAWS),
             )
-        verdict = assess(variant.model, bare, settings, self.confidence).verdict
+        formulation = formulated(variant.model, bare)
+        trial = _Assessment(variant.model, formulation, bare, settings, self.confidence)
+        verdict = trial._verdict(trial._measures({trial.solution.judged, "required_rrf"}))
         assert verdict is not None
         return verdict
 
@@ -245,7 +234,28 @@ class _Assessment:
         self._to_come -= 1
         return propagate(measure, settings.with_effort(effort), limits)
 
-    def _verdict(self, measures: dict[str, Quantity], target: int | None) -> Verdict | None:
+    def _measures(self, wanted: Container[str | None]) -> dict[str, Quantity]:
+        solution = self.solution
+        return {
+            name: self.bound(
+                measure,
+                [
+                    *_LIMITS_OF_INTEREST.get(name, ()),
+                    *(own.limit for own in solution.ceilings if own.measure is measure),
+                ],
+                1 if name == solution.judged else solution.effort,
+            )
+            for name, measure in solution.measures.items()
+            if name in wanted
+        }
+
+    def _required_sil(self, measures: dict[str, Quantity]) -> tuple[int, int] | None:
+        needed = measures.get("required_rrf")
+        return None if needed is None else required_sil(needed, self.confidence)
+
+    def _verdict(self, measures: dict[str, Quantity]) -> Verdict | None:
+        required = self._required_sil(measures)
+        target = max(required[1], 1) if required else self.model.target
         judged, constraints = self.solution.judged, self.solution.constraints
         if target is None or judged is None:
             return None

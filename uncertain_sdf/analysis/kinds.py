@@ -1,56 +1,58 @@
-"""The table of model kinds. A new kind is listed here, and nowhere else."""
+"""The table of model kinds. A new kind is listed here, and nowhere else.
 
-from uncertain_sdf.analysis.design.problem import Design
-from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
-from uncertain_sdf.systems.block_diagram.structure import Structure
-from uncertain_sdf.systems.event_tree.tree import EventBranch, EventTree
-from uncertain_sdf.systems.failure_logic.model import FailureLogic
-from uncertain_sdf.systems.fault_tree.gate import gate_schema
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.human.parts import HumanBranch, TaskStep
-from uncertain_sdf.systems.human.task import HumanTask
-from uncertain_sdf.systems.lopa import LOPA
-from uncertain_sdf.systems.mission.mission import Mission
-from uncertain_sdf.systems.model import Model, Named
-from uncertain_sdf.systems.network.network import Network
-from uncertain_sdf.systems.rating.tables import FMEA, HazardTable
-from uncertain_sdf.systems.sif.equipment import Device
-from uncertain_sdf.systems.sif.function import SIF
-from uncertain_sdf.systems.sif.subsystem import channel_schema
-from uncertain_sdf.systems.statechart.chart import Statechart
-from uncertain_sdf.systems.statechart.states import State
-from uncertain_sdf.systems.synthesis.model import Synthesis
+Each is imported when a study first has its section, so that the command line starts quickly.
+"""
+
+from pkgutil import resolve_name
+from typing import Any
+
+from uncertain_sdf.systems.model import Named
 from uncertain_sdf.uncertainty.notation import Schema
 
-KINDS: tuple[type[Model], ...] = (
-    FaultTree,
-    SIF,
-    LOPA,
-    Network,
-    EventTree,
-    HumanTask,
-    Mission,
-    FailureLogic,
-    Synthesis,
-    BlockDiagram,
-    Statechart,
-    FMEA,
-    HazardTable,
-    Design,
-)
+MODELS = {
+    "fault_trees": "systems.fault_tree.tree:FaultTree",
+    "sifs": "systems.sif.function:SIF",
+    "lopas": "systems.lopa:LOPA",
+    "networks": "systems.network.network:Network",
+    "event_trees": "systems.event_tree.tree:EventTree",
+    "human_tasks": "systems.human.task:HumanTask",
+    "missions": "systems.mission.mission:Mission",
+    "failure_logic": "systems.failure_logic.model:FailureLogic",
+    "syntheses": "systems.synthesis.model:Synthesis",
+    "block_diagrams": "systems.block_diagram.diagram:BlockDiagram",
+    "statecharts": "systems.statechart.chart:Statechart",
+    "fmeas": "systems.rating.tables:FMEA",
+    "hazard_tables": "systems.rating.tables:HazardTable",
+    "designs": "analysis.design.problem:Design",
+}
+"""By the section of a study that holds them."""
 
-LIBRARIES: tuple[type[Named], ...] = (Device,)
-"""What models can refer to, besides parameters and each other."""
+SECTIONS = {"devices": "systems.sif.equipment:Device", **MODELS}
+"""With what else models can refer to, besides parameters."""
+
+_NESTED = {
+    "branch": "systems.event_tree.tree:EventBranch",
+    "task_branch": "systems.human.parts:HumanBranch",
+    "task_step": "systems.human.parts:TaskStep",
+    "structure": "systems.block_diagram.structure:Structure",
+    "state": "systems.statechart.states:State",
+}
+
+
+def kind_in(section: str) -> type[Named]:
+    """The class of what stands in one of the `SECTIONS`."""
+    kind: type[Named] = _imported(SECTIONS[section])
+    return kind
 
 
 def nested_schemas() -> dict[str, Schema]:
     """The schemas of the things that can hold themselves."""
-    specs = {
-        "branch": EventBranch,
-        "task_branch": HumanBranch,
-        "task_step": TaskStep,
-        "structure": Structure,
-        "state": State,
+    return {
+        "gate": _imported("systems.fault_tree.gate:gate_schema")(),
+        "channel": _imported("systems.sif.subsystem:channel_schema")(),
+        **{name: _imported(spec).reader().schema for name, spec in _NESTED.items()},
     }
-    schemas = {name: spec.reader().schema for name, spec in specs.items()}
-    return {"gate": gate_schema(), "channel": channel_schema(), **schemas}
+
+
+def _imported(name: str) -> Any:
+    return resolve_name(f"uncertain_sdf.{name}")

@@ -10,8 +10,9 @@ from typing import Any
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source, replacing
-from uncertain_sdf.formats.loading import is_open_psa, is_study_file, load
+from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.neighbours import NeighbouringFiles
+from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.formats.study_file import read_study
 from uncertain_sdf.formats.study_writer import data_text, study_data
 
@@ -30,7 +31,7 @@ def convert(inputs: Sequence[Path], output: Path) -> list[Problem]:
     if output.exists() and any(output.samefile(name) for name, _ in study.files):
         raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))
     warnings, sources = list(study.check()), [*map(Source.open, inputs)]
-    for source in filter(is_open_psa, sources):
+    for source in (own for own in sources if format_of(own) == "open_psa"):
         if re.search(r"<attribute\s", source.text()):
             warnings.append(source.problem("the <attributes> of definitions are left out"))
     if ending in OPEN_PSA_ENDINGS:
@@ -48,14 +49,14 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
     from uncertain_sdf.formats.yaml_document import Document
 
     losses: list[Problem] = []
-    if is_open_psa(source):
+    if format_of(source) == "open_psa":
         from uncertain_sdf.formats.open_psa.restating.study import restated
 
         try:
             data, losses = restated(study)
         except InputError as error:
             raise InputError(map(study.locate, error.problems)) from None
-    elif is_study_file(source):
+    elif format_of(source) == "study":
         data = Document(source).data
         if re.search(r"(?m)(^|\s)#", source.text()):
             losses.append(Problem("comments are left out"))

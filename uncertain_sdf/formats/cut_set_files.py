@@ -25,9 +25,6 @@ _CECILIA_COMMENT = re.compile(r"(?ms)^[^\S\n]*/\*.*?(?:\*/|\Z)")
 _QUOTED = re.compile(r"'([^']+)'")
 _XFTA_HEADING = "minimal-cutsets"
 _NUMBER = re.compile(r"[\d.,]+(?:[eE][+-]?\d+)?")
-_MARKS = re.compile(
-    rb"(?m)^[^\w#\n]{0,9}(products\(|minimal-cutsets\W*$)|^[^#:\n]{0,200}<report[\s>]"
-)
 
 _MAPPING = Layout(
     "a mapping of failures",
@@ -36,13 +33,6 @@ _MAPPING = Layout(
     {"event": "failure", "name": "failure", "group": "component"},
     has_units=False,
 )
-
-
-def holds_cut_sets(source: Source) -> bool:
-    """Whether a file is in one of the formats of `read_cut_sets`, by its name or its start."""
-    return source.suffix == ".seq" or bool(
-        _MARKS.search(source.content[:20_000].replace(b"\0", b"").replace(b"\r", b"\n"))
-    )
 
 
 def read_cut_set_study(source: Source) -> Study:

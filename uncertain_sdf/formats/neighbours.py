@@ -5,19 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.cooke import Panel
 from uncertain_sdf.evidence.field_data import FailureLog
 from uncertain_sdf.evidence.posterior import Posterior
-from uncertain_sdf.formats.cut_set_files import CutSetLists, read_cut_sets, read_failure_mapping
 from uncertain_sdf.formats.evidence_files import read_draws, read_log, read_panel_table
 from uncertain_sdf.formats.excalibur import read_excalibur
 from uncertain_sdf.formats.files import FilePath, Source
-from uncertain_sdf.formats.network_files import read_network
-from uncertain_sdf.formats.rating_tables import read_failure_modes, read_hazards
-from uncertain_sdf.systems.network.node import Node
+
+if TYPE_CHECKING:
+    from uncertain_sdf.formats.cut_set_files import CutSetLists
+    from uncertain_sdf.systems.network.node import Node
 
 Item = TypeVar("Item")
 
@@ -40,18 +40,28 @@ class NeighbouringFiles:
         return self._once(name, self._read_panel)
 
     def nodes(self, name: str) -> Mapping[str, Node]:
+        from uncertain_sdf.formats.network_files import read_network
+
         return self._once(name, read_network).nodes
 
     def cut_sets(self, name: str) -> CutSetLists:
+        from uncertain_sdf.formats.cut_set_files import read_cut_sets
+
         return self._once(name, read_cut_sets)
 
     def failure_mapping(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.cut_set_files import read_failure_mapping
+
         return self._once(name, read_failure_mapping)
 
     def failure_modes(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.rating_tables import read_failure_modes
+
         return self._once(name, read_failure_modes)
 
     def hazards(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.rating_tables import read_hazards
+
         return self._once(name, read_hazards)
 
     def _open(self, path: Path) -> Source:

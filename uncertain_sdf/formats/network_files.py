@@ -17,22 +17,17 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.hugin_net import read_net
+from uncertain_sdf.formats.recognition import NETWORKS, network_format
 from uncertain_sdf.formats.xml_document import read_xml
 from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
 from uncertain_sdf.systems.network.network import Network
 from uncertain_sdf.systems.network.rows import TOLERANCE
 
-_READERS = {".bif": "BIF", ".xmlbif": "XMLBIF", ".xbif": "XMLBIF", ".net": "NET", ".uai": "UAI"}
 _BIF_COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
 _BIF_VARIABLE = re.compile(r"\bvariable\s([^{}\n]{1,999})\n?\{[^{}]*\{([^{}]*)\}")
 _BIF_TABLE = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{([^{}]*)")
 ROUNDED = 0.0101
 """A row that misses 1 by no more than this is scaled, with a warning."""
-
-
-def is_network(source: Source) -> bool:
-    """By its name, or for XML by its root."""
-    return source.suffix in _READERS or _is_xmlbif(source)
 
 
 def read_network_study(source: Source) -> Study:
@@ -44,11 +39,11 @@ def read_network_study(source: Source) -> Study:
 
 def read_network(source: Source) -> Network:
     """The network in a file."""
-    if not is_network(source):
-        raise source.error(f"a network file's name ends in one of {', '.join(_READERS)}")
+    if (kind := network_format(source)) is None:
+        raise source.error(f"a network file's name ends in one of {', '.join(NETWORKS)}")
     try:
-        read = {".uai": _read_uai, ".net": read_net}.get(source.suffix, _read_with_pgmpy)
-        nodes = (_read_with_pgmpy if _is_xmlbif(source) else read)(source)
+        read = {"UAI": _read_uai, "NET": read_net}.get(kind)
+        nodes = read(source) if read else _read_with_pgmpy(source, kind)
         if not nodes:
             raise InputError("no nodes were found")
         for name, node in nodes.items():
@@ -60,14 +55,7 @@ def read_network(source: Source) -> Network:
         ) from None
 
 
-def _is_xmlbif(source: Source) -> bool:
-    return source.suffix in (".xml", *_READERS) and bool(
-        re.search(rb"<BIF[\s>]", source.content[:20_000].replace(b"\0", b""))
-    )
-
-
-def _read_with_pgmpy(source: Source) -> dict[str, dict[str, Any]]:
-    kind = "XMLBIF" if _is_xmlbif(source) else _READERS[source.suffix]
+def _read_with_pgmpy(source: Source, kind: str) -> dict[str, dict[str, Any]]:
     if kind == "XMLBIF":
         root = read_xml(source)
         for element in root.iter():

@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from uncertain_sdf.analysis.kinds import KINDS, LIBRARIES, nested_schemas
+from uncertain_sdf.analysis.kinds import MODELS, SECTIONS, kind_in, nested_schemas
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import InputError
@@ -42,8 +42,8 @@ def _read_named_parameter(name: str, given: object, scope: Scope) -> Parameter:
     return read_parameter(name, given, scope)
 
 
-def _named_reader(kind: type[Named]) -> Callable[[str, object, Scope], Named]:
-    return lambda name, given, scope: kind.read(given, scope, name=name)
+def _named_reader(section: str) -> Callable[[str, object, Scope], Named]:
+    return lambda name, given, scope: kind_in(section).read(given, scope, name=name)
 
 
 _SETTINGS: dict[str, Reader[Any]] = {
@@ -55,7 +55,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
 }
 _SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
     "parameters": _read_named_parameter,
-    **{kind.section: _named_reader(kind) for kind in (*LIBRARIES, *KINDS)},
+    **{section: _named_reader(section) for section in SECTIONS},
 }
 
 
@@ -101,9 +101,7 @@ def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) 
         problems.extend(problem.under(section) for problem in definitions.problems)
     models = [item for item in items if isinstance(item, Model)]
     if not (models or problems):
-        problems.add(
-            f"the study has no model, under {readers.alternatives(k.section for k in KINDS)}"
-        )
+        problems.add(f"the study has no model, under {readers.alternatives(MODELS)}")
     with problems.at():
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
         study = Study(models, title=settings.get("title", ""), confidence=confidence)
@@ -123,7 +121,7 @@ def study_schema() -> Schema:
     """The JSON Schema of a study file, for editors."""
     entries = {
         "parameters": VALUE_REFERENCE,
-        **{k.section: k.reader().schema for k in (*LIBRARIES, *KINDS)},
+        **{section: kind_in(section).reader().schema for section in SECTIONS},
     }
     properties = {name: reader.schema for name, reader in _SETTINGS.items()} | {
         section: {"type": "object", "additionalProperties": entry}

@@ -113,7 +113,9 @@ def quadrature(history: Callable[[Floats], Floats], edges: Floats) -> tuple[Floa
         start = np.concatenate([start[~split], start[split], start[split] + first])
         width = np.concatenate([width[~split], first, width[split] - first])
         integrals, errors = integrals[:, ~split], errors[:, ~split]
-    raise TooLargeError("the time average does not converge: a law varies too wildly; check the units of the rates")
+    raise TooLargeError(
+        "the time average does not converge: a law varies too wildly; check the units of the rates"
+    )
 
 
 @cache

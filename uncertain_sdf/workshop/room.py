@@ -13,7 +13,7 @@ from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.evidence.combination import WEIGHTED_RULES
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.loading import is_study_file
+from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.report import wording
 from uncertain_sdf.workshop import views
 from uncertain_sdf.workshop.answers import FORMS, KINDS, Answer
@@ -208,7 +208,7 @@ _revealed = lru_cache(maxsize=16)(views.revealed)
 
 def _subject_in(path: Path) -> Subject:
     source = Source.open(path)
-    if not is_study_file(source):
+    if format_of(source) != "study":
         cause = "a workshop needs a study file; 'usdf convert' makes one"
         raise InputError(Problem(cause, file=str(path)))
     return Subject(path, source.text())

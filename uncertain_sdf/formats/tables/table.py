@@ -129,7 +129,9 @@ class Table:
             for position in cells.keys() - headed.keys() if number > self.header else ():
                 unused.setdefault(position, cells[position])
         for _, cell in sorted(unused.items())[:10]:
-            self.source.warnings.append(self.problem("its column has no heading, and is not used", cell))
+            self.source.warnings.append(
+                self.problem("its column has no heading, and is not used", cell)
+            )
 
     def _take_units_from_next_row(self) -> None:
         """A row under the header that holds no number, but some units, is part of the header."""
