@@ -65,12 +65,14 @@ def own_rate(path):
     return count / (seconds - without), mean
 
 
-def main(trees=None):
+def main():
     heading("Tree", "SCRAM (draws/s)", "usdf", "Ratio", "Means apart, in SCRAM's standard errors")
     rows = csv.DictReader(reference("aralia", "expected.csv").read_text().splitlines())
     ratios = []
     with tempfile.TemporaryDirectory() as folder:
-        for tree in trees or [own["tree"] for own in rows if own["probability"]]:
+        path = with_distributions("baobab1", folder)  # first, as a child inherits the peak memory
+        few, many = (usdf("analyze", path, "--samples", 2**n, runs=1).gibibytes for n in (20, 23))
+        for tree in (own["tree"] for own in rows if own["probability"]):
             path = with_distributions(tree, folder)
             if theirs := scram_rate(path):
                 rate, mean = own_rate(path)
@@ -81,6 +83,4 @@ def main(trees=None):
             f"\n{len(ratios)} trees: geometric mean {statistics.geometric_mean(ratios):.1f}, "
             f"from {min(ratios):.1f} to {max(ratios):.0f}"
         )
-        path = with_distributions("baobab1", folder)
-        few, many = (usdf("analyze", path, "--samples", 2**n, runs=1).gibibytes for n in (20, 23))
         print(f"\nPeak memory grows by {(many - few) * 2**30 / (2**23 - 2**20):.0f} bytes a draw")

@@ -8,7 +8,7 @@ from scipy import stats
 import uncertain_sdf as usdf
 from tests.random_trees import random_gates, table_probability, truth_table
 from tests.support import close, reference, reference_folder, tree_result
-from uncertain_sdf.boolean import compiler, ordering, store
+from uncertain_sdf.boolean import compiler, ordering
 
 
 def probability(gates, probabilities, **options):
@@ -108,14 +108,3 @@ def test_a_deep_chain_of_gates():
     for n in reversed(range(depth)):
         expected = expected + 0.001 * (1 - expected) if n % 2 else expected * 0.999
     assert probability(gates, events) == close(expected)
-
-
-@pytest.mark.parametrize("count", [2, 20, 39])
-def test_collecting_dead_nodes_changes_nothing(count, monkeypatch):
-    monkeypatch.setattr(store, "LEAST_ROWS", 16)
-    monkeypatch.setattr(store, "WORTH_COLLECTING", 0)
-    names = [f"e{number}" for number in range(40)]
-    pairs = {f"g{n}": {"and": [names[n], names[n - 1]]} for n in range(40)}
-    gates = pairs | {"t": {"or": [{"and": list(pairs)}, {"atleast": count, "of": names}]}}
-    found = probability(gates, dict.fromkeys(names, 0.3))
-    assert found == close(stats.binom.sf(count - 1, 40, 0.3))

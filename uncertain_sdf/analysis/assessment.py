@@ -5,17 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from uncertain_sdf.analysis.advice import advise
-from uncertain_sdf.analysis.cut_sets import MinimalCutSets, Wanted, minimal_cut_sets
-from uncertain_sdf.analysis.importance.tables import Basis, importance
 from uncertain_sdf.analysis.levers import Variant
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.sensitivity import sensitivity
 from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
 from uncertain_sdf.analysis.verdict import (
@@ -39,6 +36,10 @@ from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped,
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
+
+if TYPE_CHECKING:
+    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+    from uncertain_sdf.analysis.importance.tables import Basis
 
 FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
@@ -139,7 +140,7 @@ class _Assessment:
         return replace(result, warnings=tuple(self.inputs.warnings))
 
     def _explanations(self, result: Result) -> dict[str, Any]:
-        """The further fields of the result that were asked for."""
+        """The further fields of the result that were asked for. Only their code is imported."""
         options, solution, settings = (
             self.options,
             self.solution,
@@ -147,8 +148,12 @@ class _Assessment:
         )
         found: dict[str, Any] = {}
         if options.wants_importance and solution.failure is not None:
+            from uncertain_sdf.analysis.importance.tables import importance
+
             found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
         if options.sensitivity and (subject := self._subject(result)):
+            from uncertain_sdf.analysis.sensitivity import sensitivity
+
             roles = {
                 name: (own.role.least, own.role.most)
                 for name, own in self.inputs.used.items()
@@ -180,6 +185,8 @@ class _Assessment:
         return (name, solution.measures[name]) if name in solution.measures else None
 
     def _basis(self, failure: Failure) -> Basis:
+        from uncertain_sdf.analysis.importance.tables import Basis
+
         at = self.options.importance_at
         if at == "average" and not self.inputs.can_average:
             raise InputError("the importance factors cannot be averaged, as the model cannot be")
@@ -191,6 +198,8 @@ class _Assessment:
         )
 
     def _cut_sets(self, failure: Failure, result: Result, listed: int) -> MinimalCutSets | None:
+        from uncertain_sdf.analysis.cut_sets import Wanted, minimal_cut_sets
+
         if failure.logic.switches:
             self.inputs.warn(
                 "no cut sets, since they depend on which alternative holds", self.model.place

@@ -6,7 +6,6 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
-from uncertain_sdf.analysis.importance.factors import METHODS
 from uncertain_sdf.budget import GIB, Budget
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.execution.executor import Executor, on_cores
@@ -46,7 +45,7 @@ class Options(Spec):
     values: Mapping[str, Parameter] = key(readers.named(NUMBER.reader), "", {})
     verdicts_only: bool = key(readers.FLAG, "", False)
     importance: bool = key(readers.FLAG, "", False)
-    importance_method: str = key(readers.one_of(*METHODS), "", METHODS[0])
+    importance_method: str = key(readers.one_of("tight", "affine", "interval"), "", "tight")
     importance_at: float | str | None = key(Reader(_read_moment, {}), "", None)
     sensitivity: bool = key(readers.FLAG, "", False)
     cut_sets: int | None = key(_between(0, 1e7, whole=True), "", None)

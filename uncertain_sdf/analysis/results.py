@@ -11,10 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uncertain_sdf.analysis.advice import Advice
-from uncertain_sdf.analysis.cut_sets import MinimalCutSets
-from uncertain_sdf.analysis.importance.ranking import Ranking
-from uncertain_sdf.analysis.importance.tables import Basis, Table
-from uncertain_sdf.analysis.sensitivity import Sensitivity
 from uncertain_sdf.analysis.verdict import Requirement, Verdict, worst
 from uncertain_sdf.errors import Problem, did_you_mean
 from uncertain_sdf.propagation.curve import Curve
@@ -23,6 +19,11 @@ from uncertain_sdf.systems.inputs import Input
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+    from uncertain_sdf.analysis.importance.ranking import Ranking
+    from uncertain_sdf.analysis.importance.tables import Basis, Table
+    from uncertain_sdf.analysis.sensitivity import Sensitivity
 
 JSON_FORMAT = 1
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import textwrap
+from typing import TYPE_CHECKING
 
-from uncertain_sdf.analysis.cut_sets import MinimalCutSets
-from uncertain_sdf.analysis.importance.ranking import Ranking
-from uncertain_sdf.analysis.importance.tables import Basis, Table
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.sensitivity import Sensitivity
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.columns import headed
 from uncertain_sdf.report.wording import figure, span
+
+if TYPE_CHECKING:
+    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+    from uncertain_sdf.analysis.importance.ranking import Ranking
+    from uncertain_sdf.analysis.importance.tables import Basis, Table
+    from uncertain_sdf.analysis.sensitivity import Sensitivity
 
 BEST_FEW = 4
 MOST_ROWS = 25

@@ -17,7 +17,6 @@ from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats
 
-METHODS = ("tight", "affine", "interval")
 MEMBERS = {
     "birnbaum": (terms.BIRNBAUM, terms.UNITY),
     "raw": (terms.IF_FAILED, terms.TOP),
@@ -32,7 +31,7 @@ NUMBERS_AT_A_TIME = 2**21
 
 
 class Factors:
-    """A `Family` whose bounds come from one of the `METHODS`."""
+    """A `Family` whose bounds come from the `tight`, `affine` or `interval` method."""
 
     def __init__(self, subject: Subject, method: str) -> None:
         self.subject, self.method = subject, method

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -13,6 +14,7 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
 from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Ceiling, Constraint, Solution
@@ -83,8 +85,10 @@ class SifFormulation:
             self._check_annex_b(measures[self.judged], budget)
         if self.lopa is not None:
             solution.measures["required_rrf"] = Circuit.of(self.lopa.required_rrf, NOT_NEGATIVE)
-            residual = expressions["pfd_avg"] * self.lopa.required_rrf
-            solution.measures["risk_ratio"] = self._average("pfh", residual)
+            residual = Program(expressions["pfd_avg"] * self.lopa.required_rrf)
+            solution.measures["risk_ratio"] = replace(  # a factor leaves the quadrature as good
+                measures["pfd_avg"], program=residual, domain=NOT_NEGATIVE
+            )
         limit = self.sif.max_spurious_trip_rate
         trips = self._spurious_trips(budget) if limit or not brief else None
         if limit:
