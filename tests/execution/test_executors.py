@@ -80,6 +80,30 @@ def test_any_number_of_workers_gives_the_same_result(case, client, tmp_path):
     assert tasks_done(client) > before + 2
 
 
+@pytest.mark.parametrize("rate", [{"uniform": [1e-6, 4e-6]}, {"uniform": [[1e-6, 2e-6], 4e-6]}])
+@pytest.mark.parametrize("kind", ["tree", "network", "blocks", "chain"])
+def test_threads_that_overlap_share_no_scratch_space(kind, rate):
+    """Enough draws that kernels run side by side, on points and on boxes."""
+    parts = {name: {"rate": rate} for name in "abc"}
+    tree = usdf.FaultTree("t", top="t", gates={"t": {"atleast": 2, "of": [*parts]}}, events=parts)
+    states = {
+        "up": {"transitions": {"to": "down", "rate": rate}},
+        "down": {"transitions": {"to": "up", "mean_time": "100 h"}},
+    }
+    model, samples = {
+        "tree": (tree, 8192),
+        "network": (usdf.Network("n", of=tree), 256),
+        "blocks": (
+            usdf.BlockDiagram("b", top="s", structures={"s": {"parallel": [*parts]}}, blocks=parts),
+            256,
+        ),
+        "chain": (usdf.Statechart("c", down="unit.down", regions={"unit": {"states": states}}), 64),
+    }[kind]
+    options = {"samples": samples, "importance": True, "effort": 0.01}
+    alone, together = (usdf.Study(model).analyze(workers=n, **options).to_json() for n in (1, 4))
+    assert alone == together
+
+
 def test_a_fault_on_a_worker_is_reported_as_it_is_here(client):
     models = [sampled().renamed(f"tree{n}") for n in range(9)]
     messages = []

@@ -33,7 +33,6 @@ class FlatStructure:
         self._modules = np.column_stack([sizes, roots]).astype(np.int32)
         self._most_levels = max((len(diagram.levels) for diagram in diagrams), default=0) + 2
         self.size = len(self._nodes)
-        self._values = np.empty((self.size + TERMINALS * len(diagrams), 4))
 
     def conditionals(self, events: Floats) -> tuple[Floats, Floats]:
         """The function's probability for each case, and four figures for each case and event.
@@ -55,7 +54,7 @@ class FlatStructure:
                 self._signals,
                 structure.negated,
                 np.ascontiguousarray(events),
-                self._values,
+                np.empty((self.size + TERMINALS * len(structure.modules), 4)),
                 np.empty((signals, 6)),
                 np.empty((span.bit_length() + 5, span)),
                 probability,

@@ -17,7 +17,10 @@ from uncertain_sdf.uncertainty.value import Floats, Value
 
 
 class Family(Protocol):
-    """Functions of the same unknowns. Results have a last axis with an entry for each member."""
+    """Functions of the same unknowns. Results have a last axis with an entry for each member.
+
+    Several threads may use one at once, so it keeps no scratch arrays between calls.
+    """
 
     @property
     def unknowns(self) -> Sequence[Unknown]:

@@ -25,7 +25,10 @@ class Enclosure(NamedTuple):
 
 
 class Measure(Protocol):
-    """A function that can be evaluated on points and enclosed on boxes, many at a time."""
+    """A function that can be evaluated on points and enclosed on boxes, many at a time.
+
+    Several threads may use one at once, so it keeps no scratch arrays between calls.
+    """
 
     @property
     def unknowns(self) -> Sequence[Unknown]:
