@@ -120,7 +120,7 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c():
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as run:
-        first = run.stderr.readline()
+        first = next(line for line in run.stderr if not line.endswith("happens once\n"))
         run.send_signal(signal.SIGINT)
         out, err = run.communicate(timeout=60)
     assert first.endswith(" s)\n")
