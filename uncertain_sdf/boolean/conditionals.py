@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -54,7 +56,7 @@ class FlatStructure:
                 self._signals,
                 structure.negated,
                 np.ascontiguousarray(events),
-                np.empty((self.size + TERMINALS * len(structure.modules), 4)),
+                _scratch(self.size + TERMINALS * len(structure.modules)),
                 np.empty((signals, 6)),
                 np.empty((span.bit_length() + 5, span)),
                 probability,
@@ -68,6 +70,17 @@ class FlatStructure:
         values = np.empty((self.size + TERMINALS, 2))
         _module_ranges(self._nodes, self._modules, self._signals, events.shape[1], signals, values)
         return signals
+
+
+_of_this_thread = threading.local()
+
+
+def _scratch(rows: int) -> Floats:
+    """Kept between calls, since fresh memory costs as much as a sweep over it."""
+    if len(getattr(_of_this_thread, "values", ())) != rows:
+        _of_this_thread.values = np.empty((rows, 4))
+    values: Floats = _of_this_thread.values
+    return values
 
 
 # A signal's row and a node's row both start with the probabilities of false and of true.

@@ -19,7 +19,7 @@ from uncertain_sdf.uncertainty.value import Floats, Value
 class Family(Protocol):
     """Functions of the same unknowns. Results have a last axis with an entry for each member.
 
-    Several threads may use one at once, so it keeps no scratch arrays between calls.
+    Several threads may use one at once, so no scratch array is shared between calls.
     """
 
     @property

@@ -27,7 +27,7 @@ class Enclosure(NamedTuple):
 class Measure(Protocol):
     """A function that can be evaluated on points and enclosed on boxes, many at a time.
 
-    Several threads may use one at once, so it keeps no scratch arrays between calls.
+    Several threads may use one at once, so no scratch array is shared between calls.
     """
 
     @property
