@@ -2,11 +2,13 @@
 
 It departs from the product on purpose. All channels form one joint chain, a channel has a single
 repair for all that a test found, and the PFH is the flow of probability into the failed states.
+A replacement leaves nothing wrong with a device, so it also ends a repair.
 """
 
 import itertools
+import math
 from dataclasses import dataclass
-from functools import reduce
+from functools import cache, reduce
 
 import numpy as np
 from scipy import sparse
@@ -23,6 +25,10 @@ class Machine:
     partial_tests: np.ndarray
     mttr: float
     mrt: float
+    useful_life: float = math.inf
+    test_duration: float = 0
+    """It is out of service this long up to each proof test."""
+    on_demand: float = 0
 
     def __post_init__(self):
         flags = [flag for flag, rate in self.rates.items() if rate] + ["repair"] * bool(self.mrt)
@@ -49,7 +55,20 @@ class Machine:
         times = {"detected": self.mttr, "repair": self.mrt}
         return self.matrix(lambda s: ((s - {flag}, 1 / times[flag]) for flag in times.keys() & s))
 
+    def changes(self, mission):
+        """When it is tested, goes into test or is replaced."""
+        lives = self.useful_life * np.arange(1, mission // self.useful_life + 1)
+        starts = self.proof_tests - self.test_duration
+        return np.concatenate([self.proof_tests, self.partial_tests, starts, lives])
+
+    def forced_down(self, time):
+        """The probability that it does not act, whatever its state."""
+        in_test = (self.proof_tests - self.test_duration < time) & (time <= self.proof_tests)
+        return 1 if in_test.any() else self.on_demand
+
     def at_time(self, time):
+        if time > 0 and abs(math.remainder(time, self.useful_life)) < 1e-6:
+            return self.matrix(lambda state: [(frozenset(), 1)])
         found = {"partial"} if np.isclose(self.partial_tests, time).any() else set()
         if np.isclose(self.proof_tests, time).any():
             found = {"partial", "proof"}
@@ -65,47 +84,75 @@ def joint(matrices):
 
 def solve(machines, is_failed, mission):
     """PFDavg, PFH, and the PFH of undetected failures alone."""
-    states = itertools.product(*(machine.states for machine in machines))
-    failed = np.array([is_failed(*map(bool, state)) for state in states], float)
+    down = np.array(list(itertools.product(*(map(bool, m.states) for m in machines))))
+    patterns = list(itertools.product([False, True], repeat=len(machines)))
+    table = np.reshape([float(is_failed(*pattern)) for pattern in patterns], [2] * len(machines))
     hidden = joint(machine.failures(["partial", "proof", "never"]) for machine in machines)
     seen = joint(machine.failures(["detected"]) for machine in machines)
     flow = hidden + seen + joint(machine.repairs() for machine in machines)
     flow -= sparse.diags_array(flow.sum(axis=1))
-    sums = np.column_stack(
-        [failed, *((1 - failed) * (f @ failed) for f in (hidden + seen, hidden))]
-    )
-    generator = sparse.block_array([[flow, sums / mission], [None, sparse.csr_array((3, 3))]]).T
 
-    tests = np.concatenate(
-        [[mission], *(t for m in machines for t in (m.proof_tests, m.partial_tests))]
-    )
-    vector, now = np.eye(1, len(failed) + 3)[0], 0
-    for time in np.unique(tests[tests <= mission].round(6)):
-        vector, now = expm_multiply(generator * (time - now), vector), time
+    def measures(forced):
+        failed = table[tuple((down | forced).T.astype(int))]
+        flows = ((1 - failed) * (f @ failed) for f in (hidden + seen, hidden))
+        return np.column_stack([failed, *flows])
+
+    @cache
+    def generator(*chances):
+        weights = np.where(patterns, chances, 1 - np.array(chances)).prod(axis=1)
+        sums = sum(w * measures(forced) for w, forced in zip(weights, patterns, strict=True) if w)
+        return sparse.block_array([[flow, sums / mission], [None, sparse.csr_array((3, 3))]]).T
+
+    times = np.concatenate([[mission], *(machine.changes(mission) for machine in machines)])
+    vector, now = np.eye(1, len(down) + 3)[0], 0
+    for time in np.unique(times[times <= mission].round(6)):
+        phase = generator(*(machine.forced_down((now + time) / 2) for machine in machines))
+        vector, now = expm_multiply(phase * (time - now), vector), time
         vector[:-3] = vector[:-3] @ reduce(sparse.kron, (m.at_time(time) for m in machines))
     return vector[-3:]
 
 
-def voted(vote, mission, *, lambda_du, test_interval, beta=0, stagger=False, **keys):
-    """The same keys as a subsystem of identical channels."""
-    needed, count = map(int, vote.split("oo"))
+def device(keys, mission, turns, *, early=0, common=False):
+    """One channel's share of a part, or the common share. Tests end `early` before their turns."""
+
+    def instants(interval):
+        starts = np.arange(0, mission + interval, interval)
+        return np.add.outer(starts, np.array(turns) * interval).ravel() - early
+
+    beta = keys.get("beta", 0)
+    hidden, seen = (b if common else 1 - b for b in (beta, keys.get("beta_d", beta)))
     coverage, partial = keys.get("test_coverage", 1), keys.get("partial_test_coverage", 0)
+    shares = {"partial": partial, "proof": coverage - partial, "never": 1 - coverage}
+    rates = {flag: keys["lambda_du"] * hidden * share for flag, share in shares.items()}
     mttr = keys.get("mttr", 0)
-
-    def machine(hidden_share, seen_share, turns):
-        def instants(interval):
-            return np.add.outer(np.arange(0, mission, interval), np.array(turns) * interval).ravel()
-
-        shares = {"partial": partial, "proof": coverage - partial, "never": 1 - coverage}
-        rates = {flag: lambda_du * hidden_share * share for flag, share in shares.items()}
-        rates["detected"] = keys.get("lambda_dd", 0) * seen_share
-        partial_tests = instants(keys.get("partial_test_interval", test_interval))
-        return Machine(rates, instants(test_interval), partial_tests, mttr, keys.get("mrt", mttr))
-
-    turns = [(n + 1) / count if stagger else 1 for n in range(count)]
-    beta_d = keys.get("beta_d", beta)
-    machines = [machine(1 - beta, 1 - beta_d, [turn]) for turn in turns]
-    machines += [machine(beta, beta_d, turns)] if beta else []
-    return solve(
-        machines, lambda *down: sum(down[:count]) > count - needed or any(down[count:]), mission
+    return Machine(
+        rates | {"detected": keys.get("lambda_dd", 0) * seen},
+        instants(keys["test_interval"]),
+        instants(keys.get("partial_test_interval", keys["test_interval"])),
+        mttr,
+        keys.get("mrt", mttr),
+        keys.get("useful_life", math.inf),
+        0 if common else keys.get("test_duration", 0),
+        keys.get("on_demand", 0) * hidden,
     )
+
+
+def voted(vote, mission, *, stagger=False, each=({},), **keys):
+    """The same keys as a subsystem of identical channels, `each` being their parts in series."""
+    needed, count = map(int, vote.split("oo"))
+    parts = [keys | part for part in each]
+    wait = 0 if stagger else max(part.get("test_duration", 0) for part in parts)
+    turns = [(n + 1) / count if stagger else 1 for n in range(count)]
+    machines = [
+        device(part, mission, [turn], early=(count - k) * wait)
+        for k, turn in enumerate(turns, 1)
+        for part in parts
+    ]
+    own = len(machines)
+    machines += [device(part, mission, turns, common=True) for part in parts if part.get("beta")]
+
+    def is_failed(*down):
+        channels = np.reshape(down[:own], (count, -1)).any(axis=1)
+        return channels.sum() > count - needed or any(down[own:])
+
+    return solve(machines, is_failed, mission)
