@@ -6,7 +6,7 @@ BIN = $(VENV)/bin
 .PHONY: demo test lint benchmark
 
 demo: $(VENV)/has-package
-	$(BIN)/usdf analyze case_studies/pressure_vessel/study.yaml
+	$(BIN)/usdf analyze case_studies/plant/plant.xlsx
 
 test: $(VENV)/has-test
 	$(BIN)/python -m pytest

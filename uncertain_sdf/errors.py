@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
+from pathlib import PurePath
 from typing import Any
 
 KeyPath = tuple[str | int, ...]
@@ -26,10 +27,45 @@ class Problem:
         """The same problem, seen from the container that holds it at `path`."""
         return self if self.file else replace(self, path=(*path, *self.path))
 
-    def __str__(self) -> str:
+    def without_folder(self) -> Problem:
+        """As a report has it, which is the same wherever it is made."""
+        return replace(self, file=self.file and PurePath(self.file).name)
+
+    @property
+    def place(self) -> str:
+        """The file, the line and the keys or the cell, as far as they are known."""
         position = ":".join(str(part) for part in (self.file, self.line) if part is not None)
         keys = "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in self.path)
-        return ": ".join(part for part in (position, keys.removeprefix("."), self.cause) if part)
+        return ": ".join(filter(None, (position, keys.removeprefix("."))))
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.place, self.cause)))
+
+
+@dataclass(frozen=True)
+class Doubt(Problem):
+    """Something in the input that was not understood, and could flatter the result.
+
+    It goes wherever a warning does, but a model that it concerns is never `met`. Its cause ends by
+    saying how to settle it.
+    """
+
+    models: tuple[str, ...] = ()
+    """Those that it concerns, if not all that were read with it."""
+
+    @classmethod
+    def of(cls, problem: Problem, *models: str) -> Doubt:
+        """With the cause and the place of `problem`."""
+        return cls(problem.cause, problem.path, problem.file, problem.line, models)
+
+
+def warnings_and_doubts(noted: Iterable[Problem]) -> tuple[tuple[Problem, ...], tuple[Doubt, ...]]:
+    """Each once."""
+    distinct = dict.fromkeys(noted)
+    return (
+        tuple(own for own in distinct if not isinstance(own, Doubt)),
+        tuple(own for own in distinct if isinstance(own, Doubt)),
+    )
 
 
 class InputError(ValueError):

@@ -3,6 +3,8 @@
 import inspect
 import json
 import shutil
+from functools import reduce
+from operator import getitem
 from pathlib import Path
 
 import pytest
@@ -23,6 +25,17 @@ IN_FULL = {"importance": True, "sensitivity": True, "cut_sets": 2, "curve": 2}
 
 def frozen(name):
     return json.loads((FROZEN / name).read_text("utf-8"))
+
+
+def corrected(name):
+    """A frozen result, with the corrections whose kinds docs/upgrading.md lists."""
+    result = frozen(f"results/{name}.json")
+    for path, change in frozen("corrected.json").get(name, {}).items():
+        *keys, last = (int(key) if key.isdecimal() else key for key in path.split("/"))
+        holder = reduce(getitem, keys, result)
+        assert holder[last] == change["was"]
+        holder[last] = change["is"]
+    return result
 
 
 def assert_still_there(old, new, key=""):
@@ -46,7 +59,7 @@ def assert_still_there(old, new, key=""):
 @pytest.mark.parametrize("path", STUDIES, ids=lambda path: path.stem)
 def test_stored_studies_give_their_stored_results(path):
     found = usdf.load(path).analyze(**IN_FULL if path.stem == "pressure_vessel" else {})
-    assert_still_there(frozen(f"results/{path.stem}.json"), found.to_dict())
+    assert_still_there(corrected(path.stem), found.to_dict())
 
 
 def test_every_kind_has_a_stored_study():

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import uncertain_sdf as usdf
-from tests.support import ROOT, close, faults
+from tests.support import close, faults
 from uncertain_sdf.formats.tables.numbers import read_written
 
 HEADER = "sif,target,subsystem,vote,lambda_du_low [FIT],lambda_du_high [FIT],beta [%],test_interval [months],test_coverage [%],mission_time [y]"  # noqa: E501
@@ -175,7 +175,7 @@ def test_a_workbook_with_merged_cells_percentages_and_a_formula(tmp_path, headin
         ("SIF-102,SIL 2,inlet", "sif-102,SIL 2,inlet", 6, "the same SIF?"),
         ("inlet valve", "level switch", 6, "a subsystem of this name already"),
         ("test_coverage", "test_coverge", 1, "did you mean 'test_coverage'"),
-        ("sif,", "loop,", 1, "no column 'sif'"),
+        ("sif,", "kring,", 1, "no column 'sif'"),
     ],
 )
 def test_one_fault(write, old, new, line, cause):
@@ -244,7 +244,14 @@ def test_the_workbook_of_usdf_new_is_ready_to_run(cli, tmp_path):
     assert cli("new", "sif_list", "-o", tmp_path / "plant.xlsx").code == 0
     run = cli("analyze", tmp_path / "plant.xlsx", "--json")
     assert run.err == ""
-    assert run.results == cli("analyze", ROOT / "models" / "sif_list.csv", "--json").results
+    assert run.results["SIF-001"]["measures"]["required_rrf"]["bounds"] == close([108, 180])
+    assert [run.results[name]["verdict"]["decision"] for name in ("SIF-001", "SIF-002")] == [
+        "met"
+    ] * 2
+    book = openpyxl.load_workbook(tmp_path / "plant.xlsx")
+    for name in ("SIFs", "Devices", "LOPA"):
+        assert all(cell.comment.text for cell in book[name][1])
+        assert book[name].data_validations.dataValidation
 
 
 def test_a_long_list_is_shown_as_a_table(write, cli):

@@ -29,7 +29,7 @@ def test_an_event_is_replaced_without_its_twins(cli, write):
 
 
 def test_a_key_of_a_sif_is_replaced_by_its_path(cli, write):
-    table = write("name,low [FIT],high [FIT]\nSIF-101.valves.lambda_du,1500,3900\n", "values.csv")
+    table = write("name,low [FIT],high [FIT]\nSIF-101.valves.lambda_du,300,620\n", "values.csv")
     assert cli("verify", PRESSURE_VESSEL, "--values", table).code == 0
 
 

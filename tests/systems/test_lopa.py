@@ -39,9 +39,9 @@ def test_the_pressure_vessel_derives_its_target():
 
 def test_meeting_the_sil_may_not_be_enough():
     result = sif_result({"s": {"certified_pfd": 5e-3}}, target_from=lopa("0.05 /y"))
-    assert result.verdict.decision == "met"
+    assert (result.verdict.decision, result.verdict.sil_guaranteed) == ("not_met", 2)
     assert result.measures["risk_ratio"].nominal == close(2.5)
-    assert "is more frequent than is tolerable" in result.warnings[0].cause
+    assert result.verdict.margin == close(1 / 2.5)
 
 
 def test_no_function_meets_a_need_beyond_sil_4():

@@ -50,6 +50,13 @@ def oracle(keys, mission=MISSION):
     return list(markov.voted(mission=mission, **keys)[:2])
 
 
+@pytest.mark.parametrize("life", [4030, 5300, 8000, 9300])
+@pytest.mark.parametrize("vote", ["1oo1", "2oo3"])
+def test_a_test_finds_only_what_failed_since_the_replacement(vote, life):
+    keys = subsystem(vote, ALL | {"useful_life": life, "mrt": 72})
+    assert product(keys) == close(oracle(keys), 2e-4)
+
+
 both = pytest.mark.parametrize("solver", [oracle, product])
 
 

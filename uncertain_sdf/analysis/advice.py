@@ -6,25 +6,51 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from typing import NamedTuple
 
 from uncertain_sdf.analysis.levers import Change, Lever, Variant, design_lever, parameter_levers
-from uncertain_sdf.analysis.verdict import Verdict
+from uncertain_sdf.analysis.verdict import Limit, Requirement, Verdict, worst
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.propagation.quantity import Decision
 from uncertain_sdf.systems.inputs import Input
 from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.parameter import RATE
 
 RESOLUTION = 2**-12
 MOST_TOGETHER = 6
 MOST_CANDIDATES = 12
 
-Judge = Callable[[Variant, bool], Verdict]
-"""The verdict on a variant: with the analysis's own settings, or else roughly and quickly."""
+
+class Standing(NamedTuple):
+    """A model against all its limits."""
+
+    verdict: Verdict
+    requirements: Sequence[Requirement]
+
+    @property
+    def decision(self) -> Decision | None:
+        """On all of them together."""
+        return worst([self.verdict.decision, *(own.decision for own in self.requirements)])
+
+    @property
+    def margins(self) -> list[float]:
+        """Of the verdict, and of each requirement."""
+        return [self.verdict.margin, *(own.margin for own in self.requirements)]
+
+    @property
+    def caps(self) -> list[Limit]:
+        """The limits that have no margin."""
+        return [own for own in self.verdict.limits if own.margin is None]
+
+
+Judge = Callable[[Variant, bool], Standing]
+"""How a variant stands: with the analysis's own settings, or else roughly and quickly."""
 
 
 @dataclass(frozen=True)
 class Advice:
-    """Each of `alone` makes the verdict met. If there is none, all of `together` do."""
+    """Each of `alone` makes every limit met. If there is none, all of `together` do."""
 
     alone: tuple[Change, ...]
     together: tuple[Change, ...]
@@ -47,20 +73,23 @@ def advise(
         if found := trials.mildest([lever]):
             alone.append(found)
     if alone or budget.is_late:
-        alone.sort(key=lambda found: (_effort(found[1][0]), found[0]))
+        alone.sort(key=lambda found: (_effort(found[1][0], inputs), found[0]))
         return Advice(tuple(changes[0] for _, changes in alone), ())
     found = trials.mildest(trials.sufficient(levers))
     return Advice((), found[1] if found else ())
 
 
-def _effort(change: Change) -> int:
-    return 1 if change.within_range is None else 0 if change.within_range else 2
+def _effort(change: Change, inputs: Mapping[str, Input]) -> int:
+    """A lower failure rate can be bought. Other values, such as a LOPA's, are harder to move."""
+    if change.within_range is False:
+        return 2 if inputs[change.subject].role is RATE else 3
+    return 0 if change.within_range else 1
 
 
 class _Trials:
     def __init__(self, model: Model, judge: Judge) -> None:
         @cache
-        def verdict(made: tuple[tuple[Lever, Change], ...], thorough: bool) -> Verdict | None:
+        def standing(made: tuple[tuple[Lever, Change], ...], thorough: bool) -> Standing | None:
             variant = Variant(model, {})
             try:
                 for lever, change in made:
@@ -69,28 +98,28 @@ class _Trials:
             except InputError:  # such as a vote that the method does not cover
                 return None
 
-        self._verdict = verdict
+        self._standing = standing
 
-    def verdict(
+    def standing(
         self, levers: Sequence[Lever], strength: float, *, thorough: bool = False
-    ) -> Verdict | None:
+    ) -> Standing | None:
         """With all of `levers` pulled equally far."""
-        return self._verdict(tuple((lever, lever.change(strength)) for lever in levers), thorough)
+        return self._standing(tuple((lever, lever.change(strength)) for lever in levers), thorough)
 
     def is_met(self, levers: Sequence[Lever], strength: float, *, thorough: bool = False) -> bool:
-        verdict = self.verdict(levers, strength, thorough=thorough)
-        return verdict is not None and verdict.decision == "met"
+        found = self.standing(levers, strength, thorough=thorough)
+        return found is not None and found.decision == "met"
 
     def promising(self, levers: Sequence[Lever]) -> list[Lever]:
         """Without the floor under a parameter whose cap helps, unless a limit is also at stake."""
-        present = self.verdict([], 0)
-        if present is None or len(present.limits) > 1:
+        present = self.standing([], 0)
+        if present is None or present.caps or present.requirements:
             return list(levers)
         helped, kept = set(), []
         for lever in levers:
             if (subject := lever.change(1).subject) not in helped:
                 kept.append(lever)
-                if (changed := self.verdict([lever], 1)) and changed.margin > present.margin:
+                if (changed := self.standing([lever], 1)) and changed.margins > present.margins:
                     helped.add(subject)
         return kept
 
@@ -121,20 +150,19 @@ class _Trials:
         return ends[1]
 
     def _gap(self, levers: Sequence[Lever], strength: float) -> float:
-        verdict = self.verdict(levers, strength)
-        return math.log(verdict.margin) if verdict and 0 < verdict.margin < math.inf else 0
+        found = self.standing(levers, strength)
+        margin = min(found.margins) if found else 0
+        return math.log(margin) if 0 < margin < math.inf else 0
 
     def sufficient(self, levers: Sequence[Lever]) -> list[Lever]:
         """A few levers that meet the target together, picked greedily; or none."""
 
-        def shortfall(chosen: Sequence[Lever]) -> tuple[float, float]:
-            verdict = self.verdict(chosen, 1)
-            if verdict is None:
-                return math.inf, math.inf
-            levels = sum(
-                max(verdict.target - limit.sil_guaranteed, 0) for limit in verdict.limits[1:]
-            )
-            return levels, -min(verdict.margin, 1e3)
+        def shortfall(chosen: Sequence[Lever]) -> tuple[float, ...]:
+            if (found := self.standing(chosen, 1)) is None:
+                return (math.inf,)
+            levels = sum(max(found.verdict.target - own.sil_guaranteed, 0) for own in found.caps)
+            missed = sum(-math.log(min(max(own, 1e-300), 1)) for own in found.margins)
+            return levels, missed, -min(*found.margins, 1e3)
 
         ranked = sorted(levers, key=lambda lever: shortfall([lever]))
         candidates = [lever for lever in ranked if shortfall([lever]) < shortfall([])][

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from uncertain_sdf.analysis.advice import advise
+from uncertain_sdf.analysis.advice import Standing, advise
 from uncertain_sdf.analysis.levers import Variant
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
@@ -19,15 +20,17 @@ from uncertain_sdf.analysis.verdict import (
     RRF_LIMITS,
     SIL_LIMITS,
     Criterion,
+    Figure,
     Requirement,
     Verdict,
     at_least,
     judge,
     require,
     required_sil,
+    sil_of_limit,
 )
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.errors import InputError, TooLargeError
+from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
 from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
@@ -35,7 +38,7 @@ from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
-from uncertain_sdf.systems.model import Constraint, Formulation, Model, Solution
+from uncertain_sdf.systems.model import Constraint, Formulation, Model, RequiredFigure, Solution
 
 if TYPE_CHECKING:
     from uncertain_sdf.analysis.cut_sets import MinimalCutSets
@@ -49,18 +52,24 @@ TRUNCATED = (
     "list of cut sets; a higher limit narrows the bounds"
 )
 
-_LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS, "risk_ratio": (1.0,)}
+_LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS}
 
 
 def formulated(model: Model, options: Options) -> Formulation:
     """`model` under `options`, if it has no fault."""
     formulation = model.formulate(options.adjustments())
     formulation.inputs.problems.raise_if_any()
+    formulation.inputs.warnings |= dict.fromkeys(model.doubts)
     return formulation
 
 
 def assess(model: Model, options: Options, settings: Settings, confidence: float) -> Result:
     """Everything that `options` ask about `model`."""
+    return assess_as_read(model, options, settings, confidence).heeding_doubts()
+
+
+def assess_as_read(model: Model, options: Options, settings: Settings, confidence: float) -> Result:
+    """The same, with the decisions that would stand if every doubt came to nothing."""
     formulation = formulated(model, options)
     try:
         return _Assessment(model, formulation, options, settings, confidence).result()
@@ -102,7 +111,6 @@ class _Assessment:
         }
         measures |= solution.sampled(self.settings) if solution.sampled else {}
         measures |= {name: complement_of(measures[of]) for name, of in solution.complements.items()}
-        self._check_residual_risk(measures.get("risk_ratio"))
         curve = bands = None
         if solution.curve is not None and self.options.curve is not None:
             curve = solution.curve(self.options.curve, self.settings)
@@ -133,11 +141,35 @@ class _Assessment:
             or None,
             inputs=self.inputs.used,
         )
+        self._look_for_doubts(result)
         if any(own.truncation for own in measures.values()):
             self.inputs.warn(TRUNCATED, self.model.place)
         else:
             result = replace(result, **self._explanations(result))
-        return replace(result, warnings=tuple(self.inputs.warnings))
+        warnings, doubts = warnings_and_doubts(self.inputs.warnings)
+        return replace(result, warnings=warnings, doubts=doubts)
+
+    def _look_for_doubts(self, result: Result) -> None:
+        """Those that only show once there are figures."""
+        noted = self.inputs.warnings
+        for measure, limit, doubt in self.solution.premises:
+            if require("", self.bound(measure, [limit]), limit, self.confidence).decision != "met":
+                noted[doubt] = None
+        for model, doubt in self.model.other_readings if result.decision else ():
+            with suppress(InputError, TooLargeError):  # then that is not what was meant
+                if (
+                    doubt not in noted
+                    and self._judge(Variant(model, {})).decision != result.decision
+                ):
+                    noted[doubt] = None
+        verdict = result.verdict
+        if verdict and (needed := self._needed_sil(result.measures)) > verdict.target:
+            falls_short = verdict.decision == "met" and verdict.sil_guaranteed < needed
+            (self.inputs.doubt if falls_short else self.inputs.warn)(
+                f"the figure to reach stands for SIL {min(needed, 4)}, which is more than this; "
+                "raise the target, or leave it out",
+                self.model.place / "target",
+            )
 
     def _explanations(self, result: Result) -> dict[str, Any]:
         """The further fields of the result that were asked for. Only their code is imported."""
@@ -162,7 +194,7 @@ class _Assessment:
             found["sensitivity"] = sensitivity(*subject, roles, settings)
         if options.cut_sets is not None and solution.failure is not None:
             found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
-        if result.verdict is not None and result.verdict.decision != "met":
+        if result.verdict is not None and result.decision != "met":
             is_small = (
                 len(self.inputs.used) <= FEW_INPUTS
                 and solution.measures[result.verdict.measure].cost <= SMALL_COST
@@ -219,8 +251,8 @@ class _Assessment:
             self.settings.with_effort(self.options.effort),
         )
 
-    def _judge(self, variant: Variant, thorough: bool) -> Verdict:
-        """The verdict on a changed model."""
+    def _judge(self, variant: Variant, thorough: bool = True) -> Standing:
+        """How a changed model stands against all its limits."""
         adjustments = self.options.adjustments()
         bare = Options.for_verdict(
             replace(adjustments, values={**adjustments.values, **variant.values})
@@ -233,9 +265,11 @@ class _Assessment:
             )
         formulation = formulated(variant.model, bare)
         trial = _Assessment(variant.model, formulation, bare, settings, self.confidence)
-        verdict = trial._verdict(trial._measures({trial.solution.judged, "required_rrf"}))
+        wanted = {trial.solution.judged, *(own.measure for own in trial.solution.required)}
+        measures = trial._measures({*wanted, "required_rrf"})
+        verdict = trial._verdict(measures)
         assert verdict is not None
-        return verdict
+        return Standing(verdict, trial._requirements(measures))
 
     def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
         """Propagate a measure, in its share of the time."""
@@ -251,6 +285,7 @@ class _Assessment:
                 [
                     *_LIMITS_OF_INTEREST.get(name, ()),
                     *(own.limit for own in solution.ceilings if own.measure is measure),
+                    *(own.limit for own in solution.required if own.measure == name),
                 ],
                 1 if name == solution.judged else solution.effort,
             )
@@ -258,22 +293,35 @@ class _Assessment:
             if name in wanted
         }
 
-    def _required_sil(self, measures: dict[str, Quantity]) -> tuple[int, int] | None:
+    def _required_sil(self, measures: Mapping[str, Quantity]) -> tuple[int, int] | None:
         needed = measures.get("required_rrf")
         return None if needed is None else required_sil(needed, self.confidence)
 
+    def _needed_sil(self, measures: Mapping[str, Quantity]) -> int:
+        """The highest that any figure to reach stands for."""
+        stated = (own for own in self.solution.required if own.measure in SIL_LIMITS)
+        enough = (self._required_sil(measures) or (0, 0))[1]
+        return max([enough, *(sil_of_limit(own.measure, own.limit) for own in stated)])
+
     def _verdict(self, measures: dict[str, Quantity]) -> Verdict | None:
-        required = self._required_sil(measures)
-        target = max(required[1], 1) if required else self.model.target
-        judged, constraints = self.solution.judged, self.solution.constraints
-        if target is None or judged is None:
+        solution, target = self.solution, self.model.target
+        if target is None and solution.required:
+            target = max(self._needed_sil(measures), 1)
+        if target is None or solution.judged is None:
             return None
-        caps = None if constraints is None else [self._criterion(own) for own in constraints]
-        above = self.solution.confidence_above
-        return judge(measures[judged], judged, target, self.confidence, caps, above)
+        verdict = judge(
+            measures[solution.judged],
+            solution.judged,
+            target,
+            self.confidence,
+            [self._criterion(own) for own in solution.constraints],
+            [_figure(own, measures) for own in solution.required],
+            solution.confidence_above,
+        )
+        return replace(verdict, architecture_assessed=solution.architecture_assessed)
 
     def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
-        known = {id(own): measures[name] for name, own in self.solution.measures.items()}
+        known = {id(own): measures.get(name) for name, own in self.solution.measures.items()}
         found = []
         for subject, measure, limit in self.solution.ceilings:
             value = known.get(id(measure)) or (
@@ -286,12 +334,9 @@ class _Assessment:
         value = None if cap.measure is None else self.bound(cap.measure, cap.needs)
         return Criterion(cap.kind, cap.subject, [at_least(value, n) for n in cap.needs], value)
 
-    def _check_residual_risk(self, ratio: Quantity | None) -> None:
-        """A SIL is a band, and the risk reduction that is required may lie near its better end."""
-        chance = None if ratio is None else ratio.chance_below(1)
-        if chance is not None and chance.belief - chance.error < self.confidence:
-            verb = "is" if chance.plausibility + chance.error < self.confidence else "may be"
-            cause = (
-                f"whatever its SIL, the harm {verb} more frequent than is tolerable: see risk_ratio"
-            )
-            self.inputs.warn(cause, self.model.place)
+
+def _figure(stated: RequiredFigure, measures: Mapping[str, Quantity]) -> Figure:
+    required = (1 / stated.limit if stated.kind == "target_rrf" else stated.limit,) * 2
+    if stated.kind == "target_from":
+        required = measures["required_rrf"].central_range
+    return Figure(stated.kind, measures[stated.measure], stated.limit, required)

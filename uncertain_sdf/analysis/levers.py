@@ -26,7 +26,7 @@ class Change:
 
     Attributes:
         kind: A parameter shown to be `at_most` or `at_least` the `value`; a `test_interval` of that
-            many hours; or one more `channel`.
+            many hours; one more `channel`; or `trip_on_detection`.
         subject: The parameter, the subsystem or the event.
         within_range: For a parameter, whether the present knowledge allows the value, so that
             evidence could show it. Otherwise it takes better equipment.
@@ -34,7 +34,7 @@ class Change:
             confidence.
     """
 
-    kind: Literal["at_most", "at_least", "test_interval", "channel"]
+    kind: Literal["at_most", "at_least", "test_interval", "channel", "trip_on_detection"]
     subject: str
     value: float | None = None
     dimension: Dimension | None = field(default=None, metadata={"json": False})
@@ -133,8 +133,8 @@ def design_lever(redesign: Redesign) -> Lever:
     """A test interval goes down to a month, or to a tenth if that is shorter."""
 
     def change(strength: float) -> Change:
-        if redesign.kind == "channel":
-            return Change("channel", redesign.subject, description=redesign.description)
+        if redesign.kind != "test_interval":
+            return Change(redesign.kind, redesign.subject, description=redesign.description or None)
         shortest = min(SHORTEST_INTERVAL / redesign.interval, 0.1)
         interval = _rounded(redesign.interval * shortest**strength)
         return Change("test_interval", redesign.subject, interval, Dimension.DURATION)

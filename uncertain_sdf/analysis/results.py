@@ -5,16 +5,16 @@ from __future__ import annotations
 import json
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, fields, is_dataclass
+from dataclasses import dataclass, field, fields, is_dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from uncertain_sdf.analysis.advice import Advice
 from uncertain_sdf.analysis.verdict import Requirement, Verdict, worst
-from uncertain_sdf.errors import Problem, did_you_mean
+from uncertain_sdf.errors import Doubt, Problem, did_you_mean
 from uncertain_sdf.propagation.curve import Curve
-from uncertain_sdf.propagation.quantity import Decision, Quantity
+from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
 from uncertain_sdf.systems.inputs import Input
 
 if TYPE_CHECKING:
@@ -53,6 +53,7 @@ class Result:
         advice: What would make a verdict that is not `met` so.
         provenance: For each value that comes from evidence, how it was worked out.
         warnings: What the user should know about the inputs or the method.
+        doubts: What was not understood and could flatter the result. With any, nothing is `met`.
         inputs: Each value that was used, by name.
     """
 
@@ -77,12 +78,25 @@ class Result:
     provenance: Mapping[str, str] | None = field(default=None, repr=False)
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
+    doubts: tuple[Doubt, ...] = ()
 
     @property
     def decision(self) -> Decision | None:
         """The worst decision of the verdict and the requirements, if there are any."""
         judged = (self.verdict, *(self.requirements or ()))
         return worst(own.decision for own in judged if own is not None)
+
+    def heeding_doubts(self) -> Result:
+        """If there are doubts, with all that is `met` turned `undecided`."""
+        if not self.doubts:
+            return self
+        in_doubt = getattr(self.findings, "in_doubt", None)
+        return replace(
+            self,
+            verdict=self.verdict and never_met(self.verdict),
+            requirements=self.requirements and tuple(map(never_met, self.requirements)),
+            findings=in_doubt() if in_doubt else self.findings,
+        )
 
     @property
     def main_measure(self) -> str | None:
@@ -168,6 +182,9 @@ def _plain(item: Any) -> Any:
     """Results as lists, dictionaries, text and finite numbers. What is absent is left out."""
     if isinstance(item, float):
         return item if math.isfinite(item) else None if math.isnan(item) else str(item)
+    if isinstance(item, Doubt):
+        place = {"place": item.place, "file": item.file, "line": item.line}
+        return {"cause": item.cause} | {key: own for key, own in place.items() if own is not None}
     if isinstance(item, Problem):
         return str(item)
     if isinstance(item, list | tuple | np.ndarray):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from functools import partial
@@ -12,7 +13,14 @@ from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.budget import progress
-from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.errors import (
+    Doubt,
+    InputError,
+    Problem,
+    Problems,
+    did_you_mean,
+    warnings_and_doubts,
+)
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.model import Model
@@ -37,6 +45,7 @@ class Study:
         models: The models by name.
         files: The name and the SHA-256 of each file that it was read from.
         warnings: What was noticed while the study's files were read.
+        not_read: The columns that were not read, which go with any error.
 
     >>> from uncertain_sdf import SIF
     >>> valve = {"vote": "1oo1", "lambda_du": ["300 FIT", "900 FIT"], "test_interval": "1 y"}
@@ -54,6 +63,7 @@ class Study:
     ) -> None:
         self.title, self.confidence = title, read_confidence(confidence)
         self.warnings: tuple[Problem, ...] = ()
+        self.not_read: tuple[Problem, ...] = ()
         self.files: tuple[tuple[str, str], ...] = ()
         self.workshops: tuple[WorkshopRecord, ...] = ()
         self.locate: Locator = lambda problem: problem
@@ -72,6 +82,19 @@ class Study:
         study.models = Study(models).models
         return study
 
+    def note(self, noted: Iterable[Problem]) -> None:
+        """Take on what reading it brought up: warnings for all, and doubts for their models."""
+        warnings, doubts = warnings_and_doubts(noted)
+        self.warnings += warnings
+        by_model = defaultdict(list)
+        for doubt in doubts:
+            for name in doubt.models or self.models:
+                by_model[name].append(doubt)
+        self.models = {
+            name: own.doubted(by_model[name]) if name in by_model else own
+            for name, own in self.models.items()
+        }
+
     def find(self, name: str) -> Model | None:
         """The model with this name, or else the one gate with it."""
         if name in self.models:
@@ -83,14 +106,17 @@ class Study:
         return next(iter(parts.values()), None)
 
     def check(self, *, mission_time: float | str | None = None) -> tuple[Problem, ...]:
-        """Raise `InputError` for any fault that an analysis would meet. Returns the warnings."""
+        """Raise `InputError` for any fault that an analysis would meet.
+
+        Returns the warnings, and the doubts that show without any figures.
+        """
         options = Options(mission_time=mission_time)
         problems, warnings = Problems(), list(self.warnings)
         for model in self.models.values():
             with problems.at():
                 warnings += map(self.locate, formulated(model, options).inputs.warnings)
         if problems:
-            raise InputError(map(self.locate, problems))
+            raise InputError([*map(self.locate, problems), *self.not_read])
         return tuple(dict.fromkeys(warnings))
 
     def replaceable(self) -> set[str]:
@@ -188,9 +214,10 @@ class Study:
                     continue
                 result = next(outcomes)
                 warnings = (*self.warnings, *map(self.locate, result.warnings))
-                yield model.name, replace(result, warnings=warnings)
+                doubts = tuple(Doubt.of(self.locate(own)) for own in result.doubts)
+                yield model.name, replace(result, warnings=warnings, doubts=doubts)
         if problems:
-            raise InputError(map(self.locate, problems))
+            raise InputError([*map(self.locate, problems), *self.not_read])
 
     def __repr__(self) -> str:
         return f"<Study of {', '.join(self.models)}>"

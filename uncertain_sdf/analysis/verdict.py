@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from uncertain_sdf.propagation.quantity import MASS_ROUNDING, Chance, Decision, Quantity
@@ -18,17 +18,23 @@ RRF_LIMITS = tuple(10.0**power * (1 + 1e-9) for power in range(1, 6))
 """The most risk reduction that no SIL, and SIL 1 to SIL 4, stand for. Each limit is included."""
 
 BEYOND_SIL_4 = 5
+_WORST_FIRST = ("not_met", "undecided", "met")
 _NEVER, _ALWAYS = Chance(0.0, 0.0), Chance(1.0, 1.0)
 
 
 @dataclass(frozen=True)
 class Limit:
-    """The SIL that one criterion allows.
+    """One thing that a verdict depends on.
 
     Attributes:
-        kind: The name of the judged measure, `architecture` or `systematic_capability`.
+        kind: The name of the judged measure, for its band; the key of a figure to reach, such as
+            `target_rrf`; or for a cap `architecture` or `systematic_capability`.
         subject: For a cap, the subsystem and the reason.
-        value: The ratio that the cap depends on, such as the safe failure fraction.
+        sil_guaranteed, sil_possible: What it allows. For a figure, the judged measure's bands.
+        value: The ratio that a cap depends on, such as the safe failure fraction.
+        decision: On this limit alone, whatever the doubts.
+        required: For a figure: the risk reduction, PFDavg or PFH that is asked for.
+        margin: For the band or a figure: as in a `Verdict`.
     """
 
     kind: str
@@ -36,6 +42,9 @@ class Limit:
     sil_guaranteed: int
     sil_possible: int
     value: Quantity | None = None
+    decision: Decision = "met"
+    required: Range | None = None
+    margin: float | None = None
 
 
 @dataclass(frozen=True)
@@ -45,19 +54,20 @@ class Verdict:
     Attributes:
         target: The SIL that is asked for.
         decision: `met` if the belief reaches `confidence`, `not_met` if even the plausibility
-            does not, and otherwise `undecided`. Sampling error counts against both claims.
+            does not, and otherwise `undecided`. Sampling error counts against both claims, and a
+            model with a doubt is never `met`.
         target_met: The belief and the plausibility that the target is met: the lowest of any limit.
-        sil_guaranteed: The highest SIL that would be `met`.
-        sil_possible: The highest SIL that would not be `not_met`.
+        sil_guaranteed: The highest SIL whose band and caps would be `met`.
+        sil_possible: The highest SIL whose band and caps would not be `not_met`.
         sil_nominal: The SIL of the judged measure's nominal value alone.
         confidence: How sure a claim has to be.
         measure: The name of the measure that was judged.
         sampling_error: How far sampling may have moved `target_met`.
-        margin: The target's limit over the value that the measure stays below, at `confidence`.
-            Above 1, the measure could be that many times higher.
-        limits: The measure's own limit, and then each cap.
-        binding: The lowest of `limits`.
-        architecture_assessed: For a SIF, whether it has a route to assess its architecture by.
+        margin: The tightest limit on the measure over the value that the measure stays below, at
+            `confidence`. Above 1, the measure could be that many times higher.
+        limits: The measure's band, each cap, and then each figure to reach.
+        binding: The one of `limits` that is furthest from being met.
+        architecture_assessed: For a SIF, whether each device has a route or a certificate.
     """
 
     target: int
@@ -93,6 +103,11 @@ class Requirement:
     sampling_error: float
     value: Quantity
 
+    @property
+    def margin(self) -> float:
+        """As in a `Verdict`."""
+        return _margin(self.value, self.limit, self.confidence)
+
 
 def require(subject: str, value: Quantity, limit: float, confidence: float) -> Requirement:
     """The decision on `value` being below `limit`."""
@@ -103,7 +118,7 @@ def require(subject: str, value: Quantity, limit: float, confidence: float) -> R
 
 def worst(decisions: Iterable[Decision]) -> Decision | None:
     """The decision on all of them together."""
-    return min(decisions, key=("not_met", "undecided", "met").index, default=None)
+    return min(decisions, key=_WORST_FIRST.index, default=None)
 
 
 class Criterion(NamedTuple):
@@ -113,6 +128,15 @@ class Criterion(NamedTuple):
     subject: str
     chances: Sequence[Chance]
     value: Quantity | None = None
+
+
+class Figure(NamedTuple):
+    """A figure to reach: `value` has to stay below `limit`. See `Limit` for the rest."""
+
+    kind: str
+    value: Quantity
+    limit: float
+    required: Range
 
 
 def at_least(quantity: Quantity | None, needed: float) -> Chance:
@@ -128,45 +152,58 @@ def judge(
     measure: str,
     target: int,
     confidence: float,
-    caps: Sequence[Criterion] | None = None,
+    caps: Sequence[Criterion] = (),
+    figures: Sequence[Figure] = (),
     confidence_above: float = 0.0,
 ) -> Verdict:
-    """The verdict on `quantity`, which is the measure of that name, under any `caps`."""
+    """The verdict on `quantity`, which is the measure of that name, under all its limits."""
     bands = SIL_LIMITS[measure]
-    own = Criterion(measure, "", [quantity.chance_below(limit) for limit in bands])
-    criteria = [own, *(caps or ())]
-    needed = max(confidence - MASS_ROUNDING, confidence_above + MASS_ROUNDING)
-    limits = tuple(_limit(criterion, needed) for criterion in criteria)
-    guaranteed = min(limit.sil_guaranteed for limit in limits)
-    possible = min(limit.sil_possible for limit in limits)
-    decision: Decision = (
-        "met" if target <= guaranteed else "not_met" if target > possible else "undecided"
-    )
-    beliefs, plausibilities, errors = zip(
-        *([*c.chances, _NEVER][target - 1] for c in criteria), strict=True
-    )
+    needed = max(confidence, confidence_above + 2 * MASS_ROUNDING)
+    confidence = max(confidence, confidence_above)
+    criteria = [Criterion(measure, "", [quantity.chance_below(limit) for limit in bands]), *caps]
+    chances = [[_ALWAYS, *own.chances, _NEVER][target] for own in criteria]
+    limits = [_limit(own, needed, target) for own in criteria]
+    band_margin = _margin(quantity, [math.inf, *bands, 0][target], confidence)
+    limits[0] = band = replace(limits[0], margin=band_margin)
+    for kind, value, limit, required in figures:
+        chances.append(value.chance_below(limit))
+        decision, margin = chances[-1].decision(needed), _margin(value, limit, confidence)
+        limits.append(replace(band, kind=kind, decision=decision, required=required, margin=margin))
+    decision = worst(own.decision for own in limits) or "met"
+    beliefs, plausibilities, errors = zip(*chances, strict=True)
 
-    ceiling = quantity.ceiling(max(confidence, confidence_above))
-
-    def lowness(limit: Limit) -> tuple[int, int]:
-        ends = limit.sil_guaranteed, limit.sil_possible
-        return ends[::-1] if decision == "not_met" else ends
+    def slack(limit: Limit) -> tuple[float, ...]:
+        levels = limit.sil_guaranteed, limit.sil_possible
+        margin = math.inf if limit.margin is None else limit.margin
+        step = -1 if decision == "not_met" else 1
+        return _WORST_FIRST.index(limit.decision), *levels[::step], margin
 
     return Verdict(
         target=target,
         decision=decision,
         target_met=(min(beliefs), min(plausibilities)),
-        sil_guaranteed=guaranteed,
-        sil_possible=possible,
+        sil_guaranteed=min(own.sil_guaranteed for own in limits),
+        sil_possible=min(own.sil_possible for own in limits),
         sil_nominal=sum(quantity.nominal * (1 + quantity.margin) < limit for limit in bands),
-        confidence=max(confidence, confidence_above),
+        confidence=confidence,
         measure=measure,
         sampling_error=max(errors),
-        margin=[*bands, 0][target - 1] / ceiling if ceiling else math.inf,
-        limits=limits,
-        binding=min(limits, key=lowness),
-        architecture_assessed=None if caps is None else any(c.kind == "architecture" for c in caps),
+        margin=min(own.margin for own in limits if own.margin is not None),
+        limits=tuple(limits),
+        binding=min(limits, key=slack),
+        architecture_assessed=None,
     )
+
+
+def _margin(value: Quantity, limit: float, confidence: float) -> float:
+    ceiling = value.ceiling(confidence)
+    return limit / ceiling if ceiling and limit < math.inf else math.inf
+
+
+def sil_of_limit(measure: str, limit: float) -> int:
+    """The SIL that a required PFDavg or PFH stands for: that of the band which it lies in."""
+    bands = SIL_LIMITS[measure]
+    return sum(limit * (1 + 1e-9) < own for own in (*bands, bands[-1] / 10))
 
 
 def required_sil(required_rrf: Quantity, confidence: float) -> tuple[int, int]:
@@ -179,12 +216,11 @@ def required_sil(required_rrf: Quantity, confidence: float) -> tuple[int, int]:
     )
 
 
-def _limit(criterion: Criterion, needed: float) -> Limit:
-    levels = list(enumerate(criterion.chances, 1))
-    return Limit(
-        criterion.kind,
-        criterion.subject,
-        max((sil for sil, c in levels if c.belief - c.error >= needed), default=0),
-        max((sil for sil, c in levels if c.plausibility + c.error >= needed), default=0),
-        criterion.value,
+def _limit(criterion: Criterion, confidence: float, target: int) -> Limit:
+    decisions = list(enumerate((own.decision(confidence) for own in criterion.chances), 1))
+    guaranteed = max((sil for sil, own in decisions if own == "met"), default=0)
+    possible = max((sil for sil, own in decisions if own != "not_met"), default=0)
+    decision: Decision = (
+        "met" if target <= guaranteed else "not_met" if target > possible else "undecided"
     )
+    return Limit(criterion.kind, criterion.subject, guaranteed, possible, criterion.value, decision)

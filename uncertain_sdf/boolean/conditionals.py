@@ -77,9 +77,9 @@ _of_this_thread = threading.local()
 
 def _scratch(rows: int) -> Floats:
     """Kept between calls, since fresh memory costs as much as a sweep over it."""
-    if len(getattr(_of_this_thread, "values", ())) != rows:
-        _of_this_thread.values = np.empty((rows, 4))
-    values: Floats = _of_this_thread.values
+    values: Floats | None = getattr(_of_this_thread, "values", None)
+    if values is None or len(values) != rows:
+        values = _of_this_thread.values = np.empty((rows, 4))
     return values
 
 

@@ -8,7 +8,7 @@ import typer
 
 from uncertain_sdf import __version__
 from uncertain_sdf.cli import console, options
-from uncertain_sdf.errors import InputError, Problem, Problems
+from uncertain_sdf.errors import InputError, Problem
 
 NOT_MET, UNDECIDED = 1, 3
 
@@ -44,6 +44,7 @@ def analyze(
     mission_time: options.MissionTime = None,
     spread: options.Spread = None,
     values: options.Values = None,
+    columns: options.Columns = None,
     curve: options.Curve = None,
     importance: options.Importance = False,
     importance_method: options.ImportanceMethod = None,
@@ -70,12 +71,13 @@ def analyze(
     if cut_sets_csv is not None and cut_sets is None:
         raise InputError("--cut-sets-csv: say how many sets to write, with --cut-sets N")
     chosen = running.checked(locals())
-    running.check_output(cut_sets_csv, [*files, values])
+    running.check_output(cut_sets_csv, [*files, values, columns])
     with console.showing_progress():
-        selection = running.select(files, model)
+        selection = running.select(files, model, columns)
         in_detail = json or advice or importance or sensitivity or chosen.keys() & running.DETAILS
-        as_list = not in_detail and running.is_long_list(selection)
-        results = running.analyse(selection, chosen | {"verdicts_only": as_list}, values)
+        as_list = None if in_detail else running.long_list(selection)
+        chosen["verdicts_only"] = bool(as_list)
+        results = running.analyse(as_list or selection, chosen, values)
     running.warn(results)
     if cut_sets_csv is not None:
         write_cut_sets(results, cut_sets_csv)
@@ -93,6 +95,7 @@ def verify(
     mission_time: options.MissionTime = None,
     spread: options.Spread = None,
     values: options.Values = None,
+    columns: options.Columns = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
@@ -108,7 +111,7 @@ def verify(
     with console.showing_progress():
         selection = [
             (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])
-            for study, names in running.select(files, model)
+            for study, names in running.select(files, model, columns)
         ]
         results = running.analyse(selection, chosen | {"verdicts_only": True}, values)
     if not any(result.decision for result in results.values()):
@@ -140,6 +143,7 @@ def report(
     mission_time: options.MissionTime = None,
     spread: options.Spread = None,
     values: options.Values = None,
+    columns: options.Columns = None,
     samples: options.Samples = None,
     seed: options.Seed = None,
     time_limit: options.TimeLimit = None,
@@ -150,7 +154,7 @@ def report(
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting, running
 
-    reporting.report(files, output, model, running.checked(locals()), values)
+    reporting.report(files, output, model, running.checked(locals()), values, columns)
 
 
 @app.command()
@@ -211,8 +215,9 @@ def design(
     """Find the cheapest design that is guaranteed to meet its target. Exits 1 if there is none."""
     from uncertain_sdf.cli import designing, running
 
-    if not designing.design(file, model, output, running.checked(locals()), as_json=json):
-        raise typer.Exit(NOT_MET)
+    decision = designing.design(file, model, output, running.checked(locals()), as_json=json)
+    if decision != "met":
+        raise typer.Exit(NOT_MET if decision == "not_met" else UNDECIDED)
 
 
 @app.command()
@@ -240,19 +245,18 @@ def workshop(
 
 
 @app.command()
-def check(files: options.Files, mission_time: options.MissionTime = None) -> None:
+def check(
+    files: options.Files,
+    mission_time: options.MissionTime = None,
+    columns: options.Columns = None,
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Show how each sheet and column of a table was read.")
+    ] = False,
+) -> None:
     """Look for faults in the files, without analysing them."""
-    from uncertain_sdf.formats.loading import load_all
+    from uncertain_sdf.cli import checking
 
-    problems = Problems()
-    with console.showing_progress():
-        studies = load_all(files)
-    for study in studies:
-        with problems.at():
-            console.list_problems("warning", study.check(mission_time=mission_time))
-    problems.raise_if_any()
-    count = sum(len(study.models) for study in studies)
-    console.say(f"No faults in {count} model{'s' * (count != 1)}.")
+    checking.check(files, mission_time, columns, explain=explain)
 
 
 @app.command()
@@ -265,11 +269,12 @@ def convert(
         list[Path] | None,
         typer.Option("--with", metavar="FILE", help="A further file of the same Open-PSA model."),
     ] = None,
+    columns: options.Columns = None,
 ) -> None:
     """Write a model as Open-PSA or as a study file, and warn of what that cannot hold."""
     from uncertain_sdf.cli import converting
 
-    converting.convert([file, *(more or [])], output)
+    converting.convert([file, *(more or [])], output, columns)
 
 
 @app.command()

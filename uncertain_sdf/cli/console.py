@@ -14,7 +14,7 @@ from contextlib import contextmanager
 import typer
 
 from uncertain_sdf.budget import progress
-from uncertain_sdf.errors import Problem
+from uncertain_sdf.errors import Doubt, Problem
 
 COLOURS = {"met": "green", "not_met": "red", "undecided": "yellow", None: None}
 MOST_PROBLEMS_SHOWN = 200
@@ -38,10 +38,10 @@ def say(text: str, colour: str | None = None, *, error: bool = False) -> None:
 
 
 def list_problems(label: str, problems: Iterable[Problem]) -> None:
-    """Print warnings or errors, each once."""
+    """Print warnings or errors, each once. A doubt is labelled as one."""
     distinct = list(dict.fromkeys(problems))
     for problem in distinct[:MOST_PROBLEMS_SHOWN]:
-        say(f"{label}: {problem}", error=True)
+        say(f"{'doubt' if isinstance(problem, Doubt) else label}: {problem}", error=True)
     if len(distinct) > MOST_PROBLEMS_SHOWN:
         say(f"{label}: and {len(distinct) - MOST_PROBLEMS_SHOWN:,} more", error=True)
 

@@ -8,10 +8,10 @@ from uncertain_sdf.cli import console, running
 from uncertain_sdf.formats import conversion
 
 
-def convert(files: list[Path], output: Path) -> None:
+def convert(files: list[Path], output: Path, columns: Path | None) -> None:
     """Convert, and say what was not kept."""
-    running.check_output(output, files)
+    running.check_output(output, [*files, columns])
     with console.showing_progress():
-        warnings = conversion.convert(files, output)
+        warnings = conversion.convert(files, output, columns)
     console.list_problems("warning", warnings)
     console.say(f"Wrote {output}", error=True)

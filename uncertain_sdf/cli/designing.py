@@ -13,6 +13,7 @@ from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.study_writer import study_text
+from uncertain_sdf.propagation.quantity import Decision
 
 
 def design(
@@ -22,8 +23,8 @@ def design(
     options: dict[str, Any],
     *,
     as_json: bool,
-) -> bool:
-    """Search, print and write. Tells whether every problem has a design."""
+) -> Decision:
+    """Search, print and write. Tells whether every problem has a design, and no doubt."""
     running.check_output(output, [file])
     with console.showing_progress():
         ((study, selected),) = running.select([file], names)
@@ -38,7 +39,9 @@ def design(
         _write(study, results, output, options)
     elif output is not None:
         console.say(f"{output} was not written", error=True)
-    return is_solved
+    if not is_solved:
+        return "not_met"
+    return "undecided" if any(own.doubts for own in results.values()) else "met"
 
 
 def _write(study: Study, results: Results, output: Path, options: dict[str, Any]) -> None:
@@ -50,12 +53,13 @@ def _write(study: Study, results: Results, output: Path, options: dict[str, Any]
     )
     sampling = {name: options[name] for name in options.keys() & {"samples", "seed"}}
     with replacing(output) as temporary:
-        text = study_text(study.with_models(own.sif for own in chosen.values()), comment)
+        sifs = (own.sif.doubted(study.models[name].doubts) for name, own in chosen.items())
+        text = study_text(study.with_models(sifs), comment)
         temporary.write_text(text, encoding="utf-8")
         try:
             verified = load(temporary).analyze(verdicts_only=True, **sampling)
         except InputError as error:
             cause = "not written; if the study names other files, write this beside them"
             raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
-        assert all(own.decision == "met" for own in verified.values())
+        assert all(verified[name].decision == "met" or results[name].doubts for name in chosen)
     console.say(f"Wrote {output}", error=True)

@@ -22,6 +22,9 @@ Spread = Annotated[
 Values = Annotated[
     Path | None, Option(metavar="TABLE", help="Replace values from columns name, low and high.")
 ]
+Columns = Annotated[
+    Path | None, Option(metavar="FILE", help="What a table's unknown headings and sheets are.")
+]
 Samples = Annotated[int | None, Option(metavar="N", help="How many draws to take.")]
 Seed = Annotated[int | None, Option(metavar="N", help="Seed of the draws. The default is fixed.")]
 TimeLimit = Annotated[

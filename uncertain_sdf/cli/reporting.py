@@ -21,13 +21,14 @@ def report(
     wanted: list[str] | None,
     options: dict[str, Any],
     values: Path | None,
+    columns: Path | None,
 ) -> None:
     """Analyse the files in full, and replace `output` once the report is complete."""
     if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(Problem("a report's name ends in .html or .xlsx", file=str(output)))
-    running.check_output(output, [*files, values])
+    running.check_output(output, [*files, values, columns])
     with console.showing_progress():
-        selection = running.select(files, wanted)
+        selection = running.select(files, wanted, columns)
         models = {
             name: model
             for study, names in selection
@@ -44,6 +45,7 @@ def report(
             {name: own for name, own in options.items() if name not in ("workers", "scheduler")}
             | ({"model": ", ".join(wanted)} if wanted else {})
             | ({"values": values.name} if values else {})
+            | ({"columns": columns.name} if columns else {})
         )
         workshops = [own for study, _ in selection for own in study.workshops]
         write_report(Dossier(title, models, results, digests, stated, workshops), output)

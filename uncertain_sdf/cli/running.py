@@ -12,7 +12,7 @@ from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.study import FEW_MODELS, Study
 from uncertain_sdf.cli import console
-from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean, warnings_and_doubts
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load_all
 from uncertain_sdf.formats.tables.values import read_values
@@ -24,9 +24,11 @@ DETAILS = ("curve", "cut_sets", "importance_method", "importance_at")
 Selection = list[tuple[Study, list[str]]]
 
 
-def select(files: Iterable[Path], wanted: list[str] | None) -> Selection:
+def select(
+    files: Iterable[Path], wanted: list[str] | None, columns: Path | None = None
+) -> Selection:
     """Each study with the names to analyse in it. No name may stand for two models."""
-    studies = load_all(files)
+    studies = load_all(files, columns)
     selection = [
         (study, [name for name in wanted if study.find(name)] if wanted else list(study.models))
         for study in studies
@@ -45,10 +47,17 @@ def select(files: Iterable[Path], wanted: list[str] | None) -> Selection:
     return selection
 
 
-def is_long_list(selection: Selection) -> bool:
-    """Whether there are so many safety functions that a line for each is more use than a page."""
+def long_list(selection: Selection) -> Selection | None:
+    """The safety functions, if there are so many that a line for each is more use than a page.
+
+    A LOPA that sets a target shows in the line of its function.
+    """
     models = [study.find(name) for study, names in selection for name in names]
-    return len(models) > FEW_MODELS and all(model and model.needs_verdict for model in models)
+    targets = {lopa.name for model in models for lopa in getattr(model, "lopas", ())}
+    listed = [model for model in models if model and model.name not in targets]
+    if len(listed) <= FEW_MODELS or not all(own.needs_verdict for own in listed):
+        return None
+    return [(study, [own for own in names if own not in targets]) for study, names in selection]
 
 
 def analyse(selection: Selection, options: dict[str, Any], values: Path | None) -> Results:
@@ -71,7 +80,10 @@ def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Par
         return [{} for _ in studies]
     source = Source.open(path)
     values = read_values(source)
-    console.list_problems("warning", source.warnings)
+    warnings, doubts = warnings_and_doubts(source.warnings)
+    console.list_problems("warning", warnings)
+    for study in studies:
+        study.note(doubts)
     used = [study.replaceable() for study in studies]
     known = set().union(*used)
     unknown = [
@@ -101,8 +113,9 @@ def checked(arguments: Mapping[str, object]) -> dict[str, Any]:
 
 
 def warn(results: Results) -> None:
-    """Print the warnings of all the results."""
+    """Print the warnings of all the results, and then their doubts."""
     console.list_problems("warning", (w for result in results.values() for w in result.warnings))
+    console.list_problems("doubt", (own for result in results.values() for own in result.doubts))
 
 
 def show(results: Results, *, as_json: bool, in_full: bool = False) -> None:

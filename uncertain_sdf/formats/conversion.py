@@ -21,13 +21,13 @@ _LONGEST_KEY = 1000
 """YAML takes no longer key on one line."""
 
 
-def convert(inputs: Sequence[Path], output: Path) -> list[Problem]:
+def convert(inputs: Sequence[Path], output: Path, columns: Path | None = None) -> list[Problem]:
     """Write `output` in the format that its ending names. Returns the warnings."""
     ending = output.suffix.lower()
     if ending not in (*OPEN_PSA_ENDINGS, *STUDY_ENDINGS):
         cause = "the name must end in .xml for Open-PSA, or in .yaml or .yml for a study file"
         raise InputError(Problem(cause, file=str(output)))
-    study = load(*inputs)
+    study = load(*inputs, columns=columns)
     if output.exists() and any(output.samefile(name) for name, _ in study.files):
         raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))
     warnings, sources = list(study.check()), [*map(Source.open, inputs)]
@@ -61,7 +61,7 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
         if re.search(r"(?m)(^|\s)#", source.text()):
             losses.append(Problem("comments are left out"))
     else:
-        data = study_data(study)
+        data = study_data(_with_all_doubts(study))
     try:
         _check_shape(data)
         read_study(data, NeighbouringFiles(output.parent))
@@ -69,6 +69,16 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
         cause = "not written, since it would have these faults as a study file"
         raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
     return data_text(data, "\n".join(map(str, losses))), losses
+
+
+def _with_all_doubts(study: Study) -> Study:
+    """A study file has one reading, so the others are compared with it now."""
+    if open_to_doubt := [name for name, own in study.models.items() if own.other_readings]:
+        for name, result in study.analyze(model=open_to_doubt, verdicts_only=True).items():
+            possible = {own.doubt.cause for own in study.models[name].other_readings}
+            found = (own for own in result.doubts if own.cause in possible)
+            study.models[name] = study.models[name].doubted(found)
+    return study
 
 
 def _check_shape(data: Mapping[str, object]) -> None:

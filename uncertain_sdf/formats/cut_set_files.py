@@ -10,7 +10,9 @@ from typing import TYPE_CHECKING
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import Layout, Row, Table, each_row
+from uncertain_sdf.formats.tables.layout import Layout
+from uncertain_sdf.formats.tables.reading import each_row
+from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.systems.synthesis.model import CutSetList, Synthesis
 
 if TYPE_CHECKING:

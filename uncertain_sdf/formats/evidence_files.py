@@ -15,15 +15,18 @@ from uncertain_sdf.evidence.cooke import Panel, Question, on_scale
 from uncertain_sdf.evidence.field_data import Count, FailureLog
 from uncertain_sdf.evidence.posterior import Diagnostics, Posterior
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import AnyColumns, Layout, Row, Table, each_row
+from uncertain_sdf.formats.tables.layout import AnyColumns, Layout
+from uncertain_sdf.formats.tables.reading import each_row
+from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.systems.readers import one_of, read_flag
-from uncertain_sdf.uncertainty.units import Measured, read_number
+from uncertain_sdf.uncertainty.units import Dimension, Measured, read_number
 
 _LOG = Layout(
     "a failure log",
     frozenset({"unit", "failures", "failed", "time", "demands"}),
     (),
     {"site": "unit", "tag": "unit", "exposure": "time", "hours": "time", "tests": "demands"},
+    dimensions={"time": Dimension.DURATION},
 )
 _LEVELS = {f"q{percent}": percent / 100 for percent in range(1, 100)}
 _PANEL = Layout(
@@ -121,7 +124,7 @@ def read_draws(source: Source) -> Posterior:
         """The columns that mostly hold numbers, and any that the diagnostics need."""
         below = [cells for number, cells in table.sheet.rows.items() if number > table.header]
         names = []
-        for name, (position, heading, _) in table.columns.items():
+        for name, (position, heading, *_) in table.columns.items():
             texts = [cells[position].text for cells in below if position in cells]
             count = sum(bool(re.match(r"\W*\d", own)) for own in texts)
             if 2 * count > len(texts) or name in ("chain", "diverging"):

@@ -8,16 +8,19 @@ import os
 import re
 import secrets
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError, Problem
 
 FilePath = str | os.PathLike[str]
 
 MOST_BYTES = 256 * 2**20
+OLD_EXCEL = b"\xd0\xcf\x11\xe0"
+"""How an .xls file starts, and a workbook with a password."""
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -30,15 +33,27 @@ _WINDOWS_CODE_PAGES = [f"cp{page}" for page in (*range(1250, 1259), 874, 932, 93
 _unfinished: set[Path] = set()
 
 
+class SheetReading(NamedTuple):
+    """What a sheet was taken for, and each column's letters, heading, meaning and unit."""
+
+    meaning: str
+    columns: Sequence[tuple[str, str, str, str]] = ()
+
+
 @dataclass
 class Source:
-    """A user's file, and the warnings that came of reading it."""
+    """A user's file, and the warnings and doubts that came of reading it."""
 
     name: str
     content: bytes
     warnings: list[Problem] = field(default_factory=list)
     companions: list[Source] = field(default_factory=list)
     """The files that it names."""
+    is_on_disk: bool = False
+    columns_file: Source | None = None
+    """For a table: what says how to read its headings, if not the file beside it."""
+    sheets: dict[str, SheetReading] = field(default_factory=dict)
+    """For a table: how each sheet was read, by its name."""
 
     @classmethod
     def open(cls, path: FilePath) -> Source:
@@ -46,7 +61,7 @@ class Source:
         name = os.fspath(path)
         try:
             with Path(name).open("rb") as stream:
-                source = cls(name, stream.read(MOST_BYTES + 1))
+                source = cls(name, stream.read(MOST_BYTES + 1), is_on_disk=True)
         except (OSError, ValueError) as error:
             raise InputError(Problem(f"cannot be read: {_reason(error)}", file=name)) from None
         if len(source.content) > MOST_BYTES:

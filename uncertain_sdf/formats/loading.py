@@ -21,54 +21,82 @@ _READERS = {
 """Each is imported only for a file that needs it."""
 
 
-def load(path: FilePath, *more: FilePath) -> Study:
+def load(path: FilePath, *more: FilePath, columns: FilePath | None = None) -> Study:
     """Read a study file, a SIF list, a network, cut sets, Galileo, or Open-PSA in several files.
+
+    Args:
+        columns: For a table, the file that says what its unknown headings and sheets are. By
+            default that is `NAME.columns.yaml` beside it, if there is one.
 
     Raises:
         InputError: With the file, line and cause of every fault that was found.
     """
-    study, *others = load_all([path, *more])
+    study, *others = load_all([path, *more], columns)
     if others:
         raise InputError("only Open-PSA files join into one study; load the others one by one")
     return study
 
 
-def load_all(paths: Iterable[FilePath]) -> list[Study]:
+def load_all(paths: Iterable[FilePath], columns: FilePath | None = None) -> list[Study]:
     """A study for each file, but one for all the Open-PSA files together."""
-    problems = Problems()
-    studies, open_psa = [], []
+    return read_all(open_all(paths, columns))
+
+
+def open_all(paths: Iterable[FilePath], columns: FilePath | None) -> list[Source]:
+    """Each file once."""
+    problems, sources = Problems(), []
     for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
         with problems.at():
-            source = Source.open(path)
+            sources.append(Source.open(path))
+    problems.raise_if_any()
+    if columns is not None:
+        file, tables = Source.open(columns), [own for own in sources if format_of(own) == "table"]
+        if not tables:
+            raise file.error("this is for a table, and none is given")
+        for table in tables:
+            table.columns_file = file
+    return sources
+
+
+def read_all(sources: Iterable[Source]) -> list[Study]:
+    """As `load_all`."""
+    problems = Problems()
+    studies, open_psa = [], []
+    for source in sources:
+        with problems.at():
             if (kind := format_of(source)) == "open_psa":
                 open_psa.append(source)
             else:
                 read = resolve_name(f"uncertain_sdf.formats.{_READERS[kind]}")
-                studies.append(_noting(read(source), [source]))
+                studies.append(with_notes(read(source), [source]))
     if open_psa:
         from uncertain_sdf.formats.open_psa.reader import read_open_psa
 
         with problems.at():
-            studies.append(_noting(read_open_psa(open_psa), open_psa))
+            studies.append(with_notes(read_open_psa(open_psa), open_psa))
     problems.raise_if_any()
     return studies
 
 
 def _read_table(source: Source) -> Study:
+    from uncertain_sdf.formats.plant.reading import read_plant
     from uncertain_sdf.formats.rating_tables import read_rating_study
-    from uncertain_sdf.formats.sif_list import read_sif_list
 
     try:
-        return read_sif_list(source)
+        return read_plant(source)
     except InputError:
+        as_plant, source.sheets = source.sheets, {}
         source.warnings.clear()
         if (study := read_rating_study(source)) is None:
+            source.sheets = as_plant
             raise
         return study
 
 
-def _noting(study: Study, sources: list[Source]) -> Study:
+def with_notes(study: Study, sources: list[Source]) -> Study:
+    """The study, told of its files and of what reading them brought up."""
     sources = [own for source in sources for own in (source, *source.companions)]
-    study.warnings = tuple(warning for source in sources for warning in source.warnings)
-    study.files = tuple(source.fingerprint for source in sources)
+    study.note(warning for source in sources for warning in source.warnings)
+    files = [own for source in sources for own in (source, source.columns_file) if own]
+    study.files = tuple(own.fingerprint for own in files)
     return study

@@ -11,7 +11,9 @@ from typing import Any
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import Layout, Row, Table, each_row, has_header
+from uncertain_sdf.formats.tables.layout import Layout
+from uncertain_sdf.formats.tables.reading import each_row, has_header
+from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.systems.rating.tables import FACTORS, FMEA, FailureMode, Hazard, HazardTable
 from uncertain_sdf.systems.spec import Spec
 

@@ -5,8 +5,7 @@ from __future__ import annotations
 import re
 from typing import Literal
 
-from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import is_table
+from uncertain_sdf.formats.files import OLD_EXCEL, Source
 
 Format = Literal["galileo", "network", "cut_sets", "open_psa", "table", "study"]
 
@@ -31,7 +30,7 @@ def format_of(source: Source) -> Format:
         return "network"
     if source.suffix == ".seq" or _CUT_SETS.search(_start(source).replace(b"\r", b"\n")):
         return "cut_sets"
-    return "open_psa" if is_xml else "table" if is_table(source) else "study"
+    return "open_psa" if is_xml else "table" if _is_table(source) else "study"
 
 
 def network_format(source: Source) -> str | None:
@@ -39,6 +38,15 @@ def network_format(source: Source) -> str | None:
     if source.suffix in (".xml", *NETWORKS) and re.search(rb"<BIF[\s>]", _start(source)):
         return "XMLBIF"
     return NETWORKS.get(source.suffix)
+
+
+def _is_table(source: Source) -> bool:
+    if source.suffix == ".txt":  # Excel's ending for tabs, and Notepad's for anything
+        return not re.search(
+            rb"(?m)^(format|sifs|fault_trees):", source.content.replace(b"\0", b"")
+        )
+    endings = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
+    return source.suffix in endings or source.content.startswith((b"PK\3\4", OLD_EXCEL))
 
 
 def _start(source: Source) -> bytes:

@@ -9,7 +9,7 @@ from typing import Any
 from uncertain_sdf.analysis.kinds import MODELS, SECTIONS, kind_in, nested_schemas
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import Doubt, InputError, did_you_mean
 from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.neighbours import NeighbouringFiles
@@ -22,7 +22,7 @@ from uncertain_sdf.systems.parameter import (
     read_parameter,
     value_schema,
 )
-from uncertain_sdf.systems.spec import FILES, Definitions, Reader, Scope
+from uncertain_sdf.systems.spec import FILES, Definitions, Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
 from uncertain_sdf.uncertainty.units import looks_like_a_number
 
@@ -46,12 +46,22 @@ def _named_reader(section: str) -> Callable[[str, object, Scope], Named]:
     return lambda name, given, scope: kind_in(section).read(given, scope, name=name)
 
 
+class StatedDoubt(Spec):
+    """A doubt that a study carries, such as one from the table that it was converted from."""
+
+    cause: str = key(readers.TEXT, "What is in doubt. Remove the entry once it is settled.")
+    models: tuple[str, ...] | None = key(
+        readers.one_or_more(readers.NAME), "Those that it concerns, if not all.", None
+    )
+
+
 _SETTINGS: dict[str, Reader[Any]] = {
     "format": Reader(_read_format, {"const": FORMAT}),
     "title": readers.TEXT,
     "description": readers.TEXT,
     "confidence": readers.CONFIDENCE,
     "workshops": readers.list_of(WorkshopRecord.reader()),
+    "doubts": readers.list_of(StatedDoubt.reader()),
 }
 _SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
     "parameters": _read_named_parameter,
@@ -106,6 +116,11 @@ def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) 
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
         study = Study(models, title=settings.get("title", ""), confidence=confidence)
         study.workshops = settings.get("workshops", ())
+        for position, own in enumerate(() if problems else settings.get("doubts", ())):
+            for name in sorted(set(own.models or ()) - study.models.keys()):
+                cause = f"there is no model '{name}'{did_you_mean(name, study.models)}"
+                problems.add(cause, "doubts", position, "models")
+            study.note([Doubt(own.cause, ("doubts", position), models=own.models or ())])
     problems.raise_if_any()
     return study
 

@@ -46,7 +46,12 @@ def study_data(study: Study) -> dict[str, object]:
         for name in ("parameters", "devices", *writer.sections)
         if (own := writer.sections.get(name))
     }
-    return data
+    doubts = defaultdict(list)
+    for name, model in study.models.items():
+        for doubt in model.doubts:
+            doubts[str(doubt.without_folder())].append(name)
+    stated = [{"cause": cause, "models": names} for cause, names in doubts.items()]
+    return data | ({"doubts": stated} if stated else {})
 
 
 class _Writer:

@@ -37,8 +37,8 @@ def write_template(kind: str, path: Path) -> None:
         raise InputError(Problem("this file exists already, and was left alone", file=str(path)))
     with replacing(path) as temporary:
         if ending == ".xlsx":
-            from uncertain_sdf.formats.sif_list_template import write_workbook
+            from uncertain_sdf.formats.plant.template import write_workbook
 
-            write_workbook(example, temporary)
+            write_workbook(temporary)
         else:
             temporary.write_bytes(example.read_bytes())

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from uncertain_sdf.uncertainty.value import Floats, Range
 
 Decision = Literal["met", "not_met", "undecided"]
+Decided = TypeVar("Decided")
 
 QUANTILE_LEVELS = (0.05, 0.5, 0.9, 0.95)
 MASS_ROUNDING = 1e-12
@@ -46,6 +47,12 @@ class Chance(NamedTuple):
         if self.belief - self.error >= needed:
             return "met"
         return "not_met" if self.plausibility + self.error < needed else "undecided"
+
+
+def never_met(decided: Decided) -> Decided:
+    """A dataclass with a `decision`, as it stands while there is a doubt."""
+    record: Any = decided
+    return replace(record, decision="undecided") if record.decision == "met" else decided
 
 
 @dataclass(frozen=True, eq=False)

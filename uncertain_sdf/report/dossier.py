@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from pathlib import PurePath
 from typing import NamedTuple
 
 from uncertain_sdf import __version__
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.errors import Problem
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import wording
@@ -29,7 +30,7 @@ ASSUMPTIONS = [
     "a library device's value is one unknown wherever it is used.",
     "A target is met when the belief in it reaches the confidence, and not met when even its "
     "plausibility does not. A value on a limit is in the worse band. Sampling error counts against "
-    "both claims.",
+    "both claims. A model with a doubt is never met.",
     "An exact range is reached by some admissible inputs. An enclosure is certain to hold the true "
     "range, and may be wider. Both are rounded outward. Only the error of averaging over time is "
     "estimated and not proved.",
@@ -73,13 +74,13 @@ class Dossier:
 
     @property
     def warnings(self) -> list[str]:
-        """Each once, and with no folder in it, so that a report is the same wherever it is made."""
-        found = (own for result in self.results.values() for own in result.warnings)
-        return list(
-            dict.fromkeys(
-                str(replace(own, file=own.file and PurePath(own.file).name)) for own in found
-            )
-        )
+        """Each once."""
+        return _each_once(own for result in self.results.values() for own in result.warnings)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Each once."""
+        return _each_once(own for result in self.results.values() for own in result.doubts)
 
     @property
     def assumptions(self) -> list[str]:
@@ -111,6 +112,10 @@ class Dossier:
             for own, used in self.results[name].inputs.items()
         ]
         return [*values, *dict.fromkeys(_decisions(self.models[name], ""))]
+
+
+def _each_once(problems: Iterable[Problem]) -> list[str]:
+    return list(dict.fromkeys(str(own.without_folder()) for own in problems))
 
 
 def short(name: str, model: str) -> str:

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from typing import TYPE_CHECKING
 
+from uncertain_sdf.analysis.advice import Advice
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.columns import headed
@@ -23,11 +25,18 @@ WIDTH = 96
 
 def advice(result: Result, *, in_full: bool) -> list[str]:
     """What would decide the verdict, or its margin."""
-    verdict, found = result.verdict, result.advice
-    if verdict is None:
-        return []
-    if verdict.decision == "met":
-        return [wording.margin(verdict)]
+    doubts = [f"  {own.without_folder()}" for own in result.doubts]
+    settle = ["It cannot be met until each of these doubts is settled:", *doubts] if doubts else []
+    if (verdict := result.verdict) is None:
+        return settle
+    if result.decision == "met":
+        return [wording.margin(verdict)] if verdict.margin < math.inf else []
+    decided = [own.decision == "met" for own in verdict.limits]
+    decided += [own.margin > 1 for own in result.requirements or ()]
+    return settle if doubts and all(decided) else settle + _changes(result.advice, in_full)
+
+
+def _changes(found: Advice | None, in_full: bool) -> list[str]:
     if found is None:
         return ["Use --advice to find what would make it met."]
     if found.together:

@@ -101,7 +101,10 @@ def _summary(results: Mapping[str, Result]) -> dict[str, object]:
             rows.append(_Summary(name, "", decision, "", label, figures, strip))
         else:
             reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
-            judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision]
+            asked = ", ".join(
+                filter(None, [wording.sil(verdict.target), terminal.required_figure(verdict)])
+            )
+            judged = asked, wording.DECISIONS[result.decision or verdict.decision]
             reaches = re.sub(r"(\d to) SIL", r"\1", reaches)
             rows.append(_Summary(name, *judged, reaches, label, figures, strip))
     return {
@@ -118,10 +121,7 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
     yield from section_of(result.kind).blocks(dossier.models[name], result)
     if lines := explanations.advice(result, in_full=True):
         yield Points(
-            "What would decide it"
-            if verdict and verdict.decision != "met"
-            else "How safely it is met",
-            lines,
+            "How safely it is met" if result.decision == "met" else "What would decide it", lines
         )
     if leading_measure(result) or any(own.mean for own in result.measures.values()):
         yield _measures(result)
@@ -193,7 +193,7 @@ def _limits(result: Result) -> Table:
     note += f"; {percent(verdict.confidence)} is required."
     note += f" {wording.NO_ROUTE}" * (verdict.architecture_assessed is False)
     return Table(
-        "Limits on the SIL",
+        "Limits of the verdict",
         ("Limit", "Allows", "", "Because of"),
         terminal.limit_rows(verdict),
         (1,),

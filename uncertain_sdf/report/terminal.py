@@ -61,7 +61,9 @@ def _listing(listing: Listing) -> list[str]:
 
 def overview(results: Results) -> str:
     """One line for each of many functions."""
-    rows: list[Row] = [("SIF", "Target", "Decision", "Reaches", "Measure", "Range", "Binding")]
+    rows: list[Row] = [
+        ("SIF", "Target", "Required", "Decision", "Reaches", "Measure", "Range", "Binding")
+    ]
     for name, result in results.items():
         main, verdict = result.main_measure, result.verdict
         assert main is not None
@@ -70,16 +72,35 @@ def overview(results: Results) -> str:
             wording.MEASURES.get(main, main),
             span(quantity.central_range) + " *" * bool(quantity.quantiles),
         )
+        decision = wording.DECISIONS[result.decision] if result.decision else ""
         if verdict is None:
-            decision = wording.DECISIONS[result.decision] if result.decision else ""
-            rows.append((name, "a limit" if decision else "none", decision, "", *figures, ""))
+            rows.append((name, "a limit" if decision else "none", "", decision, "", *figures, ""))
         else:
             reached = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
-            judged = wording.sil(verdict.target), wording.DECISIONS[verdict.decision], reached
-            rows.append((name, *judged, *figures, wording.CAPS.get(verdict.binding.kind, "")))
-    notes = ["* From the 5 % to the 95 % quantile."] * any(row[5].endswith("*") for row in rows)
+            asked = wording.sil(verdict.target), required_figure(verdict)
+            rows.append((name, *asked, decision, reached, *figures, _binding(result, verdict)))
+    notes = ["* From the 5 % to the 95 % quantile."] * any(row[6].endswith("*") for row in rows)
+    if not any(row[2] for row in rows[1:]):
+        rows = [row[:2] + row[3:] for row in rows]
     advice = "Use --model NAME for the details of one."
     return "\n".join([tally(results), "", *table(rows, ""), "", *notes, advice])
+
+
+def required_figure(verdict: Verdict) -> str:
+    """The tightest figure to reach in brief, as `RRF 800`; nothing if there is none."""
+    limit = wording.tightest_figure(verdict)
+    if limit is None or limit.required is None:
+        return ""
+    return f"{wording.FIGURES[limit.kind].replace('risk reduction', 'RRF')} {span(limit.required)}"
+
+
+def _binding(result: Result, verdict: Verdict) -> str:
+    """What keeps it from being met, or from a higher SIL, unless that is the band."""
+    limit = verdict.binding
+    is_named = limit.kind in wording.CAPS or (limit.required and limit.decision != "met")
+    found = [wording.limit_name(limit)] if is_named else []
+    found += [own.subject for own in result.requirements or () if own.margin <= 1]
+    return ", ".join(found + [wording.counted(len(result.doubts), "doubt")] * bool(result.doubts))
 
 
 def tally(results: Results) -> str:
@@ -100,13 +121,17 @@ def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span)
 
 
 def limit_rows(verdict: Verdict) -> list[Row]:
-    """Each limit's kind, the SIL that it allows, whether it binds, and why."""
+    """Each limit's kind, the SIL that it allows or its decision, whether it binds, and why."""
     rows: list[Row] = []
     for limit in verdict.limits:
         value = f" {percent_span(limit.value.central_range)}" if limit.value else ""
         allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
-        kind = wording.CAPS.get(limit.kind) or wording.MEASURES[limit.kind]
-        rows.append((kind, allowed, "binds" * (limit is verdict.binding), limit.subject + value))
+        reason = limit.subject + value
+        if limit.required:
+            allowed, reason = wording.DECISIONS[limit.decision], wording.required(limit)
+            reason += ", from the LOPA" * (limit.kind == "target_from")
+        binds = "binds" * (limit is verdict.binding)
+        rows.append((wording.limit_name(limit), allowed, binds, reason))
     return rows
 
 

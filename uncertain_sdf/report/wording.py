@@ -9,7 +9,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
 from uncertain_sdf.analysis.levers import Change
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Requirement, Verdict
+from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Limit, Requirement, Verdict
 from uncertain_sdf.propagation.quantity import Decision, Quantity
 from uncertain_sdf.uncertainty.units import YEAR, Dimension
 from uncertain_sdf.uncertainty.value import Range
@@ -50,6 +50,12 @@ FACTORS = {
 NEARLY_ONE = 1e-10
 NO_ROUTE = "Architecture was not assessed: no route is given."
 CAPS = {"architecture": "architecture", "systematic_capability": "systematic capability"}
+FIGURES = {
+    "target_rrf": "risk reduction",
+    "target_from": "risk reduction",
+    "target_pfd": "PFDavg",
+    "target_pfh": "PFH",
+}
 DECISIONS: dict[Decision, str] = {"met": "met", "not_met": "not met", "undecided": "undecided"}
 
 
@@ -149,10 +155,43 @@ def requirements_sentence(requirements: Sequence[Requirement]) -> str:
     return f"Requirements{sure}: {', '.join(parts)}." if parts else ""
 
 
+def required(limit: Limit) -> str:
+    """`a risk reduction of 800`, or `a PFH below 5.00e-7`."""
+    assert limit.required is not None
+    noun = FIGURES[limit.kind]
+    return f"a {noun} {'of' if noun == 'risk reduction' else 'below'} {span(limit.required)}"
+
+
+def _against(limit: Limit, quantity: Quantity) -> str:
+    """The judged measure in the terms of a figure to reach, and that figure."""
+    assert limit.required is not None
+    noun, (low, high) = FIGURES[limit.kind], quantity.central_range
+    if noun == "risk reduction":
+        low, high = (1 / end if end else math.inf for end in (high, low))
+    found = f"a {noun} of {span((low, high))}" + " (5 % to 95 %)" * bool(quantity.quantiles)
+    needed = "less than " * (noun != "risk reduction") + span(limit.required)
+    return f"{found} where {needed} is required"
+
+
+def tightest_figure(verdict: Verdict) -> Limit | None:
+    """Of the figures to reach, if there are any."""
+    figures = (own for own in verdict.limits if own.required)
+    return min(figures, key=lambda own: own.margin or 0, default=None)
+
+
+def target(verdict: Verdict) -> str:
+    """`SIL 2`, or `SIL 2 with a risk reduction of 800`."""
+    asked = [sil(verdict.target)] if verdict.target else []
+    if limit := tightest_figure(verdict):
+        asked.append(required(limit))
+    return " with ".join(asked) or "no SIL"
+
+
 def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
-    """The decision, the SILs behind it, and what a point estimate would have hidden."""
+    """The decision, the figures behind it, and what a point estimate would have hidden."""
     sure = f" at {percent(verdict.confidence)} confidence" if is_graded(quantity) else ""
-    text = f"The target {sil(verdict.target)} is {DECISIONS[verdict.decision]}{sure}: "
+    subject = sil(verdict.target) if verdict.target else "(no SIL)"
+    text = f"The target {subject} is {DECISIONS[verdict.decision]}{sure}: "
     if verdict.sil_guaranteed == verdict.sil_possible:
         text += f"it reaches {sil(verdict.sil_possible)}"
     else:
@@ -160,11 +199,28 @@ def verdict_sentence(verdict: Verdict, quantity: Quantity) -> str:
             f"{sil(verdict.sil_guaranteed)} is guaranteed and "
             f"{sil(verdict.sil_possible)} is possible"
         )
+    if limit := tightest_figure(verdict):
+        is_short = limit.decision != "met" and verdict.sil_guaranteed >= verdict.target
+        text += f", {'but ' * is_short}with {_against(limit, quantity)}"
     if verdict.binding.kind in CAPS:
         return f"{text}; the {CAPS[verdict.binding.kind]} binds ({verdict.binding.subject})."
-    if verdict.sil_nominal != verdict.sil_guaranteed:
+    if verdict.sil_nominal != verdict.sil_guaranteed and not limit:
         text += f"; the nominal value alone would say {sil(verdict.sil_nominal)}"
     return f"{text}."
+
+
+def doubts_sentence(result: Result) -> str:
+    """Nothing, if there are none."""
+    if not result.doubts:
+        return ""
+    return f"These figures are as read, with {counted(len(result.doubts), 'doubt')} to settle."
+
+
+def limit_name(limit: Limit) -> str:
+    """What a limit is on."""
+    if limit.kind in FIGURES:
+        return f"required {FIGURES[limit.kind]}"
+    return CAPS.get(limit.kind) or MEASURES[limit.kind]
 
 
 def standing(quantity: Quantity) -> str:
@@ -199,6 +255,8 @@ def in_units(number: float, dimension: Dimension | None) -> str:
 
 def change(made: Change) -> str:
     """One piece of advice."""
+    if made.kind == "trip_on_detection":
+        return "Shut the process down when a failure is detected, and set trip_on_detection."
     if made.value is None:
         return f"Add a channel to {made.subject}: {made.description}."
     value = in_units(made.value, made.dimension)

@@ -153,7 +153,8 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
         heading, rows = _in_columns(listing)
         found.setdefault((listing.title, noun, *heading), []).extend((name, *row) for row in rows)
     yield from ((title, heading, rows) for (title, *heading), rows in found.items())
-    notes = [*dossier.provenance, *(("Warning", own) for own in dossier.warnings)]
+    notes = [*dossier.provenance, *(("Doubt", own) for own in dossier.doubts)]
+    notes += [("Warning", own) for own in dossier.warnings]
     yield (
         "Notes",
         ("item", "value"),

@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from uncertain_sdf.errors import InputError, KeyPath, Problem, Problems
+from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem, Problems
 from uncertain_sdf.propagation.expression import (
     TIME,
     ZERO,
@@ -85,6 +85,7 @@ class Inputs:
         self.replaceable: set[str] = set()
         self.problems = Problems()
         self.warnings: dict[Problem, None] = {}
+        """With the doubts."""
         self.can_average = True
         self._replacing = {id(given.value) for given in adjustments.values.values()}
         self._named: dict[str, Parameter] = {}
@@ -93,6 +94,10 @@ class Inputs:
     def warn(self, cause: str, place: Place) -> None:
         """Note something that the user should know."""
         self.warnings[Problem(cause, place.path)] = None
+
+    def doubt(self, cause: str, place: Place) -> None:
+        """Note something that could flatter the result, and how to settle it."""
+        self.warnings[Doubt(cause, place.path)] = None
 
     def include(self, other: Inputs) -> None:
         """Take over what another model used and noticed."""

@@ -20,6 +20,9 @@ from uncertain_sdf.propagation.expression import (
 )
 from uncertain_sdf.propagation.operations import Op
 
+Schedule = tuple[float, float]
+"""Of tests or replacements: the interval, and the time of the first."""
+
 
 def unrepaired(rate: Expression, time: Expression = TIME) -> Expression:
     """1 - exp(-rate time)."""
@@ -68,13 +71,20 @@ def weibull_exposure(scale: Expression, shape: Expression, age: Expression) -> E
     return ((age if age is TIME else maximum(age, 0)) / scale) ** shape
 
 
+def under_test(duration: float, interval: float, first: float) -> Expression:
+    """1 for the `duration` that leads up to each test, and otherwise 0."""
+    ended, begun = (Expression(Op.TESTS, TIME, interval, at) for at in (first, first - duration))
+    return Expression(Op.LESS, ended, begun)
+
+
 def periodically_tested(
     rate: Expression,
     interval: float,
     first: float,
     repair_time: Expression = ZERO,
     time: Expression = TIME,
-    also: tuple[float, float] | None = None,
+    also: Schedule | None = None,
+    life: float | None = None,
 ) -> Expression:
     """A failure stays hidden until the next test, and its repair then takes `repair_time`.
 
@@ -82,11 +92,16 @@ def periodically_tested(
     repair with the probability r, it is down at the age a with the probability F(a) + r D(a),
     where F is `unrepaired`. So r follows the recurrence r' = F(interval) + r D(interval).
 
-    `also` is the interval and the first time of a second test that finds the failure. The repairs
-    that it starts are counted as if the next test of the first kind had started them.
+    `also` is the schedule of a second test that finds the failure. The repairs that it starts are
+    counted as if the next test of the first kind had started them.
+
+    Every `life` hours the component is replaced, which ends a failure and a repair. A test finds
+    only what has failed since, so r is at most F of the time from the replacement to the test.
     """
     age = Expression(Op.AGE, time, interval, first)
-    hidden = unrepaired(rate, minimum(age, Expression(Op.AGE, time, *also)) if also else age)
+    unchecked = minimum(age, Expression(Op.AGE, time, *also)) if also else age
+    in_service = Expression(Op.AGE, time, life, life) if life else None
+    hidden = unrepaired(rate, minimum(unchecked, in_service) if in_service else unchecked)
     if rate.equals(0) or repair_time.equals(0):
         return hidden
 
@@ -105,4 +120,6 @@ def periodically_tested(
         later = Expression(Op.GEOMETRIC, ratio, tests_from(first + interval))
         from_first = rise(rate * first) * complement(complement(ratio) * later)
         in_repair = found * later + minimum(tests_from(first), 1) * from_first
+    if in_service:
+        in_repair = minimum(in_repair, unrepaired(rate, maximum(in_service - age, 0)))
     return clip(hidden + in_repair * extra_if_in_repair(age), 0, 1)

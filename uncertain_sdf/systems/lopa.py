@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.expression import Expression
+from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
@@ -17,6 +18,11 @@ from uncertain_sdf.systems.spec import key
 from uncertain_sdf.uncertainty.units import YEAR
 
 _PROBABILITIES = readers.named(PROBABILITY.reader)
+_ACTS_LAST = re.compile(
+    r"(?i)relief|\b(psv|prv|srv)s?\d*\b|rupture|burst|\bbund|d[iy]ke|deluge|mitigat|soupape|disque"
+    r"|r[ée]tention|cuvette|sicherheitsventil|berstscheibe|auffang"
+)
+"""In the name of a layer that acts only once a safety function has failed."""
 
 
 class LOPA(Model):
@@ -44,16 +50,22 @@ class LOPA(Model):
     def formulate_with(self, inputs: Inputs) -> LopaFormulation:
         """As part of another model, so that the two share their unknowns."""
         place = self.place
-        frequency = inputs.resolve(
+        frequency = demands = inputs.resolve(
             self.initiating_frequency, FREQUENCY, place / "initiating_frequency"
         )
-        for section in ("layers", "modifiers"):
-            for name, probability in getattr(self, section).items():
-                frequency *= inputs.resolve(probability, PROBABILITY, place / section / name)
+        for name, probability in self.layers.items():
+            fails = inputs.resolve(probability, PROBABILITY, place / "layers" / name)
+            frequency *= fails
+            demands *= ONE if _ACTS_LAST.search(name.replace("_", " ")) else fails
+        past_all_layers = frequency
+        for name, probability in self.modifiers.items():
+            frequency *= inputs.resolve(probability, PROBABILITY, place / "modifiers" / name)
         tolerable = inputs.resolve(
             self.tolerable_frequency, TOLERABLE, place / "tolerable_frequency"
         )
-        return LopaFormulation(inputs, frequency * YEAR, frequency / tolerable)
+        return LopaFormulation(
+            inputs, frequency * YEAR, frequency / tolerable, demands, past_all_layers
+        )
 
 
 @dataclass(frozen=True)
@@ -63,6 +75,10 @@ class LopaFormulation:
     inputs: Inputs
     per_year: Expression
     required_rrf: Expression
+    demands: Expression
+    """On the function, per hour: the causes that get past the layers that act before it."""
+    fewest_demands: Expression
+    """The same, if every layer did."""
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """Both as measures."""

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.errors import Doubt, InputError, did_you_mean
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.propagation.measure import Measure
@@ -38,6 +38,31 @@ class Ceiling(NamedTuple):
     measure: Measure | None
     """None if the subject is the name of a sampled measure."""
     limit: float
+
+
+class RequiredFigure(NamedTuple):
+    """A figure to reach, which is finer than a SIL's band."""
+
+    kind: str
+    """The key that states it."""
+    measure: str
+    limit: float
+    """What the measure of that name has to stay below."""
+
+
+class Premise(NamedTuple):
+    """What the method assumes: that a measure stays below a limit. If it may not, a doubt."""
+
+    measure: Measure
+    limit: float
+    doubt: Doubt
+
+
+class OtherReading(NamedTuple):
+    """What the user may have meant in place of a model. If its decision differs, a doubt."""
+
+    model: Model
+    doubt: Doubt
 
 
 class Examiner(Protocol):
@@ -74,8 +99,11 @@ class Solution:
     """In place of `over_time`, gives a curve with so many points."""
     parts: dict[str, Measure] = field(default_factory=dict)
     """The judged measure of each part by itself."""
-    constraints: list[Constraint] | None = None
+    constraints: list[Constraint] = field(default_factory=list)
+    architecture_assessed: bool | None = None
     """None where architecture has no meaning."""
+    required: list[RequiredFigure] = field(default_factory=list)
+    premises: list[Premise] = field(default_factory=list)
     failure: Failure | None = None
     confidence_above: float = 0.0
     """A confidence that the standard asks a verdict to exceed."""
@@ -101,7 +129,7 @@ class Formulation(Protocol):
 class Redesign:
     """A change to a model that its owner can decide on."""
 
-    kind: Literal["test_interval", "channel"]
+    kind: Literal["test_interval", "channel", "trip_on_detection"]
     subject: str
     apply: Callable[[Any, float], Model]
     """From the model, or one that is already changed elsewhere, and the new interval."""
@@ -151,6 +179,9 @@ class Model(Named):
     target: int | None = None
     home: Place | None = None
     """Where its keys stand, if not under its own name."""
+    doubts: tuple[Doubt, ...] = ()
+    """Those that came of reading it."""
+    other_readings: tuple[OtherReading, ...] = ()
 
     @property
     def place(self) -> Place:
@@ -164,6 +195,12 @@ class Model(Named):
     def renamed(self, name: str) -> Self:
         """A copy with unknowns of its own, apart from the named ones."""
         return self._with(name=name, home=None)
+
+    def doubted(self, doubts: Iterable[Doubt], other_readings: Iterable[OtherReading] = ()) -> Self:
+        """A copy with these as well."""
+        return self._with(
+            doubts=(*self.doubts, *doubts), other_readings=(*self.other_readings, *other_readings)
+        )
 
     def formulate(self, adjustments: Adjustments) -> Formulation:
         """Resolve the inputs. Faults are noted in the result's `inputs`."""

@@ -106,6 +106,28 @@ def read_sil(given: object, scope: Scope | None = None) -> int:
     return int(match[1])
 
 
+def read_target(given: object, scope: Scope | None = None) -> int:
+    """The SIL that is asked for. 0, or a risk graph's `SIL a`, asks for none."""
+    asks_none = re.fullmatch(r"(sil[\s_-]*)?(0([.,]0+)?|a)", tidy(str(given)).lower())
+    return 0 if asks_none else read_sil(given)
+
+
+def read_risk_reduction(given: object, scope: Scope | None = None) -> float:
+    """A precise factor, from 1 up."""
+    factor, dimension = read_number(given)
+    if dimension or factor < 1:
+        raise InputError(f"expected a risk reduction factor, from 1 up, not {given}")
+    return factor
+
+
+def read_required_rate(given: object, scope: Scope | None = None) -> float:
+    """A precise limit on a rate, which is per hour if it has no unit."""
+    rate = read_number(given, Dimension.RATE).number
+    if not 0 < rate < 1:
+        raise InputError(f"this must lie between 0 and 1 /h, such as 5e-7 /h, unlike {given}")
+    return rate
+
+
 TEXT = Reader(read_text, {"type": ["string", "number"]})
 NAME = Reader(read_name, {"type": ["string", "integer"]})
 COUNT = Reader(read_count, {"type": "integer", "minimum": 0})
@@ -116,6 +138,9 @@ CONFIDENCE = Reader(read_confidence, NUMBER_SCHEMA)
 LIMIT_ON_FREQUENCY = Reader(read_frequency, NUMBER_SCHEMA)
 REQUIRED_SHARE = Reader(read_required_share, NUMBER_SCHEMA)
 COST = Reader(read_cost, NUMBER_SCHEMA)
+RISK_REDUCTION = Reader(read_risk_reduction, NUMBER_SCHEMA)
+REQUIRED_RATE = Reader(read_required_rate, NUMBER_SCHEMA)
+TARGET = Reader(read_target, {"type": ["integer", "string"], "minimum": 0, "maximum": 4})
 SIL = Reader(read_sil, {"type": ["integer", "string"], "minimum": 1, "maximum": 4})
 
 

@@ -13,7 +13,9 @@ from openpyxl.worksheet.datavalidation import DataValidation
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import Layout, Row, Table, each_row
+from uncertain_sdf.formats.tables.layout import Layout
+from uncertain_sdf.formats.tables.reading import each_row
+from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.systems.readers import one_of
 from uncertain_sdf.uncertainty.units import find_unit
@@ -133,6 +135,7 @@ def _answer(table: Table, row: Row, question: Question) -> Answer | None:
     numbers = []
     for name in filled:
         number, _, own_unit = table.quantity(row, name).partition(" ")
+        own_unit = own_unit or table.ends(row, name, row[name].text, may_be_range=False)[0].unit
         if own_unit and (find_unit(own_unit) or own_unit) != find_unit(unit):
             raise InputError(
                 table.problem(

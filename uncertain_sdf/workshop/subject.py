@@ -10,6 +10,7 @@ from pathlib import Path
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.loading import with_notes
 from uncertain_sdf.formats.study_file import read_study_file
 from uncertain_sdf.formats.yaml_document import Document
 from uncertain_sdf.uncertainty.value import Value
@@ -36,7 +37,7 @@ class Subject:
     def __init__(self, path: Path, text: str) -> None:
         self.path, self.text = path, text
         self.source = Source(str(path), text.encode())
-        self.study = read_study_file(self.source)
+        self.study = with_notes(read_study_file(self.source), [self.source])
         self.study.check()
         judged = [name for name, model in self.study.models.items() if model.needs_verdict]
         self.judged = judged or list(self.study.models)

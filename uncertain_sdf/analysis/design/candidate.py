@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from uncertain_sdf.analysis.assessment import assess
+from uncertain_sdf.analysis.assessment import assess_as_read
 from uncertain_sdf.analysis.design.enumeration import Wiring
 from uncertain_sdf.analysis.design.options import Option
 from uncertain_sdf.analysis.design.problem import Design, Selection
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.verdict import Verdict
+from uncertain_sdf.errors import Doubt
 from uncertain_sdf.propagation.propagate import Settings
-from uncertain_sdf.propagation.quantity import Decision, Quantity
+from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.sif.connections import Connections, channel_names
 from uncertain_sdf.systems.sif.function import SIF
@@ -41,6 +42,11 @@ class Candidate:
     spurious_trip_rate: Quantity | None
     verdict: Verdict
     sif: SIF = field(metadata={"json": False})
+    doubts: tuple[Doubt, ...] = field(metadata={"json": False})
+
+    def in_doubt(self) -> Candidate:
+        """With nothing met."""
+        return replace(never_met(self), verdict=never_met(self.verdict))
 
 
 def full_links(options: Sequence[Option]) -> int:
@@ -69,13 +75,14 @@ class Judge:
         }
         links = sum(sum(row) for way in wiring for row in way) if wiring else full_links(options)
         sif = design.sif({name: own.subsystem for name, own in chosen.items()}, connections)
-        result = assess(sif, Options.for_verdict(adjustments), self.settings, self.confidence)
+        bare = Options.for_verdict(adjustments)
+        result = assess_as_read(sif, bare, self.settings, self.confidence)
         assert result.verdict is not None
-        own, *caps = (limit.sil_guaranteed < design.target for limit in result.verdict.limits)
+        missed = [own for own in result.verdict.limits if own.decision != "met"]
         trips = next(iter(result.requirements or ()), None)
         fails = {
-            "target": own,
-            "architecture": any(caps),
+            "target": any(own.margin is not None for own in missed),
+            "architecture": any(own.margin is None for own in missed),
             "spurious_trips": trips and trips.decision != "met",
         }
         return Candidate(
@@ -88,4 +95,5 @@ class Judge:
             trips.value if trips else None,
             result.verdict,
             sif,
+            result.doubts,
         )

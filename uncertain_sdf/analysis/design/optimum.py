@@ -37,6 +37,16 @@ class Optimum:
     front: tuple[Candidate, ...]
     combinations: int
 
+    def in_doubt(self) -> Optimum:
+        """With no design met."""
+        return replace(
+            self,
+            chosen=self.chosen and self.chosen.in_doubt(),
+            nearest=self.nearest and self.nearest.in_doubt(),
+            on_nominal_values=self.on_nominal_values and self.on_nominal_values.in_doubt(),
+            front=tuple(own.in_doubt() for own in self.front),
+        )
+
 
 class DesignFormulation:
     """Every option is formulated, so that a fault in any device shows before the search."""
@@ -54,8 +64,9 @@ class DesignFormulation:
         settings = replace(examiner.settings, budget=Budget(memory=budget.memory))
         judge = Judge(self.design, self.inputs.adjustments, settings, examiner.confidence)
         screen = Screen(self.design, self.options, settings)
-        screen.under_uncertainty(examiner.confidence)
-        search = Search(options, judge, budget.with_share_of_time(0.8))
+        any_design = [own[0] for own in options]  # each has the same target, which a LOPA may set
+        limit = screen.under_uncertainty(judge(any_design).verdict.target, examiner.confidence)
+        search = Search(options, limit, judge, budget.with_share_of_time(0.8))
         front, nearest = search.front(), search.nearest()
         best = search.cheapest([*front, nearest])
         chosen = search.analysed(*best) if best else None
@@ -64,11 +75,12 @@ class DesignFormulation:
             caveat = "the search ran out of budget; --time-limit buys more"
         elif search.is_sampled:
             caveat = "cheaper designs were ruled out by sampling"
+        self.inputs.warnings |= dict.fromkeys((chosen or search.analysed(nearest)).doubts)
 
-        screen.at_nominal_values()
         nominal = {name: Parameter("", own.value.nominal) for name, own in self.inputs.used.items()}
         plainly = replace(judge, adjustments=replace(judge.adjustments, values=nominal))
-        conventional = Search(options, plainly, budget).cheapest([])
+        limit = screen.at_nominal_values(plainly(any_design).verdict.target)
+        conventional = Search(options, limit, plainly, budget).cheapest([])
         return Optimum(
             chosen,
             caveat is None,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -10,7 +11,7 @@ from itertools import product
 import numpy as np
 
 from uncertain_sdf.analysis.design.problem import Design, Selection
-from uncertain_sdf.analysis.verdict import at_least
+from uncertain_sdf.analysis.verdict import SIL_LIMITS, at_least
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.propagation import draws, search
@@ -34,7 +35,8 @@ class Option:
     subsystem: Subsystem
     formulation: SifFormulation
     loads: Floats = field(default_factory=lambda: np.zeros((2, 1)))
-    """The judged measure and the spurious trips, at their worst in each of the common boxes."""
+    """The judged measure and the spurious trips, at their worst in each of the common boxes. Where
+    a LOPA asks for more than the limit does, the first is scaled up by as much."""
     overlap: float = 0.0
     """More than its probability of being down or tripped at any time."""
     is_allowed: bool = True
@@ -98,38 +100,46 @@ class Screen:
                 solution = option.formulation.solve(budget, brief=True)
                 trips = solution.ceilings[0].measure if solution.ceilings else None
                 self._measures[option] = [solution.measures[option.formulation.judged], trips]
-                self._constraints[option] = solution.constraints or []
+                self._constraints[option] = solution.constraints
                 option.overlap = option.formulation.most_out_of_service(budget)
                 for unknown in (u for m in self._measures[option] if m for u in m.unknowns):
                     self._unknowns.setdefault(unknown.name, unknown)
                     users[unknown.name].add(name)
+        self._judged, self._required = option.formulation.judged, solution.required
+        self._required_rrf = solution.measures.get("required_rrf")
+        for unknown in self._required_rrf.unknowns if self._required_rrf else ():
+            self._unknowns.setdefault(unknown.name, unknown)
+        self._in_options = set(users)
+        self._column = {name: index for index, name in enumerate(self._unknowns)}
         self._shared = {name for name, own in users.items() if len(own) > 1}
         natures = {own.value.nature for own in self._unknowns.values()}
         self.is_sampled = bool(natures & {Nature.DISCRETE, Nature.CONTINUOUS})
 
-    def under_uncertainty(self, confidence: float) -> None:
-        """Fill in each option. Without sampling there is one box, in which a target must hold."""
+    def under_uncertainty(self, target: int, confidence: float) -> float:
+        """Fill in each option for this SIL, and return the limit on their loads.
+
+        Without sampling there is one box, in which a target must hold.
+        """
         unknowns = list(self._unknowns.values())
         low, high = draws.alpha_boxes(unknowns, np.array([1 - confidence]))
         if self.is_sampled:
             low, high = np.hstack(
                 list(draws.sampled_boxes(unknowns, SCREENING_DRAWS, (self.settings.seed, 0)))
             )
-        self._fill(low, high)
         for option, constraints in self._constraints.items():
             chances = (
                 at_least(
                     propagate(own.measure, self.settings) if own.measure else None,
-                    own.needs[self.design.target - 1],
+                    (0, *own.needs, math.inf)[target],
                 )
                 for own in constraints
             )
             option.is_allowed = all(own.belief + own.error >= confidence - 1e-9 for own in chances)
+        return self._fill(low, high, target)
 
-    def at_nominal_values(self) -> None:
+    def at_nominal_values(self, target: int) -> float:
         """The same, as a conventional study would."""
         point = nominal_point(list(self._unknowns.values()))
-        self._fill(point, point)
         for option, constraints in self._constraints.items():
             option.is_allowed = all(
                 (
@@ -137,26 +147,19 @@ class Screen:
                     if own.measure
                     else 0
                 )
-                >= own.needs[self.design.target - 1]
+                >= (0, *own.needs, math.inf)[target]
                 for own in constraints
             )
+        return self._fill(point, point, target)
 
-    def _fill(self, low: Floats, high: Floats) -> None:
+    def _fill(self, low: Floats, high: Floats, target: int) -> float:
         for option in self._measures:
             option.loads = np.zeros((2, len(low)))
-        column = {name: index for index, name in enumerate(self._unknowns)}
         for kind in (0, 1):
             worst: dict[Option, tuple[Measure, Floats]] = {}
             for option, measures in self._measures.items():
                 if (measure := measures[kind]) is not None:
-                    columns = [column[own.name] for own in measure.unknowns]
-                    found = search.bound(
-                        measure,
-                        low[:, columns],
-                        high[:, columns],
-                        self.settings.budget,
-                        sampled=True,
-                    )
+                    found = self._bound(measure, low, high)
                     assert found.inputs is not None
                     option.loads[kind], worst[option] = (
                         found.attained[1],
@@ -164,6 +167,23 @@ class Screen:
                     )
             if len(low) == 1:
                 self._agree(worst, kind)
+        bands = SIL_LIMITS[self._judged]
+        stated = (own.limit for own in self._required if own.measure == self._judged)
+        limit = min([(math.inf, *bands, bands[-1])[target], *stated])
+        if (required := self._required_rrf) is not None:
+            found = self._bound(required, low, high)
+            is_apart = self._in_options.isdisjoint(own.name for own in required.unknowns)
+            limit = min(limit, 1)  # if they share unknowns, their worst cases may not coincide
+            scale = np.maximum(limit * (found.attained[1] if is_apart else found.bounds[0]), 1)
+            for option in self._measures:
+                option.loads[0] *= scale
+        return limit
+
+    def _bound(self, measure: Measure, low: Floats, high: Floats) -> search.Extremes:
+        columns = [self._column[own.name] for own in measure.unknowns]
+        return search.bound(
+            measure, low[:, columns], high[:, columns], self.settings.budget, sampled=True
+        )
 
     def _agree(self, worst: Mapping[Option, tuple[Measure, Floats]], kind: int) -> None:
         """Give an unknown that subsystems share one value, so that their loads occur together."""

@@ -2,26 +2,43 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, islice, product
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.model import Formulation, Model
 from uncertain_sdf.systems.parameter import Parameter
 from uncertain_sdf.systems.sif.connections import Connections
 from uncertain_sdf.systems.sif.equipment import Device
-from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.systems.sif.function import SIF, TARGET_KEYS, check_targets
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.systems.sif.vote import VOTE, Vote
 from uncertain_sdf.systems.spec import Spec, key, same_key
 from uncertain_sdf.uncertainty.units import as_duration
 
 MOST_OPTIONS, MOST_CHANNELS, MOST_WIRED_CHANNELS = 10_000, 8, 4
-_SHARED = ("beta", "beta_d", "beta_s", "beta_multiplier", "stagger", "mttr", "mrt", "test_coverage")
-_OF_SIF = ("target", "mode", "method", "route", "trip_on_detection", "max_spurious_trip_rate")
+_OF_SIF = (
+    *TARGET_KEYS,
+    "demand_rate",
+    "mode",
+    "method",
+    "route",
+    "trip_on_detection",
+    "max_spurious_trip_rate",
+)
+
+
+def _stated(spec: Spec, names: Iterable[str]) -> dict[str, object]:
+    """Those of these keys that it states, as they were typed if that is known."""
+    given = (name for name in names if name in spec.given)
+    return {
+        name: spec.typed.get(name, own) if isinstance(own := getattr(spec, name), float) else own
+        for name in given
+    }
 
 
 class Choices(Spec):
@@ -40,6 +57,10 @@ class Choices(Spec):
     mttr: Parameter | None = same_key(Subsystem, "mttr")
     mrt: Parameter | None = same_key(Subsystem, "mrt")
     test_coverage: Parameter | None = same_key(Subsystem, "test_coverage")
+    useful_life: float | None = same_key(Subsystem, "useful_life")
+    test_duration: float | None = same_key(Subsystem, "test_duration")
+    on_demand: Parameter | None = same_key(Subsystem, "on_demand")
+    route: str | None = same_key(Subsystem, "route")
 
     def check(self, problems: Problems) -> None:
         if self.given >= {"votes", "max_channels"}:
@@ -81,7 +102,7 @@ class Choices(Spec):
             if len({*devices}) > 1
             else {"device": devices[0]}
         )
-        shared = {name: getattr(self, name) for name in _SHARED if name in self.given}
+        shared = _stated(self, Subsystem.keys)
         return Subsystem(vote=vote, test_interval=as_duration(interval), **made_of, **shared)
 
 
@@ -108,7 +129,12 @@ class Design(Model):
     kind = "design"
     section = "designs"
 
-    target: int = key(readers.SIL, "The SIL that has to be guaranteed.")
+    target: int | None = key(readers.TARGET, "The SIL that has to be guaranteed.", None)
+    target_rrf: float | None = same_key(SIF, "target_rrf")
+    target_pfd: float | None = same_key(SIF, "target_pfd")
+    target_pfh: float | None = same_key(SIF, "target_pfh")
+    target_from: LOPA | tuple[LOPA, ...] | None = same_key(SIF, "target_from")
+    demand_rate: Parameter | None = same_key(SIF, "demand_rate")
     mode: str = same_key(SIF, "mode")
     method: str = same_key(SIF, "method")
     route: str | None = same_key(SIF, "route")
@@ -128,7 +154,14 @@ class Design(Model):
         """Whether the links are chosen too, which leaves only the votes 1ooN."""
         return self.connections == "network"
 
+    @property
+    def needs_verdict(self) -> bool:
+        return True
+
     def check(self, problems: Problems) -> None:
+        if self.given.isdisjoint(TARGET_KEYS):
+            problems.add(f"this needs {readers.alternatives(TARGET_KEYS)}")
+        check_targets(self.given, self.mode, problems)
         if not self.subsystems:
             problems.add("a design needs at least one subsystem", "subsystems")
         if self.is_network and (self.mode, self.method) != ("low_demand", "exact"):
@@ -143,11 +176,7 @@ class Design(Model):
         self, subsystems: Mapping[str, Subsystem], connections: Connections | None = None
     ) -> SIF:
         """The function with these subsystems. Its values have the names that they have here."""
-        keys = {
-            name: self.typed.get(name, getattr(self, name))
-            for name in _OF_SIF
-            if name in self.given
-        }
+        keys = _stated(self, _OF_SIF)
         keys |= {"mission_time": as_duration(self.mission_time), "subsystems": subsystems}
         keys |= {"connections": connections} if connections else {}
         return SIF.read(keys, {}, name=self.name, home=self.place)

@@ -17,7 +17,6 @@ from uncertain_sdf.analysis.design import enumeration
 from uncertain_sdf.analysis.design.candidate import Candidate, Judge, full_links
 from uncertain_sdf.analysis.design.enumeration import Wiring
 from uncertain_sdf.analysis.design.options import Option
-from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -33,15 +32,19 @@ Choice = tuple[Option, ...]
 
 
 class Search:
-    """Among options that have been screened. `is_complete` tells whether the budget sufficed."""
+    """Among options that have been screened, whose loads have to stay below `limit` together.
 
-    def __init__(self, options: Sequence[Sequence[Option]], judge: Judge, budget: Budget) -> None:
+    `is_complete` tells whether the budget sufficed.
+    """
+
+    def __init__(
+        self, options: Sequence[Sequence[Option]], limit: float, judge: Judge, budget: Budget
+    ) -> None:
         self.options, self.judge, self.budget, design = options, judge, budget, judge.design
         self.is_sampled = options[0][0].loads.shape[1] > 1
         self.is_complete, self._work = True, 0.0
         is_pfd = design.mode == "low_demand"
-        target = SIL_LIMITS["pfd_avg" if is_pfd else "pfh"][design.target - 1]
-        self.limits = np.array([target, design.max_spurious_trip_rate or math.inf])
+        self.limits = np.array([limit, design.max_spurious_trip_rate or math.inf])
         self._overlap_counts = np.array([0.5 if is_pfd else 1, 1])
         self._alone = self.limits * [1 if is_pfd else HOPELESS, HOPELESS]
         self._known: dict[tuple[Choice, tuple[Wiring, ...]], Candidate] = {}

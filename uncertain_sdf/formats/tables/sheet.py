@@ -19,15 +19,27 @@ class Cell(NamedTuple):
     """Whether a workbook stored it as a number, so that its text needs no interpreting."""
     fault: str = ""
     """Why it cannot be read, which matters only if its column is used."""
+    suffix: str = ""
+    """The text that its number format shows after the number."""
+
+    @property
+    def letters(self) -> str:
+        """Those of its column."""
+        return column_letters(self.column)
 
     @property
     def reference(self) -> str:
         """As a spreadsheet names it, such as `AB12`."""
-        letters, rest = "", self.column
-        while rest:
-            rest, letter = divmod(rest - 1, 26)
-            letters = chr(ord("A") + letter) + letters
-        return f"{letters}{self.row}"
+        return f"{self.letters}{self.row}"
+
+
+def column_letters(column: int) -> str:
+    """`A` for 1, `AB` for 28."""
+    letters = ""
+    while column:
+        column, letter = divmod(column - 1, 26)
+        letters = chr(ord("A") + letter) + letters
+    return letters
 
 
 @dataclass
@@ -39,3 +51,9 @@ class Sheet:
     delimiter: str = ""
     widths: dict[int, int] = field(default_factory=dict)
     """In a text file, how many fields each row has."""
+    merged_to: dict[tuple[int, int], int] = field(default_factory=dict)
+    """By row and column: the last column that a merged cell covers."""
+
+    def place(self, cell: Cell) -> str:
+        """As in `cell SIFs!B4`."""
+        return f"cell {f'{self.name}!' * bool(self.name)}{cell.reference}"

@@ -1,160 +1,164 @@
-"""Finds the header in a CSV or XLSX file, and reads the cells beneath it by their headings."""
+"""The cells beneath a header, by the names of their columns."""
 
 from __future__ import annotations
 
-import difflib
-import re
+import copy
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterator
 from functools import cached_property
-from typing import NamedTuple, TypeVar
 
-from uncertain_sdf.errors import InputError, Problem, Problems
-from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables import delimited, numbers, workbook
-from uncertain_sdf.formats.tables.sheet import Cell, Sheet
-from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number, tidy
+from uncertain_sdf.errors import Doubt, InputError, Problem, Problems
+from uncertain_sdf.formats.files import SheetReading, Source
+from uncertain_sdf.formats.tables import delimited, numbers, unread
+from uncertain_sdf.formats.tables.columns_file import ColumnsFile
+from uncertain_sdf.formats.tables.header import Column, Header, in_group
+from uncertain_sdf.formats.tables.numbers import Written
+from uncertain_sdf.formats.tables.sheet import Cell, Sheet, column_letters
+from uncertain_sdf.formats.tables.units import read_unit
+from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number
 
-Item = TypeVar("Item")
+MOST_NAMED = 10
+"""Of the columns that have no heading."""
 
-HEADER_WITHIN = 50
-"""How many rows of titles and notes may stand above the header."""
-
-LONGEST_HEADING = 200
-NEAR_MISS = 0.88
 _NOTHING = ("-", "\N{EN DASH}", "\N{EM DASH}")
-_BRACKETED = re.compile(r"(.*?)\s*[\[({](.*)[\])}]\s*(.*)")
-_OLD_EXCEL = b"\xd0\xcf\x11\xe0"
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The columns of one kind of table."""
-
-    noun: str
-    columns: frozenset[str]
-    required: tuple[str, ...]
-    synonyms: Mapping[str, str] = field(default_factory=dict)
-    has_units: bool = True
-    """Whether a row of units may stand under the header."""
-
-    @cached_property
-    def _by_plain(self) -> dict[str, str]:
-        return {
-            _plain(word): name
-            for word, name in ({c: c for c in self.columns} | {**self.synonyms}).items()
-        }
-
-    def heading(self, text: str) -> tuple[str | None, str]:
-        """The column that a heading names, if any, and the unit that it gives."""
-        text = " ".join(tidy(text).split()).removeprefix("#").rstrip(":*").strip()
-        if name := self._by_plain.get(_plain(text)):
-            return name, "%" if "%" in text else ""
-        if len(text) > LONGEST_HEADING:
-            return None, ""
-        if bracketed := _BRACKETED.fullmatch(text):
-            return self._by_plain.get(_plain(bracketed[1] + bracketed[3])), bracketed[2].strip(" -")
-        for cut in re.finditer(r"[ _,]+(?:in )?|(?=/)", text):
-            unit = text[cut.end() :].replace("_", " ")
-            if (name := self._by_plain.get(_plain(text[: cut.start()]))) and find_unit(unit):
-                return name, unit
-        return None, ""
-
-    def near_miss(self, text: str) -> str | None:
-        """The column that an unknown heading is probably a misspelling of."""
-        stem = _plain(re.split(r"[\[({]", text)[0])
-        nearest = difflib.get_close_matches(stem, map(_plain, self.columns), 1, NEAR_MISS)
-        return self._by_plain[nearest[0]] if nearest else None
-
-
-class AnyColumns(Layout):
-    """Every heading names a column. Brackets at its end are a unit, if they hold one."""
-
-    def __init__(self) -> None:
-        super().__init__("a table of named columns", frozenset(), ())
-
-    def heading(self, text: str) -> tuple[str | None, str]:
-        text = " ".join(tidy(text).split())
-        name, _, unit = text.rpartition(" ")
-        if looks_like_a_number(text) or text.startswith(("#", "sep=")):
-            return None, ""
-        return (name, unit[1:-1]) if unit[:1] in "[(" and find_unit(unit[1:-1]) else (text, "")
-
-
-class Column(NamedTuple):
-    """A known column: its position, its heading as written, and the unit in that."""
-
-    position: int
-    heading: str
-    unit: str
-
 
 Row = dict[str, Cell]
 """The cells of the known columns that are not empty."""
 
 
 class Table:
-    """The rows under one header. Faults in its shape gather in `problems`."""
+    """The rows under one header. Faults in its shape gather in `problems`.
 
-    def __init__(self, source: Source, sheet: Sheet, header: int, layout: Layout) -> None:
-        self.source, self.sheet, self.header, self.layout = source, sheet, header, layout
+    Attributes:
+        columns: Those that are read, by name.
+        unread: The others, but for those that the user said to ignore.
+    """
+
+    def __init__(self, source: Source, header: Header, file: ColumnsFile) -> None:
+        header.take_in_columns_with_no_heading()
+        self.source, self.file, self.sheet, self.layout = source, file, header.sheet, header.layout
+        self.header, self.columns = header.row, header.columns
+        self.unread = [own for own in header.others if not own.is_ignored]
         self.problems = Problems()
-        self.columns: dict[str, Column] = {}
-        extra = []
-        for cell in sheet.rows[header].values():
-            name, unit = layout.heading(cell.text)
-            if name in self.columns:
-                cause = f"'{cell.text}' and '{self.columns[name].heading}' are the same column"
-                self.problems.append(self.problem(cause, cell))
-            elif name:
-                self.columns[name] = Column(cell.column, " ".join(cell.text.split()), unit)
-            else:
-                extra.append(cell)
-        for cell in extra:
-            if (near := layout.near_miss(cell.text)) and near not in self.columns:
-                cause = f"unknown column '{cell.text}'; did you mean '{near}'? If not, rename it"
-                self.problems.append(self.problem(cause, cell))
-        if layout.has_units:
+        ignored = (own for own in header.others if own.is_ignored)
+        self._passed_over = dict.fromkeys(ignored, "ignored, as the columns file says")
+        self._suspected: dict[Column, tuple[str, ...]] = {}
+        self._headings = {at: cell.text for at, cell in self.sheet.rows[header.row].items()}
+        self._titles = [row for row in self.sheet.rows if row < min([header.row, *header.tiers])]
+        self._last_heading = header.row
+        for column, earlier in header.repeated:
+            cause = f"'{column.heading}' and '{earlier.heading}' are the same column"
+            self.problems.append(self.problem(cause, self.heading_of(column)))
+        for column in list(self.unread):
+            self._check_unknown(column)
+        if self.layout.has_units:
             self._take_units_from_next_row()
-        if extra:
-            names = ", ".join(f"'{' '.join(cell.text.split())}'" for cell in extra)
-            source.warnings.append(source.problem(f"these columns are not used: {names}", header))
-        self._warn_of_columns_with_no_heading()
 
-    def _warn_of_columns_with_no_heading(self) -> None:
-        headed, unused = self.sheet.rows[self.header], dict[int, Cell]()
-        for number, cells in self.sheet.rows.items():
-            for position in cells.keys() - headed.keys() if number > self.header else ():
-                unused.setdefault(position, cells[position])
-        for _, cell in sorted(unused.items())[:10]:
-            self.source.warnings.append(
-                self.problem("its column has no heading, and is not used", cell)
-            )
+    def _check_unknown(self, column: Column) -> None:
+        if column.entry is not None and column.meaning is None and not self.layout.has_layers:
+            cause = f"is not a column of {self.layout.noun}"
+            raise column.entry.error(cause, self.layout.columns)
+        near = None if column.meaning else self.layout.near_miss(column.heading)
+        if near and near not in self.columns:
+            cause = f"unknown column '{column.heading}'; did you mean '{near}'? If not, rename it"
+            self.problems.append(self.problem(cause, self.heading_of(column)))
+            self.unread.remove(column)
 
     def _take_units_from_next_row(self) -> None:
         """A row under the header that holds no number, but some units, is part of the header."""
         cells = self.sheet.rows.get(self.header + 1, {})
-        units = {position: cell.text.strip("[]() ") for position, cell in cells.items()}
+        units = {at: c.text.strip("[]() ") for at, c in cells.items() if c.row > self.header}
+        first = min(self.columns.values(), key=lambda own: own.position)
+        leading = self.columns.get(next(iter(self.layout.required), ""), first).position
+        known = {at for at, text in units.items() if find_unit(text)}
+        if units.get(leading, "-") in _NOTHING:  # or else `1e-6 /h` and `A` are data
+            known = {at for at, text in units.items() if (own := read_unit(text)) and own.name}
         own_column = self.columns["unit"].position if "unit" in self.columns else None
-        if any(find_unit(u) for at, u in units.items() if at != own_column) and not any(
-            map(looks_like_a_number, (u for u in units.values() if not find_unit(u)))
-        ):
-            del self.sheet.rows[self.header + 1]
-            for name, column in self.columns.items():
-                unit = units.get(column.position, "").strip("-")
-                self.columns[name] = column._replace(unit=column.unit or unit)
+        has_figures = any(looks_like_a_number(units[at]) for at in units.keys() - known)
+        if has_figures or not known - {own_column}:
+            return
+        self._last_heading += 1
+        for name, column in self.columns.items():
+            unit = units.get(column.position, "").strip("-")
+            self.columns[name] = column._replace(unit=column.unit or unit)
+        self.unread = [
+            own._replace(heading=f"{own.heading} [{units[own.position]}]".strip())
+            if own.position in known
+            else own
+            for own in self.unread
+        ]
+
+    def running_on(self, sheet: Sheet, first_row: int) -> Table:
+        """The same columns on a further sheet, which has no header."""
+        table = copy.copy(self)
+        table.sheet, table.header, table._last_heading = sheet, first_row - 1, first_row - 1
+        table.columns, table.unread = dict(self.columns), list(self.unread)
+        table._passed_over, table._suspected = dict(self._passed_over), {}
+        table.problems, table._titles = Problems(), [row for row in sheet.rows if row < first_row]
+        vars(table).pop("_points_are_decimal", None)
+        return table
+
+    @property
+    def groups(self) -> list[str]:
+        """The names of its groups of columns, from left to right."""
+        groups = (own.meaning.group for own in self.columns.values() if own.meaning)
+        return list(dict.fromkeys(filter(None, groups)))
+
+    def names_in(self, group: str) -> dict[str, str]:
+        """For each column of a group, or of none: its name there, and its name in the table."""
+        return {
+            name.removeprefix(in_group(group, "")): name
+            for name, own in self.columns.items()
+            if (own.meaning.group if own.meaning else "") == group
+        }
+
+    def leave_unread(self, name: str) -> None:
+        """Take back what a heading seemed to mean."""
+        self.unread.append(self.columns.pop(name)._replace(meaning=None))
+
+    def take(self, column: Column, name: str, unit: str) -> None:
+        """Read a column that the layout has no name for."""
+        self.unread.remove(column)
+        self.columns[name] = column._replace(unit=unit, meaning=None)
+
+    def pass_over(self, column: Column, reason: str) -> None:
+        """Leave a column unread that is known to be no input."""
+        self.unread.remove(column)
+        self._passed_over[column] = reason
+
+    def suspect(self, column: Column, reason: str, *meanings: str) -> None:
+        """Have a doubt raised about an unread column."""
+        self._suspected[column] = reason, *meanings
+
+    def name_of(self, column: Column) -> str:
+        """What the columns file would call it."""
+        sheet = f"{self.sheet.name}!" * bool(self.sheet.name)
+        return column.heading or f"{sheet}column {column_letters(column.position)}"
+
+    def heading_of(self, column: Column) -> Cell:
+        """Where a column's heading is, or else where its first cell is."""
+        first = None if column.heading and self._line else next(iter(self.cells_in(column)), None)
+        return first or Cell(column.heading, self.header, column.position)
+
+    def cells_in(self, column: Column) -> list[Cell]:
+        """Those that are not empty."""
+        cells = (own.get(column.position) for _, own in self._body())
+        return [own for own in cells if own and own.text not in _NOTHING]
+
+    def _body(self) -> Iterator[tuple[int, dict[int, Cell]]]:
+        """A repeated header is passed over."""
+        for number, cells in self.sheet.rows.items():
+            is_below = number > self._last_heading
+            if is_below and any(self._headings.get(at) != own.text for at, own in cells.items()):
+                yield number, cells
 
     def rows(self) -> Iterator[Row]:
-        """Each row that has something in a known column. A repeated header is passed over."""
+        """Each row that has something in a known column."""
         sheet = self.sheet
-        headings = {column: cell.text for column, cell in sheet.rows[self.header].items()}
         usual_width = Counter(sheet.widths.values()).most_common(1)
         widest = max(sheet.widths[self.header], usual_width[0][0]) if usual_width else 0
-        for number, cells in sheet.rows.items():
-            if number <= self.header or all(headings.get(n) == c.text for n, c in cells.items()):
-                continue
+        for number, cells in self._body():
             runaway = [cell for cell in cells.values() if cell.fault == delimited.RUNAWAY_QUOTE]
             if runaway:
                 self.problems.append(self.problem(delimited.RUNAWAY_QUOTE, runaway[0]))
@@ -172,11 +176,8 @@ class Table:
 
     def problem(self, cause: str, cell: Cell, name: str = "") -> Problem:
         """A problem in a cell, which is in the column `name` if that is given."""
-        sheet = f"{self.sheet.name}!" if self.sheet.name else ""
-        heading = f" ({self.columns[name].heading})" if name else ""
-        return Problem(
-            cause, (f"cell {sheet}{cell.reference}{heading}",), self.source.name, cell.row
-        )
+        heading = f" ({self.columns[name].heading})" if name and self.columns[name].heading else ""
+        return Problem(cause, (f"{self.sheet.place(cell)}{heading}",), self.source.name, cell.row)
 
     def text(self, row: Row, name: str) -> str:
         """A cell's text, on one line."""
@@ -185,23 +186,44 @@ class Table:
             raise InputError(self.problem(cell.fault, cell, name))
         return " ".join(unicodedata.normalize("NFC", cell.text).split())
 
-    def number(self, row: Row, name: str) -> numbers.Written | None:
+    def number(self, row: Row, name: str) -> Written | None:
         """The number in a cell, with its own unit or else the heading's. None if it holds none."""
-        cell, text = row[name], self.text(row, name)
+        ends = self.ends(row, name, self.text(row, name), may_be_range=False)
+        return self.with_unit(ends[0], row, name) if ends else None
+
+    def ends(self, row: Row, name: str, text: str, *, may_be_range: bool) -> tuple[Written, ...]:
+        """The number in a cell's `text`, or both ends of its range, as they are typed."""
+        is_plain = row[name].is_typed or self._points_are_decimal
         try:
-            found = numbers.read_written(
-                text, point_is_decimal=cell.is_typed or self._points_are_decimal
-            )
+            ends = numbers.ends_of_range(text, point_is_decimal=is_plain) if may_be_range else None
+            single = None if ends else numbers.read_written(text, point_is_decimal=is_plain)
         except InputError as error:
-            raise InputError(self.problem(str(error), cell, name)) from None
-        return found and found._replace(unit=found.unit or self.columns[name].unit)
+            raise InputError(self.problem(str(error), row[name], name)) from None
+        return ends or ((single,) if single else ())
+
+    def with_unit(self, found: Written, row: Row, name: str) -> Written:
+        """In a study file's units: the cell's own, or else its format's, or else the heading's."""
+        cell, heading = row[name], self.columns[name].unit
+        shown = cell.suffix if self.layout.reads_formats and not found.unit else ""
+        if any(map(str.isalpha, shown)) and not read_unit(shown) and shown.lower() != "m":
+            cause = f"its format shows '{shown}', which is no known unit; type the unit in the cell"
+            self.source.warnings.append(Doubt.of(self.problem(cause, cell, name)))
+        shown = shown if read_unit(shown) or shown.lower() == "m" else ""
+        if found.unit and heading == "%":  # 1 in 10 is not 0.1 %
+            heading = ""
+        for text in filter(None, (found.unit or shown, heading)):
+            unit = read_unit(text)
+            found = found.in_unit(unit) if unit else found._replace(unit=text)
+            if found.unit:
+                break
+        return found
 
     def quantity(self, row: Row, name: str) -> str:
         """The same as text with a decimal point. The cell has to hold a number."""
         if (found := self.number(row, name)) is None:
             cause = f"expected a number, not '{row[name].text}'"
             raise InputError(self.problem(cause, row[name], name))
-        return f"{found.number} {found.unit}".strip()
+        return str(found)
 
     @cached_property
     def _points_are_decimal(self) -> bool:
@@ -210,82 +232,71 @@ class Table:
         texts = {cell.text for cell in cells if cell.column in known and not cell.is_typed}
         return numbers.points_are_decimal(texts, self.sheet.delimiter)
 
+    def account(self) -> None:
+        """Tell the source how this was read, and of all in it that was not."""
+        doubts = {own: doubt for own in self.unread if (doubt := self._doubt(own))}
+        harmless, noted = [own for own in self.unread if own not in doubts], self.source.warnings
+        noted += doubts.values()
+        if names := ", ".join(f"'{own.heading}'" for own in harmless if own.heading):
+            noted.append(self.source.problem(f"these columns are not used: {names}", self._line))
+        for column in [own for own in harmless if not own.heading and self.cells_in(own)][
+            :MOST_NAMED
+        ]:
+            noted.append(
+                self.problem("its column has no heading, and is not used", self.heading_of(column))
+            )
+        for row in self._titles:
+            if cell := unread.labelled_input(list(self.sheet.rows[row].values())):
+                cause = "this stands above the header, and is not read; move it into a column"
+                noted.append(Doubt.of(self.problem(cause, cell)))
+        meanings = {own: name for name, own in self.columns.items()} | self._passed_over
+        meanings |= dict.fromkeys(harmless, "not read") | dict.fromkeys(doubts, "not read: a doubt")
+        lines = [
+            (
+                column_letters(own.position),
+                own.heading,
+                meaning,
+                str(read_unit(own.unit) or own.unit),
+            )
+            for own, meaning in sorted(meanings.items(), key=lambda item: item[0].position)
+        ]
+        where = f"headed in row {self.header}" if self._line else "running on"
+        self.source.sheets[self.sheet.name] = SheetReading(f"{self.layout.noun}, {where}", lines)
 
-def is_table(source: Source) -> bool:
-    """Whether a file is a table, by its name or its first bytes."""
-    if source.suffix == ".txt":  # Excel's ending for tabs, and Notepad's for anything
-        return not re.search(
-            rb"(?m)^(format|sifs|fault_trees):", source.content.replace(b"\0", b"")
+    def _doubt(self, column: Column) -> Doubt | None:
+        """If a column that is not read may be an input."""
+        cells = self.cells_in(column)
+        reason, *meanings = self._suspected.get(column) or [
+            unread.why_an_input(column.heading, cells)
+        ]
+        if cells and column.candidates:
+            reason, meanings = "it could mean more than one thing", column.candidates
+        if not reason:
+            return None
+        subject = f"the column '{column.heading}'" if column.heading else "this column"
+        step = self.file.how_to(self.name_of(column), *meanings or ["ITS_KEY"])
+        cause = f"{subject} is not read, but looks like an input: {reason}; {step}"
+        return Doubt.of(self.problem(cause, self.heading_of(column)))
+
+    @property
+    def _line(self) -> int | None:
+        """That of the header, unless it is on an earlier sheet."""
+        cells = self.sheet.rows.get(self.header, {})
+        return (
+            self.header if {at: own.text for at, own in cells.items()} == self._headings else None
         )
-    endings = (".csv", ".tsv", ".xlsx", ".xlsm", ".xls")
-    return source.suffix in endings or source.content.startswith((b"PK\3\4", _OLD_EXCEL))
 
+    @property
+    def not_read(self) -> list[Problem]:
+        """What goes with an error, since a column that was not read may explain it."""
+        cause = self.file.lists(self.unread_headings)
+        return [self.source.problem(cause, self._line)] if cause and self._line else []
 
-def read_tables(source: Source, layout: Layout) -> list[Table]:
-    """The table in a text file, or that of each sheet of a workbook that has one."""
-    tables = []
-    for sheet in _sheets(source):
-        header, names = _likeliest_header(sheet, layout)
-        missing = [name for name in layout.required if name not in names]
-        if names and not missing:
-            if sheet.delimiter:
-                return [Table(source, delimited.whole(source, sheet.delimiter), header, layout)]
-            tables.append(Table(source, sheet, header, layout))
-        elif missing and len(names) > 2:
-            where = f" of the sheet '{sheet.name}'" if sheet.name else ""
-            raise source.error(f"the header{where} has no column '{missing[0]}'", header)
-    if not tables:
-        wanted = ", ".join(layout.required or sorted(layout.columns))
-        raise source.error(f"this is not {layout.noun}: no row has the headings {wanted}")
-    return tables
-
-
-def each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item]) -> list[Item]:
-    """What `read` makes of each row. A fault with no place gets the row's."""
-    problems, items = Problems(), []
-    for table in read_tables(source, layout):
-        for row in table.rows():
-            try:
-                items.append(read(table, row))
-            except InputError as error:
-                line = max(cell.row for cell in row.values())
-                problems.extend(
-                    own if own.file else source.problem(own.cause, line) for own in error.problems
-                )
-        problems += table.problems
-    problems.raise_if_any()
-    if not items:
-        raise source.error("the table has no rows")
-    return items
-
-
-def has_header(source: Source, layout: Layout) -> bool:
-    """Whether a row has the headings that a layout requires, and some others of it."""
-    headers = (_likeliest_header(sheet, layout)[1] for sheet in _sheets(source))
-    return any(names > {*layout.required} for names in headers)
-
-
-def _sheets(source: Source) -> Iterable[Sheet]:
-    """Enough of each to find its header."""
-    if source.content.startswith(_OLD_EXCEL):
-        raise source.error("this workbook is in the old format or has a password; save it as XLSX")
-    return (
-        workbook.read_sheets(source)
-        if source.content.startswith(b"PK")
-        else delimited.beginnings(source, HEADER_WITHIN)
-    )
-
-
-def _likeliest_header(sheet: Sheet, layout: Layout) -> tuple[int, set[str]]:
-    """The first row that names the most columns, and those columns."""
-    candidates = [
-        (number, {name for cell in cells.values() if (name := layout.heading(cell.text)[0])})
-        for number, cells in list(sheet.rows.items())[:HEADER_WITHIN]
-    ]
-    number, names = max(candidates, key=lambda candidate: len(candidate[1]), default=(0, set()))
-    return number, names if len(names) > 1 or not layout.columns else set()
-
-
-def _plain(text: str) -> str:
-    spelt = text.lower().replace("λ", "lambda").replace("β", "beta")
-    return re.sub(r"[\s_%-]", "", spelt)
+    @property
+    def unread_headings(self) -> list[str]:
+        """Each in quotes, with what it may mean."""
+        return [
+            f"'{own.heading}'" + f" ({' or '.join(own.candidates)}?)" * bool(own.candidates)
+            for own in self.unread
+            if own.heading
+        ]

@@ -7,7 +7,9 @@ from pathlib import PurePath
 
 from uncertain_sdf.errors import InputError, Problem, Problems
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.table import Layout, Row, Table, read_tables
+from uncertain_sdf.formats.tables.layout import Layout
+from uncertain_sdf.formats.tables.reading import read_tables
+from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.systems.parameter import Parameter
 
 LAYOUT = Layout(
@@ -22,6 +24,7 @@ LAYOUT = Layout(
         "lower": "low",
         "upper": "high",
     },
+    dimensions={"low": None, "high": None},
 )
 
 

@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import io
+import math
 import re
 import warnings
 import zipfile
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from datetime import timedelta
 from decimal import Decimal
+from functools import lru_cache, partial
+from operator import eq, ge, gt, le, lt, ne
 from typing import Any
 
 from uncertain_sdf.errors import InputError
@@ -22,6 +26,10 @@ LONGEST_TEXT = 32_767
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
+_STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
+_ESCAPED_CONTROL = re.compile(r"_x00([01][0-9A-Fa-f])_")
+_IN_FORMAT = re.compile(r'"([^"]*)"|\\(.)|(\[[^]]*\])|[_*].|(General|E[+-]|.)', re.DOTALL)
+_COMPARISONS = {"=": eq, "<>": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 _NOT_CALCULATED = "this formula has no saved result; open the workbook in Excel, and save it"
 
 
@@ -31,6 +39,7 @@ def read_sheets(source: Source) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # about styles and extensions that it would not keep
             _require_small(source, archive)
+            _require_xlsx(source, archive)
             return [_read(source, archive, own) for own in _worksheets(source)]
     except (InputError, MemoryError):
         raise
@@ -56,6 +65,18 @@ def _require_small(source: Source, archive: zipfile.ZipFile) -> None:
                         f"a workbook is limited to {MOST_ELEMENTS:,} XML elements, about two for "
                         "each cell; copy the table into a new one"
                     )
+
+
+def _require_xlsx(source: Source, archive: zipfile.ZipFile) -> None:
+    names = set(archive.namelist())
+    if "xl/workbook.xml" in names and _STRICT in archive.read("xl/workbook.xml")[:2000]:
+        raise source.error("this is a Strict Open XML workbook; save it as XLSX (Excel Workbook)")
+    for part, noun in (
+        ("mimetype", "an OpenDocument file"),
+        ("xl/workbook.bin", "a binary workbook"),
+    ):
+        if part in names:
+            raise source.error(f"this is {noun}; save it as XLSX")
 
 
 def _worksheets(source: Source) -> list[Any]:
@@ -101,6 +122,7 @@ def _read(source: Source, archive: zipfile.ZipFile, worksheet: Any) -> Sheet:
                 sheet.rows.setdefault(cell.row, {})[cell.column] = cell
     sheet.rows = dict(sorted(sheet.rows.items()))
     _fill_merged(source, sheet, [merge.decode() for merge in _MERGE.findall(xml)])
+    sheet.rows = {number: dict(sorted(cells.items())) for number, cells in sheet.rows.items()}
     return sheet
 
 
@@ -108,14 +130,40 @@ def _cell(stored: Any) -> Cell:
     value, row, column = stored.value, stored.row, stored.column
     if stored.data_type == "e":
         return Cell(str(value), row, column, fault=f"the formula here gives {value}")
+    if isinstance(value, timedelta):
+        return Cell(f"{value / timedelta(hours=1):.15g} h", row, column, is_typed=True)
     if stored.is_date:
         return Cell(str(value), row, column, fault=f"this is a date or a time of day: {value}")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return Cell(str(value).strip(), row, column)
+        return Cell(_ESCAPED_CONTROL.sub(" ", str(value)).strip(), row, column)
     text = f"{value:.15g}"  # all that Excel shows
     if "%" in re.sub(r'"[^"]*"|\\.', "", stored.number_format or ""):
         text = f"{(Decimal(text) * 100).normalize():f} %"
-    return Cell(text, row, column, is_typed=True)
+    sections = _suffixes(stored.number_format or "")
+    suffix = next((own for holds, own in sections if holds(value)), "")
+    return Cell(text, row, column, is_typed=True, suffix=suffix)
+
+
+@lru_cache(maxsize=256)
+def _suffixes(number_format: str) -> list[tuple[Callable[[float], bool], str]]:
+    """For each section of a format: which numbers it is for, and its text after their digits."""
+    found, suffix, has_digits = [], "", False
+    holds: Callable[[float], bool] = math.isfinite
+    for quoted, escaped, bracketed, code in _IN_FORMAT.findall(f"{number_format};"):
+        if code == ";":
+            found.append((holds, suffix.strip()))
+            holds, suffix, has_digits = math.isfinite, "", False
+        elif test := re.fullmatch(r"\[(<>|[<>]=?|=)(-?\d+\.?\d*)\]", bracketed):
+            holds = partial(_compares, test[1], float(test[2]))
+        elif code in ("0", "#", "?", "General"):
+            suffix, has_digits = "", True
+        elif has_digits and code not in ("%", ".", ","):
+            suffix += quoted or escaped or code
+    return found
+
+
+def _compares(sign: str, limit: float, value: float) -> bool:
+    return bool(_COMPARISONS[sign](value, limit))
 
 
 def _fill_merged(source: Source, sheet: Sheet, merges: list[str]) -> None:
@@ -123,13 +171,15 @@ def _fill_merged(source: Source, sheet: Sheet, merges: list[str]) -> None:
 
     rows, filled = list(sheet.rows), 0
     for merge in merges:
-        column, top, _, bottom = (int(end or 0) for end in range_boundaries(merge))
+        column, top, last, bottom = (int(end or 0) for end in range_boundaries(merge))
         if cell := sheet.rows.get(top, {}).get(column):
             covered = rows[bisect_right(rows, top) : bisect_right(rows, bottom)]
             if (filled := filled + len(covered)) > MOST_ELEMENTS:
                 raise source.error(f"merged cells cover more than {MOST_ELEMENTS:,} others")
             for row in covered:
                 sheet.rows[row][column] = cell
+            if last > column:
+                sheet.merged_to |= {(row, column): last for row in (top, *covered)}
 
 
 def put_text(cell: Any, text: str) -> None:

@@ -38,10 +38,20 @@ def section_of(kind: str) -> Section:
 
 def headline(result: Result) -> str:
     """The answer in a sentence or two."""
-    if result.verdict is not None:
-        return wording.verdict_sentence(result.verdict, result.measures[result.verdict.measure])
-    decided = wording.requirements_sentence(result.requirements or ())
-    return f"{decided} {section_of(result.kind).summary(result)}".strip()
+    verdict, requirements = result.verdict, result.requirements or ()
+    sentences = [wording.requirements_sentence(requirements)]
+    if verdict is None:
+        sentences.append(section_of(result.kind).summary(result))
+    else:
+        missed = (own for own in requirements if own.decision != "met")
+        sentences = [
+            *(
+                f"The limit on {own.subject} is {wording.DECISIONS[own.decision]}."
+                for own in missed
+            ),
+            wording.verdict_sentence(verdict, result.measures[verdict.measure]),
+        ]
+    return " ".join(filter(None, [*sentences, wording.doubts_sentence(result)]))
 
 
 def leading_measure(result: Result) -> str | None:

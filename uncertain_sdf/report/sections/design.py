@@ -64,8 +64,9 @@ def summary(result: Result) -> str:
     standing = (
         f"proved the cheapest of {among}" if found.proved else f"not proved optimal: {found.caveat}"
     )
-    target = wording.sil(found.chosen.verdict.target)
-    return f"{target} is met at a cost of {found.chosen.cost:,.0f}, {standing}."
+    target, verb = wording.target(found.chosen.verdict), "would be" if result.doubts else "is"
+    cost = f"at a cost of {found.chosen.cost:,.0f}"
+    return f"{target[0].upper()}{target[1:]} {verb} met {cost}, {standing}."
 
 
 def listings(result: Result) -> list[Listing]:

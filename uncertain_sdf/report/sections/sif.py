@@ -12,7 +12,8 @@ MOST_CHANNELS_DRAWN = 5
 
 ASSUMPTIONS = [
     "Rates are constant, and everything works at the start of the mission.",
-    "Tests take no time and do no harm. What they miss stays until the mission ends.",
+    "Tests do no harm, and take no time unless a test_duration is stated. What they miss stays "
+    "until the useful_life or the mission ends.",
     "Repair times are exponential, no repair waits for another, and the process runs on meanwhile.",
     "A common cause takes the share beta of each rate, splits by test coverage as the rest does, "
     "and is found by the test of any channel. Between diverse channels its rate is beta times the "

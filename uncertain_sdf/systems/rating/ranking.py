@@ -14,7 +14,7 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, reach
-from uncertain_sdf.propagation.quantity import Decision, Quantity
+from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
 from uncertain_sdf.uncertainty.units import YEAR
@@ -54,6 +54,14 @@ class Ratings:
     before: Mapping[str, Rated]
     after: Mapping[str, Rated] | None
     scales: Mapping[str, tuple[str, ...]] | None
+
+    def in_doubt(self) -> Ratings:
+        """With no row met."""
+        before, after = (
+            {name: never_met(own) for name, own in rows.items()}
+            for rows in (self.before, self.after or {})
+        )
+        return Ratings(before, after or None, self.scales)
 
 
 class RatingFormulation:

@@ -9,7 +9,7 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
 from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE
 from uncertain_sdf.systems.readers import alternatives
-from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures
+from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 VOTES = ("1oo1", "1oo2", "2oo2", "1oo2D", "2oo3", "1oo3")
@@ -36,7 +36,7 @@ class _Channel:
         self.restoring = total(cause.rate * cause.modes[0].repair_time for cause in seen)
         self.repairing = total(cause.rate * cause.modes[0].repair_time for cause in hidden)
         self.exposure = total(
-            cause.rate * total(m.share * (m.intervals or (mission_time,))[0] for m in cause.modes)
+            cause.rate * total(own.share * _hidden_for(own, mission_time) for own in cause.modes)
             for cause in hidden
         )
 
@@ -49,9 +49,18 @@ class _Channel:
         return self.hidden(k) + self.restoring
 
 
+def _hidden_for(mode: Mode, mission_time: float) -> float:
+    """The longest that a failure stays."""
+    return min((*mode.intervals, mission_time)[0], mode.life or math.inf)
+
+
 def annex_b(group: Group, failures: Failures) -> Figures:
     """One subsystem's PFDavg and PFH."""
     vote, units = group.vote, group.units
+    if group.time_under_test or any(
+        cause.effect is Effect.ON_DEMAND for cause in failures.of_group(group)
+    ):
+        raise InputError("Annex B has no formula for test_duration or on_demand; use method: exact")
     if units[0].is_certified and len(units) == 1:
         pfd = failures.value(units[0], "certified_pfd", PROBABILITY)
         return Figures(pfd, failures.value(units[0], "certified_pfh", RATE))

@@ -23,6 +23,10 @@ RATE_KEYS = frozenset(
     name for lead, (needed, allowed) in RATE_FORMS.items() for name in (lead, *needed, *allowed)
 )
 
+ROUTES = ("1H", "2H", "IEC 61511")
+ROUTE = readers.one_of(*ROUTES, route1h="1H", route2h="2H", **{"61511": "IEC 61511"})
+TAGS = readers.one_or_more(readers.NAME)
+
 _A_OR_B = readers.one_of("A", "B")
 
 
@@ -58,6 +62,17 @@ class Equipment(Spec):
     partial_test_coverage: Parameter | None = key(
         FRACTION.reader, "The share of undetected failures that a partial test finds.", None
     )
+    useful_life: float | None = key(readers.PERIOD, "It is replaced by a new one this often.", None)
+    test_duration: float | None = key(
+        readers.TIME, "How long each channel is out of service at each proof test.", None
+    )
+    on_demand: Parameter | None = key(
+        PROBABILITY.reader, "The probability that it fails on demand, whatever the tests.", None
+    )
+    route: str | None = key(ROUTE, "How its architecture is assessed.", None)
+    certified_sil: int | None = key(
+        readers.SIL, "The SIL that a certificate allows this configuration.", None
+    )
     element_type: str | None = key(Reader(_read_type, _A_OR_B.schema), "IEC 61508 type.", None)
     sff: Parameter | None = key(
         FRACTION.reader, "The safe failure fraction, if not from the rates.", None
@@ -76,6 +91,7 @@ class Device(Named, Equipment):
 
     section = "devices"
 
+    tags: tuple[str, ...] | None = key(TAGS, "The plant's names for such devices.", None)
     cost: float | None = key(readers.COST, "Its price, for a design.", None)
     test_cost: float = key(readers.COST, "The cost of one proof test, for a design.", 0)
 

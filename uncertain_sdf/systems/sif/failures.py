@@ -21,17 +21,18 @@ from uncertain_sdf.propagation.expression import (
 )
 from uncertain_sdf.systems.calculation import nominal_value
 from uncertain_sdf.systems.inputs import Inputs
-from uncertain_sdf.systems.parameter import DURATION, FRACTION, RATE, Role
+from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE, Role
 from uncertain_sdf.systems.sif.subsystem import Channel, Group, Unit
 from uncertain_sdf.systems.sif.vote import beta_multiplier
 
 
 class Effect(Enum):
-    """The three kinds of failure, each with the key of its common-cause factor."""
+    """The kinds of failure, each with the key of its common-cause factor, if it has its own."""
 
     UNDETECTED = "beta"
     DETECTED = "beta_d"
     SAFE = "beta_s"
+    ON_DEMAND = ""
 
 
 class Mode(NamedTuple):
@@ -42,6 +43,8 @@ class Mode(NamedTuple):
     repair_time: Expression
     intervals: tuple[float, ...] = ()
     """Of the tests that find them, the most frequent first."""
+    life: float | None = None
+    """The time between replacements, which end them too."""
 
 
 class Cause(NamedTuple):
@@ -49,6 +52,7 @@ class Cause(NamedTuple):
 
     effect: Effect
     rate: Expression
+    """For failures on demand, their probability."""
     modes: tuple[Mode, ...]
 
 
@@ -68,7 +72,7 @@ class Failures:
     def __init__(self, inputs: Inputs) -> None:
         self.inputs = inputs
         self.misses_some = False
-        """Whether any test leaves failures behind."""
+        """Whether any test leaves failures behind that no replacement ends."""
         self._causes: dict[Unit, list[Cause]] = {}
 
     def value(self, unit: Unit, name: str, role: Role, default: Expression = ZERO) -> Expression:
@@ -106,6 +110,11 @@ class Failures:
             causes = [
                 Cause(Effect.DETECTED, rates.detected, (Mode("detected", ONE, mttr),)),
                 Cause(Effect.SAFE, rates.safe, (Mode("safe", ONE, mttr),)),
+                Cause(
+                    Effect.ON_DEMAND,
+                    self.value(unit, "on_demand", PROBABILITY),
+                    (Mode("on_demand", ONE, ZERO),),
+                ),
             ]
             if not unit.is_certified:
                 modes = self._hidden_modes(unit, self.value(unit, "mrt", DURATION, mttr))
@@ -153,7 +162,8 @@ class Failures:
     def _hidden_modes(self, unit: Unit, mrt: Expression) -> tuple[Mode, ...]:
         interval, partial_interval = unit.get("test_interval"), unit.get("partial_test_interval")
         coverage = self.value(unit, "test_coverage", FRACTION, ONE)
-        self.misses_some |= not coverage.equals(1)
+        life = unit.get("useful_life")
+        self.misses_some |= not (coverage.equals(1) or life)
         modes, partial = [], ZERO
         if partial_interval is not None:
             partial = self.value(unit, "partial_test_coverage", FRACTION)
@@ -162,10 +172,10 @@ class Failures:
                 self.inputs.problems.add(cause, *unit.place.path)
             if _ends(partial)[1] > _ends(coverage)[0]:
                 partial = minimum(partial, coverage)
-            modes.append(Mode("partial", partial, mrt, (partial_interval, interval)))
+            modes.append(Mode("partial", partial, mrt, (partial_interval, interval), life))
         remainder = coverage if partial.equals(0) else maximum(coverage - partial, 0)
-        modes.append(Mode("undetected", remainder, mrt, (interval,)))
-        modes.append(Mode("untested", complement(coverage), mrt))
+        modes.append(Mode("undetected", remainder, mrt, (interval,), life))
+        modes.append(Mode("untested", complement(coverage), mrt, (), life))
         return tuple(mode for mode in modes if not mode.share.equals(0))
 
 

@@ -22,6 +22,7 @@ from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
 from uncertain_sdf.systems.sif.failures import Effect, Failures
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
+from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
 
 if TYPE_CHECKING:
@@ -42,7 +43,8 @@ class SifFormulation:
         self.groups = {name: own.layout(where / name) for name, own in sif.subsystems.items()}
         units = [unit for group in self.groups.values() for unit in group.units]
         longest = max(unit.get("test_interval") or 0 for unit in units) or YEAR
-        self.inputs = inputs = Inputs(adjustments, sif.mission_time or longest)
+        lives = (unit.get("useful_life") or 0 for unit in units)
+        self.inputs = inputs = Inputs(adjustments, sif.mission_time or max(longest, *lives))
 
         failures = Failures(inputs)
         self.logic = DangerLogic(failures, self.groups)
@@ -51,7 +53,10 @@ class SifFormulation:
         can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
         self.trips = TripLogic(failures, self.groups) if can_trip else None
         self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
-        self.lopa = sif.target_from.formulate_with(inputs) if sif.target_from else None
+        self.routes = {architecture.route_of(unit, sif.route) for unit in units}
+        self.targets = Targets(sif, inputs)
+        if sif.mode != "low_demand":
+            doubt_what_the_pfh_omits(self.groups.values(), failures)
         self.formulas: dict[str, Figures] = {}
         for name, group in self.groups.items() if sif.method == "iec61508" else ():
             with inputs.problems.at(*group.place.path):
@@ -67,7 +72,8 @@ class SifFormulation:
                     f"{sif.mode} needs a {_CERTIFIED[self.judged]}", *unit.place.path
                 )
         if failures.misses_some and not (sif.mission_time or adjustments.mission_time):
-            inputs.problems.add("a test_coverage below 1 needs a mission_time", *sif.place.path)
+            cause = "a test_coverage below 1 needs a mission_time, or a useful_life"
+            inputs.problems.add(cause, *sif.place.path)
         if inputs.mission_time < longest and sif.method == "exact":
             inputs.warn("the mission ends before the longest test_interval does", sif.place)
 
@@ -76,16 +82,23 @@ class SifFormulation:
         wanted = [self.judged] if brief else list(self.available)
         expressions = {name: self._expression(name, None, budget) for name in wanted}
         measures = {name: self._average(name, own) for name, own in expressions.items()}
-        solution = Solution(dict(measures), self.judged, constraints=self._constraints())
+        solution = Solution(
+            dict(measures),
+            self.judged,
+            constraints=self._constraints(),
+            architecture_assessed=None not in self.routes,
+            required=self.targets.figures,
+            premises=self.targets.premises,
+        )
         if "pfd_avg" in self.available:
             solution.failure = Failure(self.logic, self.logic.top, averaged=True)
-        if self.sif.route == "2H":
+        if "2H" in self.routes:
             solution.confidence_above = architecture.ROUTE_2H_CONFIDENCE
         if self.formulas:
             self._check_annex_b(measures[self.judged], budget)
-        if self.lopa is not None:
-            solution.measures["required_rrf"] = Circuit.of(self.lopa.required_rrf, NOT_NEGATIVE)
-            residual = Program(expressions["pfd_avg"] * self.lopa.required_rrf)
+        if (required_rrf := self.targets.required_rrf) is not None:
+            solution.measures["required_rrf"] = Circuit.of(required_rrf, NOT_NEGATIVE)
+            residual = Program(expressions["pfd_avg"] * required_rrf)
             solution.measures["risk_ratio"] = replace(  # a factor leaves the quadrature as good
                 measures["pfd_avg"], program=residual, domain=NOT_NEGATIVE
             )

@@ -2,26 +2,47 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from functools import partial
 
-from uncertain_sdf.errors import Problems
+from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.model import Model, Redesign
-from uncertain_sdf.systems.sif.architecture import ROUTES
+from uncertain_sdf.systems.parameter import FREQUENCY, Parameter
 from uncertain_sdf.systems.sif.connections import Connections, check_connections
+from uncertain_sdf.systems.sif.equipment import ROUTE
 from uncertain_sdf.systems.sif.formulation import SifFormulation
-from uncertain_sdf.systems.sif.subsystem import Subsystem
-from uncertain_sdf.systems.spec import key
+from uncertain_sdf.systems.sif.subsystem import Block, Subsystem
+from uncertain_sdf.systems.spec import Reader, Scope, key
 
 ASSUMED_BETA = "10 %"
 
 _MODE = readers.one_of(
     "low_demand", "high_demand", low="low_demand", high="high_demand", continuous="high_demand"
 )
-_ROUTE = readers.one_of(*ROUTES, route1h="1H", route2h="2H", **{"61511": "IEC 61511"})
+_LOPAS = readers.one_or_more(LOPA.reference())
+_MODE_OF_TARGET = {
+    "target_rrf": "low_demand",
+    "target_pfd": "low_demand",
+    "target_from": "low_demand",
+    "target_pfh": "high_demand",
+}
+TARGET_KEYS = ("target", *_MODE_OF_TARGET)
+
+
+def _read_lopas(given: object, scope: Scope) -> LOPA | tuple[LOPA, ...]:
+    lopas = _LOPAS.read(given, scope)
+    if len({own.name for own in lopas}) < len(lopas):
+        raise InputError("a LOPA is named twice")
+    return lopas if isinstance(given, list | tuple) else lopas[0]
+
+
+def check_targets(given: Set[str], mode: str, problems: Problems) -> None:
+    """Note a figure to reach that is not one of this mode's."""
+    for name in (own for own in _MODE_OF_TARGET if own in given and _MODE_OF_TARGET[own] != mode):
+        problems.add(f"this is the target of a {_MODE_OF_TARGET[name]} function; see 'mode'", name)
 
 
 class SIF(Model):
@@ -35,11 +56,17 @@ class SIF(Model):
     kind = "sif"
     section = "sifs"
 
-    target: int | None = key(readers.SIL, "The SIL that it must meet.", None)
-    target_from: LOPA | None = key(LOPA.reference(), "The LOPA that sets the target.", None)
+    target: int | None = key(readers.TARGET, "The SIL that it must meet; 0 for none.", None)
+    target_rrf: float | None = key(readers.RISK_REDUCTION, "The risk reduction to reach.", None)
+    target_pfd: float | None = key(readers.REQUIRED_SHARE, "The PFDavg to stay below.", None)
+    target_pfh: float | None = key(readers.REQUIRED_RATE, "The PFH to stay below.", None)
+    target_from: LOPA | tuple[LOPA, ...] | None = key(
+        Reader(_read_lopas, _LOPAS.schema), "The LOPAs whose risk reductions it must reach.", None
+    )
+    demand_rate: Parameter | None = key(FREQUENCY.reader, "How often it is asked to act.", None)
     mode: str = key(_MODE, "Judged by its PFDavg, or by its PFH.", "low_demand")
     method: str = key(readers.one_of("exact", "iec61508"), "Or the Annex B formulas.", "exact")
-    route: str | None = key(_ROUTE, "How its architecture is assessed.", None)
+    route: str | None = key(ROUTE, "How its architecture is assessed.", None)
     mission_time: float | None = key(readers.PERIOD, "The time until it is as good as new.", None)
     trip_on_detection: bool = key(
         readers.FLAG, "Whether a detected loss of the function shuts the process down.", False
@@ -56,13 +83,15 @@ class SIF(Model):
     def needs_verdict(self) -> bool:
         return True
 
+    @property
+    def lopas(self) -> tuple[LOPA, ...]:
+        """Those of `target_from`."""
+        return (self.target_from,) if isinstance(self.target_from, LOPA) else self.target_from or ()
+
     def check(self, problems: Problems) -> None:
         if not self.subsystems:
             problems.add("a SIF needs at least one subsystem", "subsystems")
-        if self.target_from is not None and self.target is not None:
-            problems.add("this does not go with 'target'", "target_from")
-        if self.target_from is not None and self.mode != "low_demand":
-            problems.add("a LOPA sets the target of a low-demand function only", "target_from")
+        check_targets(self.given, self.mode, problems)
         if self.connections and self.method != "exact":
             problems.add("this needs the exact method", "connections")
         if self.connections:
@@ -73,13 +102,14 @@ class SIF(Model):
 
     def redesigns(self) -> list[Redesign]:
         found = []
+        if self.mode == "high_demand" and not self.trip_on_detection:
+            found.append(Redesign("trip_on_detection", self.name, _tripping))
         for name, own in self.subsystems.items():
-            if any(unit.is_certified for unit in own.layout(self.place).units):
+            units = own.layout(self.place).units
+            if any(unit.is_certified for unit in units):
                 continue
-            if own.test_interval is not None:
-                found.append(
-                    Redesign("test_interval", name, partial(_retested, name), own.test_interval)
-                )
+            longest = max(unit.get("test_interval") for unit in units)
+            found.append(Redesign("test_interval", name, partial(_retested, name), longest))
             if not (own.channels or own.vote.with_diagnostics):
                 vote = f"{own.vote.needed}oo{own.vote.channels + 1}"
                 keys = {"vote": vote} | ({} if "beta" in own.given else {"beta": ASSUMED_BETA})
@@ -89,10 +119,24 @@ class SIF(Model):
         return found
 
 
+def _tripping(sif: SIF, _: float) -> SIF:
+    return sif.replacing(trip_on_detection=True)
+
+
 def _retested(name: str, sif: SIF, interval: float) -> SIF:
-    partial_interval = sif.subsystems[name].partial_test_interval
-    also = {"partial_test_interval": min(partial_interval, interval)} if partial_interval else {}
-    return _changed(name, {"test_interval": interval, **also}, sif)
+    return _changed(name, _tested_within(interval, sif.subsystems[name]), sif)
+
+
+def _tested_within(interval: float, block: Block) -> dict[str, object]:
+    """The keys with which no test of a block, or of its parts, is further apart than this."""
+
+    def parts(blocks: tuple[Block, ...]) -> list[Block]:
+        return [own.replacing(**_tested_within(interval, own)) for own in blocks]
+
+    tests = block.given & {"test_interval", "partial_test_interval"}
+    keys: dict[str, object] = {name: min(getattr(block, name), interval) for name in tests}
+    keys |= {"each": parts(block.each)} if block.each else {}
+    return keys | ({"channels": [*map(parts, block.channels)]} if block.channels else {})
 
 
 def _changed(name: str, keys: Mapping[str, object], sif: SIF, _: float = 0) -> SIF:

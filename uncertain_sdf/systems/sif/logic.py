@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
-from typing import ClassVar
+from typing import ClassVar, NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE
-from uncertain_sdf.propagation.expression import ONE, Expression, complement
+from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement
 from uncertain_sdf.systems import laws
 from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
 from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
@@ -17,6 +17,31 @@ from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 Shares = Mapping[Effect, Expression]
 """For each effect, the share of failures that the enclosing groups' common causes have left."""
+
+
+class Turn(NamedTuple):
+    """When a channel's first test ends: at a `share` of its interval, less some hours."""
+
+    share: float = 1.0
+    hours_early: float = 0.0
+
+    def schedule(self, interval: float) -> laws.Schedule:
+        """Of its tests at this interval."""
+        first = interval * self.share - self.hours_early
+        return interval, first if first > 0 else first % interval or interval
+
+    def of_channels(self, group: Group) -> list[Turn]:
+        """Staggered channels divide the interval. Others are tested one after the other."""
+        count, times = group.vote.channels, group.channel_test_times
+        if group.block.stagger and count > 1:
+            return [self._replace(share=number / count) for number in range(1, count + 1)]
+        return [
+            self._replace(hours_early=self.hours_early + sum(times[number:]))
+            for number in range(1, count + 1)
+        ]
+
+
+IN_STEP = Turn()
 
 
 class _SubsystemLogic(EventLogic):
@@ -35,19 +60,18 @@ class _SubsystemLogic(EventLogic):
         """Of each redundant group: each channel's own failure, and their common one."""
         for name, group in subsystems.items():
             first = len(self.events)
-            self.subsystems[name] = self._group(group, name, whole, 1.0)
+            self.subsystems[name] = self._group(group, name, whole, IN_STEP)
             self.groups[name] = EventGroup(range(first, len(self.events)), self.subsystems[name])
         self.top = self.any_of(self.subsystems.values())
 
-    def _group(self, group: Group, name: str, shares: Shares, turn: float) -> int:
-        """`turn` is when the first test comes, as a share of its interval."""
+    def _group(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         count = group.vote.channels
         betas = {effect: self.failures.beta(group, effect) for effect in self.effects}
         own = {effect: shares[effect] * complement(beta) for effect, beta in betas.items()}
-        channels = []
+        channels, turns = [], turn.of_channels(group)
         for number, channel in enumerate(group.channels, 1):
             label = f"{name}.{number}" if count > 1 else name
-            own_turn = number / count if group.block.stagger and count > 1 else turn
+            own_turn = turns[number - 1]
             parts, first = [], len(self.events)
             for position, part in enumerate(channel, 1):
                 path = f"{label}.{position}" if len(channel) > 1 else label
@@ -65,10 +89,10 @@ class _SubsystemLogic(EventLogic):
         self._channels[group] = channels, together
         return self.any_of([self.at_least(self._threshold(group), channels), together])
 
-    def _unit(self, unit: Unit, name: str, shares: Shares, turn: float) -> int:
+    def _unit(self, unit: Unit, name: str, shares: Shares, turn: Turn) -> int:
         return self._causes(self.failures.of_unit(unit), name, shares, turn)
 
-    def _causes(self, causes: list[Cause], name: str, shares: Shares, turn: float = 1.0) -> int:
+    def _causes(self, causes: list[Cause], name: str, shares: Shares, turn: Turn = IN_STEP) -> int:
         return self.any_of(
             [
                 self._mode(f"{name}.{mode.label}", cause, mode, shares[cause.effect], turn)
@@ -78,7 +102,7 @@ class _SubsystemLogic(EventLogic):
             ]
         )
 
-    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: float) -> int:
+    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: Turn) -> int:
         if share.equals(0):
             return FALSE
         key = cause.rate, mode, share, turn
@@ -97,7 +121,7 @@ class _SubsystemLogic(EventLogic):
 class DangerLogic(_SubsystemLogic):
     """The function could not act if it were asked to."""
 
-    effects = (Effect.UNDETECTED, Effect.DETECTED)
+    effects = (Effect.UNDETECTED, Effect.DETECTED, Effect.ON_DEMAND)
 
     def connect(self, subsystems: Mapping[str, Group], connections: Connections) -> None:
         """Let the function need a chain of working channels, and not just one in each subsystem."""
@@ -112,7 +136,7 @@ class DangerLogic(_SubsystemLogic):
     def _threshold(self, group: Group) -> int:
         return group.vote.fault_tolerance + 1
 
-    def _group(self, group: Group, name: str, shares: Shares, turn: float) -> int:
+    def _group(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         first = group.channels[0][0]
         if isinstance(first, Unit) and first.is_certified and first.place == group.place:
             return self._unit(first, name, shares, turn)  # the figure is for the whole vote
@@ -120,15 +144,25 @@ class DangerLogic(_SubsystemLogic):
             return self._with_switchover(group, name, shares, turn)
         return super()._group(group, name, shares, turn)
 
-    def _unit(self, unit: Unit, name: str, shares: Shares, turn: float) -> int:
-        if not unit.is_certified:
-            return super()._unit(unit, name, shares, turn)
-        pfd = self.failures.value(unit, "certified_pfd", PROBABILITY)
-        return self.event(
-            f"{name}.certified", pfd, self.failures.value(unit, "certified_pfh", RATE)
-        )
+    def _unit(self, unit: Unit, name: str, shares: Shares, turn: Turn) -> int:
+        if unit.is_certified:
+            pfd = self.failures.value(unit, "certified_pfd", PROBABILITY)
+            pfh = self.failures.value(unit, "certified_pfh", RATE)
+            certified = self.event(f"{name}.certified", pfd, pfh)
+            on_demand = {Effect.ON_DEMAND: shares[Effect.ON_DEMAND]}
+            failed = self.any_of([certified, super()._unit(unit, name, on_demand, turn)])
+        else:
+            failed = super()._unit(unit, name, shares, turn)
+        return self.any_of([failed, self._under_test(unit, name, turn)])
 
-    def _with_switchover(self, group: Group, name: str, shares: Shares, turn: float) -> int:
+    def _under_test(self, unit: Unit, name: str, turn: Turn) -> int:
+        """A planned outage has no intensity: it is no failure, but others may fail meanwhile."""
+        if not unit.time_under_test:
+            return FALSE
+        schedule = turn.schedule(unit.get("test_interval"))
+        return self.event(f"{name}.under_test", laws.under_test(unit.time_under_test, *schedule))
+
+    def _with_switchover(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         """1oo2D fails when one channel is failed unseen and the other is failed or switched out.
 
         It also fails when the switch-over does. Two detected failures shut the process down.
@@ -138,8 +172,9 @@ class DangerLogic(_SubsystemLogic):
         causes = failures.of_unit(unit)
         where = group.place / "switchover_coverage"
         handed_over = failures.inputs.resolve(group.block.switchover_coverage, FRACTION, where)
-        beta, beta_d = (failures.beta(group, effect) for effect in self.effects)
-        hidden_share = {Effect.UNDETECTED: shares[Effect.UNDETECTED] * complement(beta)}
+        beta, beta_d = (failures.beta(group, own) for own in (Effect.UNDETECTED, Effect.DETECTED))
+        unseen = Effect.UNDETECTED, Effect.ON_DEMAND
+        hidden_share = {effect: shares[effect] * complement(beta) for effect in unseen}
         detected = shares[Effect.DETECTED]
         out_share = {
             Effect.DETECTED: detected * complement(beta_d) * handed_over,
@@ -148,13 +183,14 @@ class DangerLogic(_SubsystemLogic):
         stuck_share = {Effect.DETECTED: detected * complement(handed_over)}
         hidden, out, stuck = [], [], []
         first_event = len(self.events)
-        for number in (1, 2):
-            own_turn = number / 2 if group.block.stagger else turn
-            hidden.append(self._causes(causes, f"{name}.{number}", hidden_share, own_turn))
-            out.append(self._causes(causes, f"{name}.{number}", out_share))
-            stuck.append(self._causes(causes, f"{name}.{number}.switchover", stuck_share))
+        for number, own_turn in enumerate(turn.of_channels(group), 1):
+            label = f"{name}.{number}"
+            failed_unseen = self._causes(causes, label, hidden_share, own_turn)
+            hidden.append(self.any_of([failed_unseen, self._under_test(unit, label, own_turn)]))
+            out.append(self._causes(causes, label, out_share))
+            stuck.append(self._causes(causes, f"{label}.switchover", stuck_share))
         self.detected -= set(range(first_event, len(self.events)))  # none of these trips
-        common = {Effect.UNDETECTED: shares[Effect.UNDETECTED] * beta}
+        common = {effect: shares[effect] * beta for effect in unseen}
         return self.any_of(
             [
                 self.all_of([hidden[0], self.any_of([hidden[1], out[1]])]),
@@ -174,22 +210,29 @@ class TripLogic(_SubsystemLogic):
         return group.vote.needed
 
 
-def _law(cause: Cause, mode: Mode, rate: Expression, turn: float) -> tuple[Expression, Expression]:
+def _law(cause: Cause, mode: Mode, rate: Expression, turn: Turn) -> tuple[Expression, Expression]:
     """The probability of one mode of failure at each time, and its intensity."""
+    if cause.effect is Effect.ON_DEMAND:
+        return rate, ZERO
     if cause.effect is Effect.SAFE:
         down = laws.repaired_in_the_long_run(rate, mode.repair_time)
     elif cause.effect is Effect.DETECTED:
         down = laws.repaired(rate, mode.repair_time)
     elif mode.intervals:
-        schedule, *others = [(interval, interval * turn) for interval in mode.intervals]
+        schedule, *others = map(turn.schedule, mode.intervals)
         also = next((other for other in others if not _includes(schedule, other)), None)
-        down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also)
+        life = mode.life
+        if life and mode.repair_time.equals(0) and _includes(schedule, (life, life)):
+            life = None  # the test at that time has left nothing to end
+        down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also, life=life)
+    elif mode.life:
+        down = laws.periodically_tested(rate, mode.life, mode.life)
     else:
         down = laws.unrepaired(rate)
     return down, rate * complement(down)
 
 
-def _includes(frequent: tuple[float, float], rare: tuple[float, float]) -> bool:
+def _includes(frequent: laws.Schedule, rare: laws.Schedule) -> bool:
     """Whether each test of one schedule, an interval and a first time, is also one of another."""
     steps = rare[0] / frequent[0], (rare[1] - frequent[1]) / frequent[0]
-    return all(abs(step - round(step)) < 1e-9 for step in steps)
+    return round(steps[0]) >= 1 and all(abs(step - round(step)) < 1e-9 for step in steps)

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.inputs import Place
 from uncertain_sdf.systems.parameter import FRACTION, Parameter
-from uncertain_sdf.systems.sif.equipment import RATE_KEYS, Device, Equipment, check_rate_keys
+from uncertain_sdf.systems.sif.equipment import RATE_KEYS, TAGS, Device, Equipment, check_rate_keys
 from uncertain_sdf.systems.sif.vote import BETA_MULTIPLIERS, VOTE, Vote, beta_multiplier
 from uncertain_sdf.systems.spec import Reader, Scope, key
 from uncertain_sdf.uncertainty.notation import Schema
@@ -41,6 +42,11 @@ class Unit:
     def is_certified(self) -> bool:
         """Whether it has a fixed figure in place of rates."""
         return "certified_pfd" in self.settings or "certified_pfh" in self.settings
+
+    @property
+    def time_under_test(self) -> float:
+        """How long it is out of service at each proof test."""
+        return float(self.get("test_duration") or 0)
 
 
 Channel = tuple["Unit | Group", ...]
@@ -93,6 +99,17 @@ class Group:
         )
         return sum(failures[: self.vote.fault_tolerance + 1]) - 1
 
+    @cached_property
+    def channel_test_times(self) -> list[float]:
+        """How long each channel's proof test takes. Its parts are tested together."""
+        times = [max(part.time_under_test for part in own) for own in self.distinct_channels]
+        return times * (len(self.channels) // len(times))
+
+    @property
+    def time_under_test(self) -> float:
+        """How long it takes to test the channels, one after the other."""
+        return sum(self.channel_test_times)
+
 
 def _read_part(given: object, scope: Scope) -> Block:
     return Block.read(given if isinstance(given, Mapping | Block) else {"device": given}, scope)
@@ -128,6 +145,7 @@ class Block(Equipment):
     test_interval: float | None = key(readers.PERIOD, "The time between proof tests.", None)
     partial_test_interval: float | None = key(readers.PERIOD, "Between partial tests.", None)
     stagger: bool = key(readers.FLAG, "Whether the channels are tested in turn.", False)
+    tags: tuple[str, ...] | None = key(TAGS, "The plant's names for its devices.", None)
     description: str = key(readers.TEXT, "Free text.", "")
 
     def check(self, problems: Problems) -> None:
@@ -197,6 +215,7 @@ class Subsystem(Block):
                 _check_unit(part, problems)
             else:
                 _check_group(part, problems)
+        _check_time_under_test(top, problems)
 
 
 def _check_unit(unit: Unit, problems: Problems) -> None:
@@ -204,6 +223,8 @@ def _check_unit(unit: Unit, problems: Problems) -> None:
     check_rate_keys(unit.settings.keys(), problems, *path)
     interval, partial = unit.get("test_interval"), unit.get("partial_test_interval")
     if unit.is_certified:
+        if unit.time_under_test and interval is None:
+            problems.add("a test_duration needs a test_interval", *path)
         return
     if interval is None:
         problems.add("the key 'test_interval' is missing", *path)
@@ -230,6 +251,20 @@ def _check_group(group: Group, problems: Problems) -> None:
             problems.add(
                 "diverse channels need the same intervals to be staggered", *path, "stagger"
             )
+
+
+def _check_time_under_test(top: Group, problems: Problems) -> None:
+    """Each round of tests has to end before the next one starts."""
+    if problems or not top.time_under_test:
+        return
+    groups = (own for own in (top, *top.descendants()) if isinstance(own, Group))
+    turns = max(own.vote.channels if own.block.stagger else 1 for own in groups)
+    needed = (
+        max(top.channel_test_times) * turns if top.block.stagger else top.time_under_test * turns
+    )
+    intervals = (unit.get("test_interval") for unit in top.units)
+    if needed >= min(filter(None, intervals)):
+        problems.add("the tests of all channels take as long as the test_interval, or longer")
 
 
 def channel_schema() -> Schema:

@@ -9,12 +9,12 @@ from uncertain_sdf.formats.open_psa.writing import formulas, laws
 from uncertain_sdf.formats.open_psa.writing.document import Document
 from uncertain_sdf.formats.open_psa.writing.markup import Tag
 from uncertain_sdf.formats.open_psa.writing.numbers import Numbers
-from uncertain_sdf.propagation.expression import Expression
+from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
 from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
-from uncertain_sdf.systems.sif.logic import DangerLogic
+from uncertain_sdf.systems.sif.logic import DangerLogic, Turn
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.sif.function import SIF
@@ -25,10 +25,10 @@ class _Logic(DangerLogic):
     """Also keeps what each event's law was made from."""
 
     def __init__(self, failures: Failures, subsystems: Mapping[str, Group]) -> None:
-        self.origins: dict[int, tuple[Cause, Mode, Expression, float]] = {}
+        self.origins: dict[int, tuple[Cause, Mode, Expression, Turn]] = {}
         super().__init__(failures, subsystems)
 
-    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: float) -> int:
+    def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: Turn) -> int:
         if not share.equals(0):
             self.origins[len(self.events)] = cause, mode, share, turn
         return super()._mode(name, cause, mode, share, turn)
@@ -41,10 +41,11 @@ class _Logic(DangerLogic):
         rate = cause.rate * mode.share * share
         if cause.effect is Effect.DETECTED:
             return laws.repaired(numbers, rate, mode.repair_time)
-        if not mode.intervals:
-            return laws.unrepaired(numbers, rate)
-        interval = mode.intervals[0]
-        return laws.tested(numbers, rate, mode.repair_time, interval, interval * turn)
+        if mode.intervals:
+            return laws.tested(numbers, rate, mode.repair_time, *turn.schedule(mode.intervals[0]))
+        if mode.life:
+            return laws.tested(numbers, rate, ZERO, mode.life, mode.life)
+        return laws.unrepaired(numbers, rate)
 
 
 def write_sif(sif: SIF, document: Document) -> str | None:
@@ -54,11 +55,15 @@ def write_sif(sif: SIF, document: Document) -> str | None:
     units = (unit for group in groups.values() for unit in group.units)
     if any(unit.is_certified and not unit.get("certified_pfd") for unit in units):
         return "a device has a certified_pfh alone, and so no probability of failure"
+    if any(group.time_under_test for group in groups.values()):
+        return "Open-PSA has no law for channels that are out of service in turn"
     logic = _Logic(Failures(document.numbers), groups)
     if sif.connections:
         logic.connect(groups, sif.connections)
     if any(sum(p.op is Op.AGE for p in own.probability.parts()) > 1 for own in logic.events):
-        return "Open-PSA has no law for partial tests that are out of step with the proof tests"
+        return (
+            "Open-PSA has no law for tests out of step, or for replacements that cut repairs short"
+        )
 
     container = document.container(sif.name, sif.description)
     subsystems = {} if sif.connections else logic.subsystems

@@ -22,6 +22,10 @@ from uncertain_sdf.uncertainty.units import YEAR, as_duration
 _KEYS_NOT_HELD = (
     "target",
     "target_from",
+    "target_rrf",
+    "target_pfd",
+    "target_pfh",
+    "demand_rate",
     "route",
     "max_spurious_trip_rate",
     "required_reliability",
