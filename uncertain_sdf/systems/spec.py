@@ -6,7 +6,7 @@ from __future__ import annotations
 
 import copy
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -243,10 +243,14 @@ class Spec:
     def replacing(self, **keys: object) -> Self:
         """A copy with other values for some keys, checked like any other."""
         changed = copy.copy(self)
-        changed._fill(
-            {name: getattr(self, name) for name in self.keys if name in self.given} | keys, {}
-        )
+        changed._fill(self.stated(self.keys) | keys, {})
         return changed
+
+    def stated(self, names: Iterable[str]) -> dict[str, object]:
+        """Those of these keys that were given, fit to be read again: a number keeps its unit."""
+        values = {name: getattr(self, name) for name in names if name in self.given}
+        numbers = (name for name, own in values.items() if isinstance(own, float))
+        return values | {name: self.typed[name] for name in numbers if name in self.typed}
 
     def _with(self, **attributes: object) -> Self:
         """A copy with other attributes, which the caller vouches for."""

@@ -13,6 +13,7 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Examiner, Solution
 from uncertain_sdf.systems.parameter import Parameter
+from uncertain_sdf.uncertainty.value import Interval, Value
 
 
 @dataclass(frozen=True)
@@ -77,7 +78,7 @@ class DesignFormulation:
             caveat = "cheaper designs were ruled out by sampling"
         self.inputs.warnings |= dict.fromkeys((chosen or search.analysed(nearest)).doubts)
 
-        nominal = {name: Parameter("", own.value.nominal) for name, own in self.inputs.used.items()}
+        nominal = {name: _at_nominal(own.value) for name, own in self.inputs.used.items()}
         plainly = replace(judge, adjustments=replace(judge.adjustments, values=nominal))
         limit = screen.at_nominal_values(plainly(any_design).verdict.target)
         conventional = Search(options, limit, plainly, budget).cheapest([])
@@ -92,6 +93,12 @@ class DesignFormulation:
             ),
             math.prod(map(len, options)),
         )
+
+
+def _at_nominal(value: Value) -> Parameter:
+    point = Interval(value.nominal, value.nominal)
+    point.dimension = value.dimension
+    return Parameter("", point)
 
 
 def _front(candidates: list[Candidate | None], confidence: float) -> tuple[Candidate, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement, islice, product
 
@@ -30,15 +30,6 @@ _OF_SIF = (
     "trip_on_detection",
     "max_spurious_trip_rate",
 )
-
-
-def _stated(spec: Spec, names: Iterable[str]) -> dict[str, object]:
-    """Those of these keys that it states, as they were typed if that is known."""
-    given = (name for name in names if name in spec.given)
-    return {
-        name: spec.typed.get(name, own) if isinstance(own := getattr(spec, name), float) else own
-        for name in given
-    }
 
 
 class Choices(Spec):
@@ -102,7 +93,7 @@ class Choices(Spec):
             if len({*devices}) > 1
             else {"device": devices[0]}
         )
-        shared = _stated(self, Subsystem.keys)
+        shared = self.stated(Subsystem.keys)
         return Subsystem(vote=vote, test_interval=as_duration(interval), **made_of, **shared)
 
 
@@ -176,7 +167,7 @@ class Design(Model):
         self, subsystems: Mapping[str, Subsystem], connections: Connections | None = None
     ) -> SIF:
         """The function with these subsystems. Its values have the names that they have here."""
-        keys = _stated(self, _OF_SIF)
+        keys = self.stated(_OF_SIF)
         keys |= {"mission_time": as_duration(self.mission_time), "subsystems": subsystems}
         keys |= {"connections": connections} if connections else {}
         return SIF.read(keys, {}, name=self.name, home=self.place)

@@ -196,13 +196,18 @@ def _quantity(key: str, origin: Origin, text: str) -> Stated:
     if doubt and not ends[-1].number.strip("0.") and key.startswith("beta"):
         origin.warn("a beta of 0 leaves out all common causes")
         doubt = ""
+    other_units = () if ends[-1].unit or confirmed else plausibility.other_units(key, ends[-1])
+    if other_units and key in PERIODS:
+        column = origin.table.columns[origin.column]
+        cause = f"numbers with no unit under '{column.heading}' are taken as hours"
+        origin.table.source.warnings.append(origin.table.source.problem(cause))
     values = _beyond(sign, key, origin, ends) if sign else [*map(str, ends)]
     return Stated(
         values if len(values) > 1 else values[0],
         origin,
         (origin.doubt(f"{doubt}; correct it or its unit, or write 'confirmed' after it"),)
         * bool(doubt),
-        () if ends[-1].unit or confirmed else plausibility.other_units(key, ends[-1]),
+        other_units,
     )
 
 
