@@ -8,6 +8,9 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.styles import Font
 
 import uncertain_sdf as usdf
 from tests.support import close, faults, sif_result
@@ -395,3 +398,53 @@ def test_other_kinds_of_workbook(tmp_path, name, content):
     with zipfile.ZipFile(tmp_path / "list.ods", "w") as archive:
         archive.writestr(name, content)
     assert "save it as XLSX" in faults(tmp_path / "list.ods")[0][1]
+
+
+@pytest.mark.parametrize("row", ["1200||3/12", "1200||1/12", "4000/2500||12", "1/2500||12"])
+def test_a_stroke_between_two_figures_is_no_division(book, row):
+    assert len(faults(book(f"{HEAD}\nS|2|20|valve|1oo1|{row}"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("Required SIF PFD|IPL", "0.002|0.1"),
+        ("Total RRF required|IPL", "500|0.1"),
+        ("IPL 2 description|IPL 2 PFD", "SIF S, high level|0.01"),
+        ("IPL (not credited)", "0.1"),
+        ("Proposed IPL", "0.1"),
+        ("Häufigkeit nach IPL", "0.01"),
+        ("PSV set pressure [barg]", "0.1"),
+        ("Environment", "1e-6"),
+        ("Klep|Dijk", "0.1|0.1"),
+    ],
+)
+def test_what_is_no_layer_earns_no_met(book, headings, cells):
+    sheet = f"SIF|IEF [/y]|TMEL [/y]|{headings}\nS|0.01|1e-5|{cells}"
+    assert result(book(LIST, LOPA=sheet)).decision != "met"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        f"Demand mode:|High\n{LIST}",
+        f"Trip S, RRF 500\n{LIST}",
+        f"Route 1H\n{LIST}",
+        f"{HEAD}|Required RRF\n{VALVE}\nTotal||||||||500",
+        f"{HEAD}|tags\n{VALVE}\n||||||||XV-2",
+        f"{HEAD}|Certified SIL (1oo2)\n{VALVE}|3",
+        "SIF|SIL|TI [y]|Sensor vote|Sensor LDU [FIT]|FE vote|FE LDU [FIT]\nS|2|1|1oo1|100",
+    ],
+)
+def test_what_would_be_lost_is_a_doubt(book, text):
+    assert the_doubt(book(text))
+
+
+def test_raised_digits_and_lines_through_a_cell(book):
+    path = book(f"{HEAD}|Required RRF\n{VALVE}|1")
+    made = openpyxl.load_workbook(path)
+    made.active["I2"] = CellRichText("10", TextBlock(InlineFont(vertAlign="superscript"), "3"))
+    made.active["F2"].font = Font(strike=True)
+    made.save(path)
+    assert result(path).verdict.binding.required == close((1000, 1000))
+    assert "struck through" in the_doubt(path)

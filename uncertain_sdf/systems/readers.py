@@ -100,7 +100,7 @@ def read_confidence(given: object, scope: Scope | None = None) -> float:
 
 def read_sil(given: object, scope: Scope | None = None) -> int:
     """A safety integrity level, as `2` or `SIL 2`."""
-    match = re.fullmatch(r"(?:sil[\s_-]*)?([1-4])(?:[.,]0+)?", tidy(str(given)).lower())
+    match = re.fullmatch(r"(?:sil[\s_-]*)?([1-4])(?:[.,]0+)?(?:e\+?0+)?", tidy(str(given)).lower())
     if match is None:
         raise InputError(f"expected a SIL from 1 to 4, not {describe(given)}")
     return int(match[1])

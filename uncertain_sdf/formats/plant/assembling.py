@@ -12,9 +12,10 @@ from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem, Problems, 
 from uncertain_sdf.formats.plant import subsystems
 from uncertain_sdf.formats.plant.cells import Origin, Record, Stated
 from uncertain_sdf.formats.plant.functions import Function, Functions
+from uncertain_sdf.formats.plant.layers import Layer
 from uncertain_sdf.formats.plant.layouts import DEVICES, KEYS, LITERAL, SCENARIOS, key_of
 from uncertain_sdf.formats.plant.library import Library, Part, spelling
-from uncertain_sdf.formats.plant.scenarios import Layer, Scenario, read_scenarios
+from uncertain_sdf.formats.plant.scenarios import Scenario, read_scenarios
 from uncertain_sdf.formats.tables.table import Table
 
 Tree = dict[str, Any]
@@ -29,18 +30,21 @@ class Data:
     origins: dict[KeyPath, Origin] = field(default_factory=dict)
     faulty: set[KeyPath] = field(default_factory=set)
     stated: list[Stated] = field(default_factory=list)
+    doubts: list[Doubt] = field(default_factory=list)
 
     def plain(self, item: Any, path: KeyPath = ()) -> Any:
         """`item`, which stands at `path`."""
         if isinstance(item, Stated):
             self.origins[path] = item.origin
             self.stated.append(item)
+            self.doubts += item.doubts
             if (unit := self.units.get(key_of(item.origin.column))) not in item.other_units:
                 return item.value
             is_range = isinstance(item.value, list)
             return [f"{own} {unit}" for own in item.value] if is_range else f"{item.value} {unit}"  # type: ignore[attr-defined]
         if isinstance(item, Record):
             self.origins[path] = item.origin
+            self.doubts += item.doubts
             self.faulty |= {path, path[:2], path[:4]} if item.is_faulty else set()
             return self.plain(item.as_data(), path)
         if isinstance(item, dict):
@@ -195,10 +199,12 @@ class Plant:
         guesses: dict[Layer, None] = {
             layer: None for own in tree["lopas"].values() for layer, _ in own.factors.values()
         }
-        for layer in guesses:
-            if layer.doubt is not None:
-                lopas = {key: own.as_data(layer) for key, own in tree["lopas"].items()}
-                yield layer.doubt, Data().plain(tree | {"lopas": lopas})
+        doubted = [(own.doubt, own) for own in guesses if own.doubt is not None]
+        ways = [(doubt, [layer]) for doubt, layer in doubted]
+        ways += [(doubted[0][0], [layer for _, layer in doubted])] if len(doubted) > 1 else []
+        for doubt, left_out in ways:
+            lopas = {key: own.as_data(left_out) for key, own in tree["lopas"].items()}
+            yield doubt, Data().plain(tree | {"lopas": lopas})
         used = (
             {lopa for own in self._lopas_of.values() for lopa in own}
             if self._perhaps_of[name]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
 from uncertain_sdf.errors import Doubt, InputError, Problem, Problems
@@ -20,7 +20,10 @@ from uncertain_sdf.uncertainty.units import Dimension, find_unit
 
 _COUNTS = ("target_rrf", "cost", "test_cost", "failures")
 _LISTS = ("tags", "target_from", "each")
-_MAY_NOT_APPLY = ("beta", "partial_", "stagger", "device", "tags", "switchover", "channel", "layer")
+_MAY_NOT_APPLY = (
+    *("beta", "partial_", "stagger", "device", "tags", "switchover", "channel", "layer"),
+    *("target_", "max_", "demand_", "certified_", "useful_life", "test_duration", "on_demand"),
+)
 _AT_MOST, _AT_LEAST = "<≤", ">≥"
 
 
@@ -94,6 +97,7 @@ class Record:
     keys: Keys = field(default_factory=dict)
     is_faulty: bool = False
     """Whether a cell could not be read, so that what is missing needs no message of its own."""
+    doubts: list[Doubt] = field(default_factory=list, kw_only=True)
 
     @classmethod
     def read(
@@ -148,7 +152,14 @@ def between(low: Stated | None, high: Stated | None) -> Stated | None:
 
 def read_cell(key: str, origin: Origin) -> Stated | None:
     """One cell of the column for `key`. None if it says that the key does not apply."""
-    text = origin.table.text(origin.row, origin.column)
+    stated = _read_text(key, origin, origin.table.text(origin.row, origin.column))
+    if stated is None or not origin.row[origin.column].is_struck:
+        return stated
+    doubt = origin.doubt("this is struck through, and yet is read; delete it, or remove the line")
+    return replace(stated, doubts=(*stated.doubts, doubt))
+
+
+def _read_text(key: str, origin: Origin, text: str) -> Stated | None:
     if key.startswith(_MAY_NOT_APPLY) and key != "beta_multiplier" and says_nothing(text):
         return None
     if key in DIMENSIONS or key in _COUNTS or key == "layer":
@@ -191,6 +202,10 @@ def _quantity(key: str, origin: Origin, text: str) -> Stated:
     typed = origin.table.ends(origin.row, origin.column, text, may_be_range=True)
     if not typed:
         raise origin.error(f"expected a number, not '{text}'")
+    if len(typed) > 1 and key not in UNCERTAIN and key != "layer":
+        raise origin.error("this is a decision, not an unknown: give one number")
+    if "/" in typed[0].unit and DIMENSIONS.get(key) is Dimension.DURATION:
+        raise origin.error(f"expected one time, not '{text}'")
     ends = [_in_known_unit(key, origin, own) for own in typed]
     doubt = "" if confirmed else plausibility.doubt(key, typed[-1], ends[-1])
     if doubt and not ends[-1].number.strip("0.") and key.startswith("beta"):

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.plant.cells import Origin, Record, Stated
 from uncertain_sdf.formats.plant.layouts import LEADING_RATES, PART_KEYS, SIF_KEYS, key_of
-from uncertain_sdf.formats.plant.library import Part, spelling
+from uncertain_sdf.formats.plant.library import Part, leave_conditional_certificates, spelling
 from uncertain_sdf.formats.plant.rates import settle_rates
 from uncertain_sdf.formats.tables import unread
-from uncertain_sdf.formats.tables.header import Column
+from uncertain_sdf.formats.tables.header import Column, split_unit
 from uncertain_sdf.formats.tables.layout import Clarity
 from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.systems.readers import read_period, read_target
+from uncertain_sdf.systems.sif.function import TARGET_KEYS
 
 _OF_EITHER = ("description", "route", "useful_life", "tags", "source")
 """Keys of a subsystem that a row may also state of its whole function."""
@@ -51,11 +52,12 @@ class Functions:
     def read(self, table: Table) -> None:
         """One sheet. A function may run on from the sheet before."""
         _keep_only_groups_that_are_subsystems(table)
+        leave_conditional_certificates(table)
         names = {group: table.names_in(group) for group in ("", *table.groups)}
         for row in table.rows():
             with self.problems.at():
                 if "sif" in row and _is_remark(row):
-                    table.source.warnings.append(table.problem("taken as a remark", row["sif"]))
+                    _note_remark(Origin(table, row, "sif"))
                 else:
                     self._read_row(Origin(table, row), names)
 
@@ -80,10 +82,16 @@ class Functions:
             self._spread(ungrouped, list(parts.values()))
         elif ungrouped.is_faulty or ungrouped.keys.keys() - {*_OF_EITHER}:
             function.parts.append(ungrouped)
+        elif len(function.rows) > 1 and ungrouped.keys.keys() & {"tags", "description"}:
+            cause = "this row names something, but gives no data for it; fill it in, or delete it"
+            function.doubts.append(origin.doubt(cause))
         for group, part in parts.items():
             if part.keys or part.is_faulty:
                 part.keys.setdefault("subsystem", Stated(group, origin))
                 function.parts.append(part)
+            elif len(function.rows) == 1 and _is_forgotten(origin, group):
+                cause = f"this has no {group}; fill in those columns, or write '-' in one of them"
+                function.doubts.append(origin.doubt(cause))
 
     def _part(self, origin: Origin, names: dict[str, str]) -> Part:
         record = Record.read(origin, names, PART_KEYS, self.problems)
@@ -112,7 +120,7 @@ class Functions:
         sif = table.columns["sif"].meaning
         is_split = len(here) > 1 and all(len(own.rows) == 1 for own in here) and not table.groups
         for column in (own for own in table.unread if not unread.is_harmless(own.heading)):
-            if _fits_the_targets(table, column, here):
+            if not split_unit(column.heading)[1] and _fits_the_targets(table, column, here):
                 table.suspect(
                     column, "its numbers fit the targets as risk reductions", "target_rrf"
                 )
@@ -209,6 +217,23 @@ def _fits_the_targets(table: Table, column: Column, functions: list[Function]) -
 def _groups_rows(table: Table, column: Column) -> bool:
     texts = [own.text for own in table.cells_in(column)]
     return 0 < len({*texts}) < len(table.cells_in(table.columns["sif"]))
+
+
+def _is_forgotten(origin: Origin, group: str) -> bool:
+    """A numbered group, such as a second valve, is one that a function may well not have."""
+    table = origin.table
+    positions = {table.columns[own].position for own in table.names_in(group).values()}
+    return not group[-1].isdecimal() and positions.isdisjoint(table.sheet.rows[origin.line])
+
+
+def _note_remark(origin: Origin) -> None:
+    if targets := [own for own in origin.row if own in TARGET_KEYS]:
+        cause = "this row is taken as a total, so its target is not read; move it to its SIF's row"
+        origin.table.source.warnings.append(origin._replace(column=targets[0]).doubt(cause))
+    else:
+        origin.table.source.warnings.append(
+            origin.table.problem("taken as a remark", origin.row["sif"])
+        )
 
 
 def _is_remark(row: Row) -> bool:

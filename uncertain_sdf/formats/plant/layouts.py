@@ -89,7 +89,9 @@ def _lists_functions(columns: Mapping[str, Clarity]) -> bool:
 
 
 def _lists_devices(columns: Mapping[str, Clarity]) -> bool:
-    return "vote" not in columns and not LEADING_RATES.isdisjoint(map(key_of, columns))
+    """A part of a SIF list that lacks the column `sif` is no library."""
+    is_list = "vote" in columns and columns.keys() & {"subsystem", "test_interval"}
+    return not is_list and not LEADING_RATES.isdisjoint(map(key_of, columns))
 
 
 def _lists_scenarios(columns: Mapping[str, Clarity]) -> bool:
@@ -107,7 +109,7 @@ FUNCTIONS = _layout(
 )
 DEVICES = _layout(
     "a device library",
-    (*DEVICE_KEYS, "vote"),
+    (*DEVICE_KEYS, "vote", "subsystem"),
     "device",
     word="devices",
     last_resorts={"device": "device_names"},

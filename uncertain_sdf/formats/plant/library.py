@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.formats.plant.cells import Keys, Origin, Record, Stated
-from uncertain_sdf.formats.plant.layouts import DEVICE_KEYS, USUAL_FOR_A_DEVICE
+from uncertain_sdf.formats.plant.layouts import DEVICE_KEYS, USUAL_FOR_A_DEVICE, key_of
 from uncertain_sdf.formats.plant.rates import settle_rates
 from uncertain_sdf.formats.tables.table import Table
 from uncertain_sdf.systems.sif.equipment import RATE_KEYS, Equipment
@@ -31,6 +31,14 @@ def spelling(name: str) -> str:
     return name.casefold().replace(" ", "")
 
 
+def leave_conditional_certificates(table: Table) -> None:
+    """`Certified SIL (1oo2)` does not hold for every vote."""
+    for name, column in list(table.columns.items()):
+        if key_of(name) == "certified_sil" and column.unit and column.entry is None:
+            table.leave_unread(name)
+            table.suspect(table.unread[-1], "it holds under a condition that is not checked")
+
+
 class Library:
     """`devices` holds each by name."""
 
@@ -42,8 +50,9 @@ class Library:
 
     def read(self, table: Table) -> None:
         """A sheet with a row for each device."""
-        if "vote" in table.columns:
-            table.leave_unread("vote")
+        for name in table.columns.keys() & {"vote", "subsystem"}:
+            table.leave_unread(name)
+        leave_conditional_certificates(table)
         for row in table.rows():
             origin = Origin(table, row)
             with self.problems.at():

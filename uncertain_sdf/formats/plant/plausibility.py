@@ -60,6 +60,8 @@ def doubt(key: str, typed: Written, found: Written) -> str:
             return "0 says that it never fails"
     elif key == "initiating_frequency" and number == 0:
         return "0 says that it never happens"
+    elif key == "tolerable_frequency" and number * YEAR >= 1:
+        return "a harm that may occur every year is implausible"
     if key.startswith("lambda") or key == "certified_pfh":
         is_scaled = number and not typed.unit and _number(typed) / number > 1e5
         if 0 < number < LOWEST_RATE or (is_scaled and _number(typed) < 1e-3):

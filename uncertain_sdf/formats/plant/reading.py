@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 
 from uncertain_sdf.analysis.study import Study
-from uncertain_sdf.errors import Doubt, InputError, Problem
+from uncertain_sdf.errors import Doubt, InputError, Problem, warnings_and_doubts
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.plant.assembling import Data, Plant
 from uncertain_sdf.formats.plant.layouts import DEVICES, FUNCTIONS, LITERAL, SCENARIOS
@@ -56,7 +56,8 @@ def _literal_reading(source: Source, error: InputError) -> Study | None:
         Doubt.of(replace(own, cause=f"{own.cause}; until that is mended, {_ONLY_NAMES}"))
         for own in faults[:MOST_FAULTS_AS_DOUBTS]
     )
-    source.warnings, source.sheets = [*doubts, *again.warnings], again.sheets
+    source.warnings = [*doubts, *warnings_and_doubts(again.warnings)[0]]
+    source.sheets = again.sheets
     return study
 
 
@@ -115,6 +116,6 @@ def _add_doubts(study: Study, plant: Plant, name: str) -> None:
     for doubt, data in plant.other_readings(name, as_read):
         with suppress(InputError):  # then that is not what was meant
             others.append(OtherReading(read_study(data).models[name], doubt))
-    doubts = dict.fromkeys(doubt for own in as_read.stated for doubt in own.doubts)
+    doubts = dict.fromkeys(as_read.doubts)
     if doubts or others:
         study.models[name] = study.models[name].doubted(doubts, others)

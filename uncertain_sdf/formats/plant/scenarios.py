@@ -4,10 +4,8 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
 
 from uncertain_sdf.errors import Doubt, InputError, Problems
 from uncertain_sdf.formats.plant.cells import (
@@ -15,27 +13,15 @@ from uncertain_sdf.formats.plant.cells import (
     Origin,
     Record,
     Stated,
-    between,
-    read_cell,
     says_nothing,
 )
+from uncertain_sdf.formats.plant.layers import Layer, take_layers
 from uncertain_sdf.formats.plant.layouts import FREQUENCIES
-from uncertain_sdf.formats.tables import unread, vocabulary
-from uncertain_sdf.formats.tables.header import Column, split_unit
+from uncertain_sdf.formats.tables import vocabulary
 from uncertain_sdf.formats.tables.table import Table
-from uncertain_sdf.uncertainty.units import read_number
 
 _KEYS = ("scenario", "sif", "cause", "description", "source", *FREQUENCIES)
-_FILLERS = {"p", "pfd", "pfdavg", "rrf", "probability"}
-
-
-class Layer(NamedTuple):
-    """The column of a layer or a modifier, or its two columns for a range."""
-
-    section: str
-    columns: tuple[str, ...]
-    doubt: Doubt | None = None
-    """If only its numbers suggest that it is one: for where that matters."""
+_REQUIREMENTS = {"rrf": "target_rrf", "pfd": "target_pfd", "pfdavg": "target_pfd", "sil": "target"}
 
 
 @dataclass(eq=False)
@@ -53,20 +39,21 @@ class Scenario(Record):
     targets: Keys = field(default_factory=dict)
     factors: dict[str, tuple[Layer, Stated]] = field(default_factory=dict)
 
-    def as_data(self, without: Layer | None = None) -> dict[str, object]:
+    def as_data(self, without: Container[Layer] = ()) -> dict[str, object]:
         """As a study file has it."""
         sections: dict[str, Keys] = defaultdict(dict)
         for name, (layer, stated) in self.factors.items():
-            if layer != without:
+            if layer not in without:
                 sections[layer.section][name] = stated
         return {**self.keys, **sections}
 
 
 def read_scenarios(table: Table, problems: Problems) -> Iterator[Scenario]:
-    """A row with no scenario of its own is a further cause of the one above."""
+    """A row with no other scenario of its own is a further cause of the one above."""
     if "vote" in table.columns:
         table.leave_unread("vote")
-    layers, names, above, last_sif = _take_layers(table), table.names_in(""), Keys(), ""
+    _take_requirements(table)
+    layers, names, above, last_sif = take_layers(table), table.names_in(""), Keys(), ""
     for row in table.rows():
         origin = Origin(table, row)
         record = Record.read(origin, names, _KEYS, problems)
@@ -74,7 +61,8 @@ def read_scenarios(table: Table, problems: Problems) -> Iterator[Scenario]:
             continue  # the title of some rows
         keys, sif = record.keys, table.columns.get("sif")
         is_empty = sif is not None and sif.position not in table.sheet.rows[origin.line]
-        if "scenario" not in keys and ("scenario" in table.columns or is_empty):
+        is_repeated = "scenario" in above and record.text("scenario") == above["scenario"].value
+        if is_repeated or ("scenario" not in keys and ("scenario" in table.columns or is_empty)):
             carried = ("scenario", "tolerable_frequency", *["sif"] * is_empty)
             keys = {name: above[name] for name in carried if name in above} | keys
         above = dict(keys)
@@ -87,11 +75,25 @@ def read_scenarios(table: Table, problems: Problems) -> Iterator[Scenario]:
         scenario.targets = _worked_out(origin, names, problems)
         for name, layer in layers.items():
             try:
-                if stated := _probability(origin, layer):
+                if stated := layer.probability(origin):
                     scenario.factors[name] = layer, stated
             except InputError as error:
                 problems += error.problems
+        if "sif" in keys and (doubt := _credits_itself(origin, str(keys["sif"].value))):
+            scenario.doubts.append(doubt)
         yield scenario
+
+
+def _take_requirements(table: Table) -> None:
+    """A heading such as `Required SIF PFD`, whatever its other words."""
+    for column in list(table.unread):
+        words = vocabulary.words(column.heading)
+        keys = [key for word, key in _REQUIREMENTS.items() if word in words]
+        if keys and column.entry is None and vocabulary.mentions(column.heading, "required"):
+            if keys[0] in table.columns:
+                table.suspect(column, "it states a requirement, as another column does", keys[0])
+            else:
+                table.take(column, keys[0], "")
 
 
 def _as_lopa(keys: Keys) -> Keys:
@@ -111,100 +113,12 @@ def _worked_out(origin: Origin, names: dict[str, str], problems: Problems) -> Ke
     return Record.read(stating, names, ("target", "target_rrf", "target_pfd"), problems).keys
 
 
-def _probability(origin: Origin, layer: Layer) -> Stated | None:
-    present = [origin._replace(column=own) for own in layer.columns if own in origin.row]
-    if len(present) == 1 < len(layer.columns):
-        raise present[0].error("give both ends of this range")
-    ends = [read_cell("layer", own) for own in present]
-    stated = between(*ends) if len(ends) > 1 else next(iter(ends), None)
-    if stated is None or not _holds_factors(origin.table.columns[layer.columns[0]].heading):
-        return stated
-    with suppress(InputError, ZeroDivisionError):
-        factors = stated.value if isinstance(stated.value, list) else [stated.value]
-        inverse = [repr(1 / read_number(own).number) for own in reversed(factors)]
-        return replace(stated, value=inverse if len(inverse) > 1 else inverse[0])
-    raise stated.origin.error("expected a risk reduction factor, from 1 up")
-
-
-def _holds_factors(heading: str) -> bool:
-    return "rrf" in vocabulary.words(heading)
-
-
-def _take_layers(table: Table) -> dict[str, Layer]:
-    """The columns of probabilities, by name. Two that differ by `low` and `high` are a range."""
-    by_words: dict[tuple[str, ...], list[tuple[Column, Layer]]] = defaultdict(list)
-    for column in list(table.unread):
-        if layer := _as_layer(table, column):
-            ends = vocabulary.listed("low") | vocabulary.listed("high")
-            words = [
-                w for w in vocabulary.words(split_unit(column.heading)[0]) if w not in _FILLERS
-            ]
-            key = tuple(w for w in words if w not in ends) or (str(column.position),)
-            by_words[key].append((column, layer))
-    layers: dict[str, Layer] = {}
-    for found in by_words.values():
-        columns = [column for column, _ in found]
-        is_low = [vocabulary.mentions(own.heading, "low") for own in columns]
-        is_high = [vocabulary.mentions(own.heading, "high") for own in columns]
-        if len(found) == 2 and is_low == is_high[::-1] and is_low[0] != is_low[1]:
-            columns.sort(key=lambda own: vocabulary.mentions(own.heading, "high"))
-        elif len({own.heading for own in columns}) > 1 and not all(own.entry for own in columns):
-            for column in columns[1:]:
-                table.suspect(column, f"it may repeat '{columns[0].heading}'", "layer")
-            columns, found = columns[:1], found[:1]
-        elif len(found) > 1:
-            for number, (column, layer) in enumerate(found, 1):
-                name = f"{split_unit(column.heading)[0]} {number}"
-                layers[name] = layer._replace(columns=(_take(table, column, layer, name),))
-            continue
-        name, layer = (
-            split_unit(columns[0].heading)[0] or f"column {columns[0].position}",
-            found[0][1],
-        )
-        taken = tuple(
-            _take(table, own, layer, split_unit(own.heading)[0] or name) for own in columns
-        )
-        layers[name] = layer._replace(columns=taken)
-    return layers
-
-
-def _take(table: Table, column: Column, layer: Layer, name: str) -> str:
-    stated = split_unit(column.entry.meaning)[1] if column.entry else ""
-    name = f"{layer.section.removesuffix('s')} {name}"
-    table.take(column, name, stated or split_unit(column.heading)[1])
-    return name
-
-
-def _as_layer(table: Table, column: Column) -> Layer | None:
-    """To count a column that is no layer would lower the required risk reduction."""
-    stem, unit = split_unit(column.heading)
-    if column.entry is not None:
-        said = split_unit(column.entry.meaning)[0].lower()
-        if said not in ("layer", "modifier"):
-            choices = [*table.layout.columns, "layer", "modifier"]
-            raise column.entry.error(f"is not a column of {table.layout.noun}", choices)
-        return Layer(f"{said}s", ())
-    cells = [own for own in table.cells_in(column) if not says_nothing(own.text)]
-    figures = [unread.figures_in(f"{own.text} {own.suffix}".strip()) for own in cells]
-    known = [own for own in ("modifiers", "layers") if vocabulary.mentions(stem, own)]
-    if not (any(figures) or (known and not cells)) or unread.is_harmless(stem):
-        return None
-    if vocabulary.mentions(stem, "derived"):
-        table.pass_over(column, "not read: it is worked out from the others")
-        return None
-    are_shares = all(
-        (own or unit) == "%" or (not own and number <= 1)
-        for ends in figures
-        for number, own in ends
-    )
-    if unit not in ("", "%") or not (are_shares or (known and _holds_factors(stem))):
-        if known:
-            table.suspect(column, "it is named as a layer is, but holds no probabilities", "layer")
-        return None
-    if known:
-        return Layer(known[0], ())
-    cause = (
-        f"the column '{column.heading}' is taken as a layer, which matters; "
-        + table.file.how_to(table.name_of(column), "layer", "modifier")
-    )
-    return Layer("layers", (), Doubt.of(table.problem(cause, table.heading_of(column))))
+def _credits_itself(origin: Origin, sif: str) -> Doubt | None:
+    """A worksheet may list the function among the layers, where it would set its own target."""
+    table, name = origin.table, rf"(?i)(?<![\w-]){re.escape(sif)}(?![\w-])"
+    for column in table.unread:
+        cell = table.sheet.rows[origin.line].get(column.position)
+        if cell and vocabulary.mentions(column.heading, "layers") and re.search(name, cell.text):
+            cause = f"{sif} seems to be credited as a layer of its own LOPA; clear that layer"
+            return Doubt.of(table.problem(cause, cell))
+    return None

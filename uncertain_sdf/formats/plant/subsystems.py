@@ -85,6 +85,9 @@ def _require_distinct(parts: Sequence[Part]) -> None:
 def assemble(parts: Sequence[Part], for_all: Sequence[str] = ()) -> Assembly:
     """One subsystem. The keys `for_all` are passed on from its first row, beside the usual ones."""
     whole = Assembly(parts[0].origin, is_faulty=any(own.is_faulty for own in parts))
+    whole.doubts = [
+        doubt for own in parts if "subsystem" in own.keys for doubt in own.keys["subsystem"].doubts
+    ]
     for key in _OF_THE_VOTE:
         stated = [own.keys[key] for own in parts if key in own.keys]
         if not stated and _is_redundant(whole):

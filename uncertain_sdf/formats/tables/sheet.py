@@ -21,6 +21,13 @@ class Cell(NamedTuple):
     """Why it cannot be read, which matters only if its column is used."""
     suffix: str = ""
     """The text that its number format shows after the number."""
+    is_struck: bool = False
+    """Whether a line runs through it."""
+
+    @property
+    def shown(self) -> str:
+        """With its suffix."""
+        return f"{self.text} {self.suffix}".strip()
 
     @property
     def letters(self) -> str:

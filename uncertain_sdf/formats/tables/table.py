@@ -46,7 +46,7 @@ class Table:
         self._suspected: dict[Column, tuple[str, ...]] = {}
         self._headings = {at: cell.text for at, cell in self.sheet.rows[header.row].items()}
         self._titles = [row for row in self.sheet.rows if row < min([header.row, *header.tiers])]
-        self._last_heading = header.row
+        self._tiers, self._last_heading = header.tiers, header.row
         for column, earlier in header.repeated:
             cause = f"'{column.heading}' and '{earlier.heading}' are the same column"
             self.problems.append(self.problem(cause, self.heading_of(column)))
@@ -94,7 +94,7 @@ class Table:
         table = copy.copy(self)
         table.sheet, table.header, table._last_heading = sheet, first_row - 1, first_row - 1
         table.columns, table.unread = dict(self.columns), list(self.unread)
-        table._passed_over, table._suspected = dict(self._passed_over), {}
+        table._passed_over, table._suspected, table._tiers = dict(self._passed_over), {}, []
         table.problems, table._titles = Problems(), [row for row in sheet.rows if row < first_row]
         vars(table).pop("_points_are_decimal", None)
         return table
@@ -209,8 +209,11 @@ class Table:
             cause = f"its format shows '{shown}', which is no known unit; type the unit in the cell"
             self.source.warnings.append(Doubt.of(self.problem(cause, cell, name)))
         shown = shown if read_unit(shown) or shown.lower() == "m" else ""
-        if found.unit and heading == "%":  # 1 in 10 is not 0.1 %
-            heading = ""
+        if found.unit and (own := read_unit(found.unit)) and not own.name:
+            per = read_unit(heading)
+            if found.number != "1" or (heading not in ("", "%") and not (per and per.name == "/y")):
+                return found  # `3/12` is two figures, and not a quarter
+            heading = heading.strip("%")  # nor is 1 in 10 a tenth of a per cent
         for text in filter(None, (found.unit or shown, heading)):
             unit = read_unit(text)
             found = found.in_unit(unit) if unit else found._replace(unit=text)
@@ -245,10 +248,10 @@ class Table:
             noted.append(
                 self.problem("its column has no heading, and is not used", self.heading_of(column))
             )
-        for row in self._titles:
-            if cell := unread.labelled_input(list(self.sheet.rows[row].values())):
-                cause = "this stands above the header, and is not read; move it into a column"
-                noted.append(Doubt.of(self.problem(cause, cell)))
+        above = [unread.setting_in_title([*self.sheet.rows[own].values()]) for own in self._titles]
+        above += [unread.labelled_input([*self.sheet.rows[own].values()]) for own in self._tiers]
+        cause = "this stands above the header, and is not read; move it into a column, or remove it"
+        noted += (Doubt.of(self.problem(cause, cell)) for cell in above if cell)
         meanings = {own: name for name, own in self.columns.items()} | self._passed_over
         meanings |= dict.fromkeys(harmless, "not read") | dict.fromkeys(doubts, "not read: a doubt")
         lines = [

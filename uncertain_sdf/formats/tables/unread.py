@@ -5,16 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from contextlib import suppress
+from fractions import Fraction
 from itertools import islice, pairwise
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.tables import numbers, vocabulary
 from uncertain_sdf.formats.tables.header import HEADER_WITHIN, split_unit
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet
-from uncertain_sdf.formats.tables.units import read_unit
+from uncertain_sdf.formats.tables.units import WrittenUnit, read_unit
 
 LOWEST_RATE = 1e-15
 """Below this, something like `12E-101` is a code."""
+
+_NO_UNIT = WrittenUnit(Fraction(1), "")
 
 
 def why_an_input(heading: str, cells: Sequence[Cell]) -> str:
@@ -22,7 +25,7 @@ def why_an_input(heading: str, cells: Sequence[Cell]) -> str:
     stem, unit = split_unit(heading)
     if not cells or vocabulary.plain(stem) in vocabulary.listed("harmless_headings"):
         return ""
-    texts = [f"{cell.text} {cell.suffix}".strip() for cell in cells if not cell.fault]
+    texts = [cell.shown for cell in cells if not cell.fault]
     figures = [own for own in map(figures_in, texts) if own]
     is_bracketed = bool(re.search(r"[\[({%]", heading))
     has_unit = bool(unit) and (bool(figures) or (is_bracketed and len(unit) > 1))
@@ -65,7 +68,7 @@ def kind_of_input(text: str) -> str:
         known = read_unit(unit) if unit else None
         if known and known.name and not re.fullmatch(r"\d+[a-zA-Z]", text):  # not a code, as 2A is
             return "figures with units"
-        if not unit and LOWEST_RATE < number < 1:
+        if not unit and LOWEST_RATE < number < 1 and "/" not in text:
             return "fractions or rates"
     return ""
 
@@ -73,7 +76,7 @@ def kind_of_input(text: str) -> str:
 def first_input_on(sheet: Sheet) -> Cell | None:
     """On an unread sheet: a cell that looks like an input, in its row or under its heading."""
     for cells in sheet.rows.values():
-        texts = {cell: f"{cell.text} {cell.suffix}".strip() for cell in cells.values()}
+        texts = {cell: cell.shown for cell in cells.values()}
         marked = [cell for cell, text in texts.items() if kind_of_input(text)]
         figures = sum(bool(figures_in(text)) for text in texts.values())
         if len(marked) > 1 and figures:
@@ -94,16 +97,33 @@ def first_input_on(sheet: Sheet) -> Cell | None:
 
 
 def labelled_input(cells: Sequence[Cell]) -> Cell | None:
-    """A setting such as `Mission time: 15 y`, in one cell or in two beside each other."""
-    pairs = [(label.text, own.text, own) for label, own in pairwise(cells)]
-    for own in cells:
-        label, *rest = re.split("[:=]", own.text, maxsplit=1)
-        pairs += [(label, text, own) for text in rest]
-    for label, text, cell in pairs:
-        is_short = len(vocabulary.words(label)) <= 6
-        if is_short and figures_in(text.strip()) and vocabulary.mentions(label, "of_inputs"):
+    """The value of a setting such as `Mission time | 15 y`."""
+    for label, cell in pairwise(cells):
+        is_input = figures_in(cell.shown) and vocabulary.mentions(label.text, "of_inputs")
+        is_word = any(
+            kind_of_input(cell.text + own) in ("demand modes", "routes") for own in ("", " demand")
+        )
+        is_setting = is_input or (is_word and {"mode", "route"} & {*vocabulary.words(label.text)})
+        if is_setting and len(vocabulary.words(label.text)) <= 6:
             return cell
     return None
+
+
+def setting_in_title(cells: Sequence[Cell]) -> Cell | None:
+    """The same, or words within a title such as `RRF 500`, `route 1H` or `high demand`."""
+    for cell in cells:
+        words = vocabulary.words(cell.text)
+        if any(a in vocabulary.listed("of_inputs") and b.isdecimal() for a, b in pairwise(words)):
+            return cell
+        for run in (
+            " ".join(words[n : n + size]) for size in (2, 3) for n in range(len(words) - 1)
+        ):
+            if vocabulary.cell_word(run, "mode") == "high_demand" or re.match(r"route [12] h", run):
+                return cell
+        label, *rest = re.split("[:=]", cell.text, maxsplit=1)
+        if labelled_input([cell._replace(text=own.strip()) for own in (label, *rest)]):
+            return cell
+    return labelled_input(cells)
 
 
 def figures_in(text: str) -> list[tuple[float, str]]:
@@ -116,7 +136,8 @@ def figures_in(text: str) -> list[tuple[float, str]]:
         except InputError:  # a number either way
             return [(1.0, "")]
         if all(own and (not own.unit or read_unit(own.unit)) for own in found):
-            return [(float(own.number), own.unit) for own in found if own]
+            known = (own.in_unit(read_unit(own.unit) or _NO_UNIT) for own in found if own)
+            return [(float(own.number), own.unit) for own in known]
     return []
 
 

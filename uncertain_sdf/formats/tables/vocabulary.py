@@ -62,6 +62,12 @@ def mentions(text: str, kind: str) -> bool:
     return not listed(kind).isdisjoint(runs)
 
 
+def consists_of(text: str, *kinds: str) -> bool:
+    """Whether each word of `text` is a number, or is in a phrase of these lists."""
+    known = {word for kind in kinds for phrase in section("words")[kind] for word in words(phrase)}
+    return all(own in known or own.isdecimal() for own in words(text))
+
+
 @cache
 def _spellings(*path: str) -> dict[str, str]:
     entries = section(path[0])[path[1]] if path[1:] else section(path[0])

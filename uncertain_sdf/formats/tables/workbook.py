@@ -29,6 +29,7 @@ _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _STRICT = b"purl.oclc.org/ooxml/spreadsheetml"
 _ESCAPED_CONTROL = re.compile(r"_x00([01][0-9A-Fa-f])_")
 _IN_FORMAT = re.compile(r'"([^"]*)"|\\(.)|(\[[^]]*\])|[_*].|(General|E[+-]|.)', re.DOTALL)
+_RAISED = str.maketrans("0123456789+-\N{MINUS SIGN}\N{EN DASH}", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻⁻⁻")
 _COMPARISONS = {"=": eq, "<>": ne, "<": lt, "<=": le, ">": gt, ">=": ge}
 _NOT_CALCULATED = "this formula has no saved result; open the workbook in Excel, and save it"
 
@@ -82,7 +83,9 @@ def _require_xlsx(source: Source, archive: zipfile.ZipFile) -> None:
 def _worksheets(source: Source) -> list[Any]:
     from openpyxl import load_workbook
 
-    return load_workbook(io.BytesIO(source.content), read_only=True, keep_links=False).worksheets
+    return load_workbook(
+        io.BytesIO(source.content), read_only=True, keep_links=False, rich_text=True
+    ).worksheets
 
 
 def _stored_cells(worksheet: Any, *, values: bool) -> Iterator[Any]:
@@ -99,6 +102,7 @@ def _stored_cells(worksheet: Any, *, values: bool) -> Iterator[Any]:
             epoch=book.epoch,
             date_formats=book._date_formats,
             timedelta_formats=book._timedelta_formats,
+            rich_text=True,
         )
         for _, row in parser.parse():
             yield from (ReadOnlyCell(worksheet, **stored) for stored in row)
@@ -111,6 +115,7 @@ def _read(source: Source, archive: zipfile.ZipFile, worksheet: Any) -> Sheet:
         if stored.column > MOST_COLUMNS:
             raise source.error(f"a table is limited to {MOST_COLUMNS:,} columns", stored.row)
         if stored.value is not None and (cell := _cell(stored)).text:
+            cell = cell._replace(is_struck=True) if stored.font.strike else cell
             sheet.rows.setdefault(cell.row, {})[cell.column] = cell
         if stored.value is not None or stored.data_type == "str":
             has_result.add((stored.row, stored.column))
@@ -135,13 +140,23 @@ def _cell(stored: Any) -> Cell:
     if stored.is_date:
         return Cell(str(value), row, column, fault=f"this is a date or a time of day: {value}")
     if isinstance(value, bool) or not isinstance(value, int | float):
-        return Cell(_ESCAPED_CONTROL.sub(" ", str(value)).strip(), row, column)
+        return Cell(_ESCAPED_CONTROL.sub(" ", _as_shown(value)).strip(), row, column)
     text = f"{value:.15g}"  # all that Excel shows
     if "%" in re.sub(r'"[^"]*"|\\.', "", stored.number_format or ""):
         text = f"{(Decimal(text) * 100).normalize():f} %"
     sections = _suffixes(stored.number_format or "")
     suffix = next((own for holds, own in sections if holds(value)), "")
     return Cell(text, row, column, is_typed=True, suffix=suffix)
+
+
+def _as_shown(text: Any) -> str:
+    """Text in several fonts. A raised digit stays raised."""
+    return "".join(
+        str(run).translate(_RAISED)
+        if getattr(getattr(run, "font", None), "vertAlign", "") == "superscript"
+        else str(run)
+        for run in (text if isinstance(text, list) else [text])
+    )
 
 
 @lru_cache(maxsize=256)
