@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from operator import mul
 
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.plant.cells import Origin, Record, Stated
@@ -227,13 +228,21 @@ def _is_forgotten(origin: Origin, group: str) -> bool:
 
 
 def _note_remark(origin: Origin) -> None:
-    if targets := [own for own in origin.row if own in TARGET_KEYS]:
+    if targets := [own for own in origin.row if own in TARGET_KEYS and not _is_sum(origin, own)]:
         cause = "this row is taken as a total, so its target is not read; move it to its SIF's row"
         origin.table.source.warnings.append(origin._replace(column=targets[0]).doubt(cause))
     else:
         origin.table.source.warnings.append(
             origin.table.problem("taken as a remark", origin.row["sif"])
         )
+
+
+def _is_sum(origin: Origin, name: str) -> bool:
+    """Whether a cell only adds up the others of its column."""
+    cells = origin.table.cells_in(origin.table.columns[name])
+    signs = [-1 if own is origin.row[name] else 1 for own in cells]
+    numbers = [sum(number for number, _ in unread.figures_in(own.text)) for own in cells]
+    return abs(sum(map(mul, signs, numbers))) <= 1e-9 * sum(numbers)
 
 
 def _is_remark(row: Row) -> bool:

@@ -10,7 +10,7 @@ from itertools import pairwise
 from uncertain_sdf.errors import Doubt, InputError, Problems
 from uncertain_sdf.formats.plant.cells import Keys, Origin, Record
 from uncertain_sdf.formats.plant.library import Part, spelling
-from uncertain_sdf.formats.tables import unread
+from uncertain_sdf.formats.tables import unread, vocabulary
 from uncertain_sdf.systems.sif.vote import read_vote
 
 _OF_THE_VOTE = (
@@ -48,7 +48,6 @@ Rows = dict[str, list[Part]]
 def gather(parts: Sequence[Part], devices: Mapping[str, Record], problems: Problems) -> Rows:
     """Rows of one name belong together. So does one with no name and no vote, to the one above."""
     rows: Rows = {}
-    spellings: dict[str, str] = {}
     name = ""
     for part in parts:
         device = devices.get(part.text("device"), part)
@@ -56,10 +55,6 @@ def gather(parts: Sequence[Part], devices: Mapping[str, Record], problems: Probl
         continues = name and "subsystem" in rows[name][0].keys and "vote" not in part.keys
         if "subsystem" in part.keys:
             name = part.text("subsystem")
-            first = spellings.setdefault(spelling(name), name)
-            if first != name and name not in rows and "device" in part.keys:
-                cause = f"this is written '{first}' above; is it the same subsystem?"
-                part.keys["subsystem"].origin.warn(cause)
         elif is_certified or not continues:
             name = f"subsystem {len(rows) + 1}"
         rows.setdefault(name, []).append(part)
@@ -139,7 +134,7 @@ def other_assemblies(
         parts = [part for own in (name, *following) for part in rows[own]]
         cause = (
             "this row is taken as a subsystem of its own, and not as a part of the one above, "
-            "which matters; name the subsystem in each row"
+            "which matters; name each row's subsystem, spelt alike for one"
         )
         try:
             joined = {name: assemble(parts), **dict.fromkeys(following)}
@@ -149,12 +144,15 @@ def other_assemblies(
 
 
 def _runs_that_may_be_one(rows: Rows) -> Iterator[tuple[str, list[str]]]:
-    """Rows with no name that repeat the vote above, where the names may be empty or unread."""
+    """Rows that repeat the vote above, with its name in another spelling, or with none."""
     runs: dict[str, list[str]] = defaultdict(list)
     start = ""
     for (earlier, (above, *_)), (name, (part, *_)) in pairwise(rows.items()):
-        repeats = "subsystem" not in part.keys and part.text("vote") == above.text("vote")
-        if repeats and _is_redundant(part) and _may_have_names(part.origin):
+        if "subsystem" in part.keys:
+            is_alike = vocabulary.plain(name) == vocabulary.plain(earlier)
+        else:
+            is_alike = _may_have_names(part.origin)
+        if is_alike and part.text("vote") == above.text("vote") and _is_redundant(part):
             runs[start := start or earlier].append(name)
         else:
             start = ""
