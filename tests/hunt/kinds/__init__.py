@@ -1,0 +1,1 @@
+"""For each kind of model: how to draw one, and its oracle."""
