@@ -54,6 +54,7 @@ def reanalyzed(case, changes):
     if any(case.unknowns[name].form is None for name in clips):
         return "met"
     try:
-        return case.analyze(advice=False, verdicts_only=True)["verdict"]["decision"]
+        result = case.analyze(advice=False, verdicts_only=True, time_limit=None)
     except usdf.InputError as error:
         return f"refused ({error})"
+    return result["verdict"]["decision"]

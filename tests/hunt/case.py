@@ -43,10 +43,6 @@ class Case:
         drawn = self.draw.unknowns.items()
         self.unknowns = {name: u for name, u in drawn if name in names or u.form is None}
 
-    @property
-    def needs_full_search(self):
-        return self.section == "designs" or any(map(self.options.get, ["advice", "memory_limit"]))
-
     def study(self):
         def written(name):
             return self.unknowns[name].form if "." in name else name

@@ -5,8 +5,8 @@ import pytest
 from tests.hunt.trial import KINDS, trial
 
 SAMPLE = {kind: range(4) for kind in KINDS} | {
-    "fault_tree": [*range(20), 55, 215, 332, 816, 1126],
-    "importance": [0, 1, 371, 400],
+    "fault_tree": [*range(20), 34, 55, 215, 332, 816, 1126],
+    "importance": [0, 1, 371, 400, 1220],
     "truncated": [2, 186],
     "sif": [*range(6), 88, 235, 1109],
     "human_task": range(20),

@@ -24,22 +24,22 @@ from tests.hunt.kinds import (
 from tests.hunt.values import Draw
 
 WEIGHTS = {
-    trees.fault_tree: 30,
+    trees.fault_tree: 25,
     trees.importance: 3,
-    trees.truncated: 0.5,
-    sifs.sif: 9,
-    designs.design: 1,
+    trees.truncated: 0.25,
+    sifs.sif: 7,
+    designs.design: 0.75,
     networks.network: 3,
-    event_trees.event_tree: 4,
+    event_trees.event_tree: 3,
     block_diagrams.block_diagram: 5,
     statecharts.statechart: 2,
-    failure_logic.failure_logic: 5,
-    human_tasks.human_task: 7,
+    failure_logic.failure_logic: 7,
+    human_tasks.human_task: 8,
     missions.mission: 4,
-    products.lopa: 7,
-    products.synthesis: 5,
-    products.fmea: 5,
-    products.hazard_table: 3,
+    products.lopa: 10,
+    products.synthesis: 8,
+    products.fmea: 8,
+    products.hazard_table: 6,
 }
 KINDS = {kind.__name__: kind for kind in WEIGHTS}
 
@@ -60,8 +60,9 @@ def trial(seed, kind=None, thorough=False):
     kind = kind or random.Random(seed).choices(list(KINDS), WEIGHTS.values())[0]
     start, violations, refusal = time.process_time(), {}, ""
     case = KINDS[kind](Draw(f"{kind} {seed}"))
-    if not (thorough or case.needs_full_search or case.draw.chance(0.02)):
-        case.options["time_limit"] = 0.01
+    if not thorough and kind not in ("design", "truncated"):
+        is_deep = case.draw.chance(0.02) or case.options.get("advice")
+        case.options["time_limit"] = 0.2 if is_deep else 0.01
     try:
         result = case.analyze()
         checks = bounds.check, beliefs.check, advice.check, case.inspect
