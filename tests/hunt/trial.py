@@ -60,8 +60,8 @@ def trial(seed, kind=None, thorough=False):
     kind = kind or random.Random(seed).choices(list(KINDS), WEIGHTS.values())[0]
     start, violations, refusal = time.process_time(), {}, ""
     case = KINDS[kind](Draw(f"{kind} {seed}"))
-    if not thorough and kind not in ("design", "truncated"):
-        is_deep = case.draw.chance(0.02) or case.options.get("advice")
+    if not thorough and kind != "design":
+        is_deep = case.draw.chance(0.02) or case.options.get("advice") or kind == "truncated"
         case.options["time_limit"] = 0.2 if is_deep else 0.01
     try:
         result = case.analyze()
