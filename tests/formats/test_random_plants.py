@@ -49,9 +49,7 @@ def case(seed, folder):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-def test_every_layout_gives_the_results_of_the_study_file(seed, folder, request):
-    if seed == 2:
-        request.applymarker(pytest.mark.xfail(reason="'PST interval / m' is not read as months"))
+def test_every_layout_gives_the_results_of_the_study_file(seed, folder):
     expected, books = case(seed, folder)
     for author, book in books:
         path = author.save(book, folder / f"{seed}-{author.layout}")

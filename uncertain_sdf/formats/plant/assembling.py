@@ -160,14 +160,10 @@ class Plant:
                 first = self.lopas.get(lopas[0], function)
                 function.keys["target_from"] = Stated(lopas, (stated or first).origin)
         used = {lopa for own in self._lopas_of.values() for lopa in own}
-        for table in (
-            own for own in tables if own.layout is SCENARIOS and "sif" not in own.columns
-        ):
+        for table in (own for own in tables if own.layout is SCENARIOS and not _names_sifs(own)):
             here = (name for name, own in self.lopas.items() if own.origin.table is table)
             if first_unused := next((own for own in here if own not in used), None):
-                cause = (
-                    "no SIF takes its target from this scenario; add a column 'SIF' that names it"
-                )
+                cause = "no SIF takes its target from this scenario; name its SIF in a column 'SIF'"
                 table.source.warnings.append(self.lopas[first_unused].origin.doubt(cause))
 
     def tree(self) -> Tree:
@@ -222,6 +218,10 @@ class Plant:
                 origin.doubt(cause),
                 Data().plain(self.tree_of(name, replace(function, keys=keys))),
             )
+
+
+def _names_sifs(table: Table) -> bool:
+    return "sif" in table.columns and bool(table.cells_in(table.columns["sif"]))
 
 
 def _take_tighter_targets(function: Function, scenario: Scenario) -> None:

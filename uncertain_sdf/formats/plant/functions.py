@@ -125,6 +125,8 @@ class Functions:
                 table.suspect(
                     column, "its numbers fit the targets as risk reductions", "target_rrf"
                 )
+            elif _is_all_that_sets_a_target(table, column, here):
+                table.suspect(column, "it has numbers where no target is stated", "target_rrf")
             elif sif and sif.clarity is Clarity.VAGUE and is_split and _groups_rows(table, column):
                 table.suspect(column, "it may name the functions", "sif")
 
@@ -206,13 +208,19 @@ def _outlasts_tests(life: Stated, function: Function) -> bool:
 
 def _fits_the_targets(table: Table, column: Column, functions: list[Function]) -> bool:
     cells, fits = {cell.row: cell.text for cell in table.cells_in(column)}, []
-    for function in (own for own in functions if own.origin.line in cells):
+    for function in (own for own in functions if own.origin.line in cells and "target" in own.keys):
         try:
             level, number = read_target(function.text("target")), float(cells[function.origin.line])
         except ValueError:
             return False
         fits.append(10**level <= number <= 10 ** (level + 1) and "target_rrf" not in function.keys)
     return bool(fits) and all(fits)
+
+
+def _is_all_that_sets_a_target(table: Table, column: Column, functions: list[Function]) -> bool:
+    rows = {cell.row for cell in table.cells_in(column) if unread.figures_in(cell.text)}
+    lacking = {own.origin.line for own in functions if own.keys.keys().isdisjoint(TARGET_KEYS)}
+    return bool(lacking) and lacking == rows and len(rows) < len(functions)
 
 
 def _groups_rows(table: Table, column: Column) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import islice
@@ -17,7 +18,7 @@ from uncertain_sdf.formats.tables.layout import (
     stems_and_units,
 )
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet, column_letters
-from uncertain_sdf.formats.tables.units import read_unit
+from uncertain_sdf.formats.tables.units import is_unit, read_unit
 from uncertain_sdf.uncertainty.units import Dimension, looks_like_a_number
 
 HEADER_WITHIN = 50
@@ -106,10 +107,21 @@ class Header:
         first = min(self.sheet.rows[self.row])
         for row in range(self.row - 1, self.row - 1 - MOST_TIERS, -1):
             cells = self.sheet.rows.get(row, {})
-            is_title = len(cells) == 1 and min(cells) <= first
+            is_title = len(cells) == 1 and min(cells) <= first and not self._has_unit(row)
             if not cells or is_title or any(looks_like_a_number(c.text) for c in cells.values()):
                 return
             yield row
+
+    def _has_unit(self, row: int) -> bool:
+        """Whether a row's one heading gives a unit to some columns, not all as a title would."""
+        ((start, cell),) = self.sheet.rows[row].items()
+        last = self.sheet.merged_to.get((row, start), start)
+        unit = split_unit(cell.text)[1]
+        return (
+            len(unit) > 1
+            and not re.fullmatch(r"\d\w", unit)
+            and last < max(self.sheet.rows[self.row])
+        )
 
     def _above(self, position: int) -> list[str]:
         """What stands over a column. Unless merged, only a group's or a range's name reaches on."""
@@ -129,8 +141,11 @@ class Header:
     def _column(self, position: int) -> Column:
         cell, above = self.sheet.rows[self.row].get(position), self._above(position)
         own = _one_line(cell) if cell else ""
-        if not own and any(position in self.sheet.rows[row] for row in self.tiers):
-            own, *above = above
+        if not own:  # only a heading that is over this column alone is its own
+            over = [row for row in self.tiers if position in self.sheet.rows[row]]
+            own, *above = (
+                above if over and (over[0], position) not in self.sheet.merged_to else [""]
+            )
         whole = " ".join([*reversed(above), own]).strip()
         names = [whole, own, split_unit(own)[0], f"column {column_letters(position)}"]
         entry = self._file.find(*(n for name in names for n in (f"{self.sheet.name}!{name}", name)))
@@ -172,6 +187,8 @@ class Header:
             written = text if read_unit(text) else split_unit(text)[1].strip("|/ ") or None
             for candidate in (split_unit(text)[1].lstrip("|"), written) if written else ():
                 unit = read_unit(candidate)
+                if candidate.lower() == "m" and dimensions[name] is Dimension.DURATION:
+                    return candidate
                 if unit and dimensions[name] in (None, unit.dimension or Dimension.RATE):
                     return candidate
         return meaning.unit
@@ -230,7 +247,7 @@ class Header:
 
 def split_unit(heading: str) -> tuple[str, str]:
     """A heading's words, and its unit if it has one that is known."""
-    known = ((stem, unit) for stem, unit in stems_and_units(heading) if read_unit(unit.lstrip("|")))
+    known = ((stem, unit) for stem, unit in stems_and_units(heading) if is_unit(unit.lstrip("|")))
     stem, unit = next(known, (heading, ""))
     return stem.strip(), unit
 

@@ -11,7 +11,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from uncertain_sdf.formats.tables import vocabulary
-from uncertain_sdf.formats.tables.units import flattened, read_unit
+from uncertain_sdf.formats.tables.units import flattened, is_unit, read_unit
 from uncertain_sdf.uncertainty.units import Dimension, find_unit, looks_like_a_number, tidy
 
 LONGEST_HEADING = 200
@@ -144,7 +144,7 @@ class Layout:
         meanings = tuple(own for own in heading.meanings if own in self.grouped)
         if not meanings:
             return None
-        is_settled = heading.clarity is Clarity.AMBIGUOUS and len(heading.meanings) > len(meanings)
+        is_settled = heading.clarity is Clarity.AMBIGUOUS and meanings[0].startswith("certified")
         clarity = Clarity.VAGUE if is_settled else max(heading.clarity, Clarity.USUAL)
         return Heading(meanings, clarity, heading.unit, group)
 
@@ -194,7 +194,7 @@ def stems_and_units(text: str) -> Iterator[tuple[str, str]]:
     for cut in re.finditer(r"[ _,]+(?:(?:in|en) )?|(?=/)", text):
         unit = text[cut.end() :].replace("_", " ")
         stroke_only_parts = unit.startswith("/ ") and not re.search(r"\d", unit)
-        if read_unit(unit):
+        if is_unit(unit):
             yield text[: cut.start()], f"|{unit}" if stroke_only_parts else unit
 
 

@@ -44,7 +44,7 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
             tables.append(Table(source, header, file))
         elif not kinds:
             source.sheets[sheet.name] = SheetReading("ignored, as the columns file says")
-        elif tables and not headers and (first := _first_row_that_continues(sheet, tables[-1])):
+        elif tables and (first := _first_row_that_continues(sheet, tables[-1])):
             tables.append(tables[-1].running_on(sheet, first))
             cause = f"the sheet '{sheet.name}' has no header, and is read as the one before it is"
             source.warnings.append(source.problem(cause))
@@ -125,7 +125,10 @@ def _first_row_that_continues(sheet: Sheet, table: Table) -> int | None:
     """A list runs on where its votes do, in rows that are no wider than it is."""
     votes = [own.position for name, own in table.columns.items() if name.endswith("vote")]
     last = max(own.position for own in (*table.columns.values(), *table.unread))
-    texts = {row: [own[at].text for at in votes if at in own] for row, own in sheet.rows.items()}
+    texts = {
+        row: [own[at].text for at in votes if at in own and own[at].text != "-"]
+        for row, own in sheet.rows.items()
+    }
     rows = [row for row, own in texts.items() if own]
     if not rows or not all(numbers.read_vote(text) for row in rows for text in texts[row]):
         return None

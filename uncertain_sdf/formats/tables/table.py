@@ -15,7 +15,7 @@ from uncertain_sdf.formats.tables.columns_file import ColumnsFile
 from uncertain_sdf.formats.tables.header import Column, Header, in_group
 from uncertain_sdf.formats.tables.numbers import Written
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet, column_letters
-from uncertain_sdf.formats.tables.units import read_unit
+from uncertain_sdf.formats.tables.units import is_unit, read_unit
 from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number
 
 MOST_NAMED = 10
@@ -70,10 +70,13 @@ class Table:
         cells = self.sheet.rows.get(self.header + 1, {})
         units = {at: c.text.strip("[]() ") for at, c in cells.items() if c.row > self.header}
         first = min(self.columns.values(), key=lambda own: own.position)
-        leading = self.columns.get(next(iter(self.layout.required), ""), first).position
+        named = (self.columns[own] for own in (*self.layout.required, "sif") if own in self.columns)
+        leading = next(named, first).position
         known = {at for at, text in units.items() if find_unit(text)}
         if units.get(leading, "-") in _NOTHING:  # or else `1e-6 /h` and `A` are data
-            known = {at for at, text in units.items() if (own := read_unit(text)) and own.name}
+            known = {
+                at for at, text in units.items() if getattr(read_unit(text), "name", is_unit(text))
+            }
         own_column = self.columns["unit"].position if "unit" in self.columns else None
         has_figures = any(looks_like_a_number(units[at]) for at in units.keys() - known)
         if has_figures or not known - {own_column}:
@@ -205,10 +208,10 @@ class Table:
         """In a study file's units: the cell's own, or else its format's, or else the heading's."""
         cell, heading = row[name], self.columns[name].unit
         shown = cell.suffix if self.layout.reads_formats and not found.unit else ""
-        if any(map(str.isalpha, shown)) and not read_unit(shown) and shown.lower() != "m":
+        if any(map(str.isalpha, shown)) and not is_unit(shown):
             cause = f"its format shows '{shown}', which is no known unit; type the unit in the cell"
             self.source.warnings.append(Doubt.of(self.problem(cause, cell, name)))
-        shown = shown if read_unit(shown) or shown.lower() == "m" else ""
+        shown = shown if is_unit(shown) else ""
         if found.unit and (own := read_unit(found.unit)) and not own.name:
             per = read_unit(heading)
             if found.number != "1" or (heading not in ("", "%") and not (per and per.name == "/y")):

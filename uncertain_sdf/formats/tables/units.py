@@ -40,6 +40,11 @@ def flattened(text: str) -> str:
     return re.sub(f"[{_DASHES}]", "-", tidy(marked))
 
 
+def is_unit(text: str) -> bool:
+    """Also true of `m`, which only its column can tell the meaning of."""
+    return read_unit(text) is not None or text.lower().strip("/ ") == "m"
+
+
 @lru_cache(maxsize=1024)
 def read_unit(text: str) -> WrittenUnit | None:
     """The unit that is written as `text`, if it is one.

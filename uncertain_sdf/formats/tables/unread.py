@@ -12,11 +12,12 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.tables import numbers, vocabulary
 from uncertain_sdf.formats.tables.header import HEADER_WITHIN, split_unit
 from uncertain_sdf.formats.tables.sheet import Cell, Sheet
-from uncertain_sdf.formats.tables.units import WrittenUnit, read_unit
+from uncertain_sdf.formats.tables.units import WrittenUnit, is_unit, read_unit
 
 LOWEST_RATE = 1e-15
 """Below this, something like `12E-101` is a code."""
 
+LONGEST_LABEL = 50
 _NO_UNIT = WrittenUnit(Fraction(1), "")
 
 
@@ -86,13 +87,18 @@ def first_input_on(sheet: Sheet) -> Cell | None:
         if found := labelled_input(list(cells.values())):
             return found
     rows = list(islice(sheet.rows.values(), HEADER_WITHIN))
-    header = next((n for n, own in enumerate(rows) if len(own) > 1), 0)
-    is_headed = rows and not any(figures_in(own.text) for own in rows[header].values())
     for position in sorted({own for cells in rows for own in cells}):
-        heading = rows[header].get(position) if is_headed else None
-        below = [own[position] for own in rows[header + bool(is_headed) :] if position in own]
-        if why_an_input(heading.text if heading else "?", below):
-            return below[0]
+        below = [own[position] for own in rows if position in own]
+        first = next(
+            (n for n, own in enumerate(below) if figures_in(own.shown) or kind_of_input(own.text)),
+            0,
+        )
+        words = [
+            own.text for own in below[max(first - 3, 0) : first] if len(own.text) < LONGEST_LABEL
+        ]
+        unit = f" [{words.pop()}]" if words and is_unit(words[-1]) else ""
+        if why_an_input((words[-1] if words else "?") + unit, below[first:]):
+            return below[first]
     return None
 
 
