@@ -55,7 +55,8 @@ def test_partial_coverage_needs_a_mission_time():
         sif_result({"s": keys})
 
 
-def test_an_average_that_cannot_converge_is_refused_early(write):
+def test_rates_that_are_far_too_high_still_get_bounds(write):
     text = PRESSURE_VESSEL.read_text("utf-8").replace(" FIT", "", 2)
-    with pytest.raises(usdf.TooLargeError, match="check the units"):
-        usdf.load(write(text)).analyze()
+    result = usdf.load(write(text)).analyze(verdicts_only=True)["SIF-101"]
+    assert 0.999999 < result.measures["pfd_avg"].bounds[0] < 1
+    assert "a bare rate is per hour" in result.warnings[0].cause

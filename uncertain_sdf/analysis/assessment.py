@@ -31,11 +31,11 @@ from uncertain_sdf.analysis.verdict import (
 )
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
-from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
+from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, RequiredFigure, Solution

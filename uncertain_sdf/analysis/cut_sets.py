@@ -66,12 +66,12 @@ def minimal_cut_sets(
     }
     events = [failure.logic.events[number] for number in structure.events]
 
-    def measure(probability: Expression) -> Circuit:
+    def measure(probability: Expression) -> Measure:
         if failure.averaged:
             return time_average(probability, time, PROBABILITY)
         return Circuit.of(probability, PROBABILITY, time)
 
-    def nominal(circuit: Circuit) -> float:
+    def nominal(circuit: Measure) -> float:
         return float(circuit.evaluate(nominal_point(circuit.unknowns))[0])
 
     # The average of a product is not the product of the averages, so some spare sets are taken.

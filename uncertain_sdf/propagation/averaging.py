@@ -1,142 +1,167 @@
-"""The average of an expression over a mission, by Gauss-Legendre panels between its jumps.
-
-Each panel is also integrated by a Lobatto rule of the same degree. That rule has nodes at the
-panel's ends, so it sees a transient however short it is. Panels are split until the two agree.
-"""
+"""The average of an expression over a mission, as a measure whose bounds include its error."""
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import cache, lru_cache, partial
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.polynomial import legendre
+from numpy.typing import NDArray
 
-from uncertain_sdf.errors import InputError, TooLargeError
-from uncertain_sdf.propagation.circuit import ROUNDING_MARGIN, Circuit
-from uncertain_sdf.propagation.expression import Constant, Expression, Unknown
-from uncertain_sdf.propagation.measure import nominal_point
-from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation import search
+from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.measure import Enclosure, Measure, nominal_point
 from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, jumps
+from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats, Range
 
-NODES = 7
-TOLERANCE = 1e-8
-SAFETY_FACTOR = 10
-"""The margin of an average is this many times its estimated error."""
-MOST_JUMPS = 200_000
-MOST_SPLITS, PANELS_FOR_A_JUMP, SPARE_PANELS = 60, 200, 10_000
-JUST_AFTER = 1 + 4e-13
-"""A time multiplied by this is after a test at that time."""
+LEAST_MARGIN = 5e-11
+MOST_MARGIN = 10 * TOLERANCE
+"""An error that is no more than this, relatively, counts as rounding does."""
+MOST_RULES = 24
+"""For single boxes that the common rule does not suit."""
 
 
-def jumps(program: Program, duration: float) -> Floats:
-    """The times where a program may jump or bend, from 0 to `duration` with both included."""
-    schedules, bends = set(), {0.0, duration}
-    for clock in program.clocks:
-        numbers = tuple(own.number for own in clock.operands if isinstance(own, Constant))
-        if clock.op in (Op.AGE, Op.TESTS):
-            schedules.add(numbers)
-        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
-            bends.update(numbers)
-    return _jumps(frozenset(schedules), frozenset(bends), duration)
-
-
-@lru_cache(maxsize=256)
-def _jumps(
-    schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
-) -> Floats:
-    found = [np.array(list(bends))]
-    count = sum(duration / interval for interval, _ in schedules)
-    if count > MOST_JUMPS:
-        raise InputError(
-            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
-            "check the units of the test intervals and the mission time"
-        )
-    found += [
-        first + interval * np.arange(math.ceil(duration / interval))
-        for interval, first in schedules
-    ]
-    times = np.unique(np.clip(np.concatenate(found), 0, duration))
-    distinct = np.append(times[1:] > times[:-1] * JUST_AFTER**2, True)
-    return np.asarray(times[distinct])
-
-
-def time_average(expression: Expression, duration: float, domain: Range) -> Circuit:
+def time_average(expression: Expression, duration: float, domain: Range) -> Measure:
     """The average of `expression` from 0 to `duration`."""
-    circuit = Circuit.of(expression, domain)
-    return (
-        average_between(circuit, jumps(circuit.program, duration)) if expression.timed else circuit
-    )
+    program = Program(expression)
+    return average_of(program, duration, domain) if expression.timed else Circuit(program, domain)
 
 
-def average_between(circuit: Circuit, edges: Floats) -> Circuit:
-    """The average of `circuit`'s program from 0 to the last of `edges`, which holds its jumps."""
-    instants, weights, margin = quadrature(
-        partial(circuit.history, probe_points(circuit.unknowns)), edges
-    )
-    return replace(circuit, instants=instants, weights=weights, margin=margin)
+def average_of(program: Program, duration: float, domain: Range) -> Integral:
+    """The same for an expression that is compiled already."""
+    return Integral(program, jumps(program, duration), domain)
 
 
-def quadrature(history: Callable[[Floats], Floats], edges: Floats) -> tuple[Floats, Floats, float]:
-    """Instants, weights and a margin that suit each row of what `history` gives for instants."""
-    (gauss, gauss_weights), (lobatto, lobatto_weights) = _rules()
-    nodes = np.concatenate([gauss, lobatto])
-    start, width = edges[:-1], np.diff(edges)
-    integrals = errors = np.empty((1, 0))
-    for _ in range(MOST_SPLITS):
-        new = slice(errors.shape[1], None)
-        instants = start[new, None] + width[new, None] * nodes
-        instants[:, NODES] *= JUST_AFTER
-        values = history(instants.ravel()).reshape(-1, *instants.shape)
-        values = np.where(np.isfinite(values), values, 0) * width[new, None]
-        estimate = (values[..., :NODES] * gauss_weights).sum(axis=2)
-        check = (values[..., NODES:] * lobatto_weights).sum(axis=2)
-        integrals = np.hstack([integrals.reshape(len(values), -1), np.abs(estimate)])
-        errors = np.hstack([errors.reshape(len(values), -1), np.abs(estimate - check)])
-        shares = errors / np.maximum(integrals.sum(axis=1, keepdims=True), 1e-290)
-        error = float(shares.sum(axis=1).max())
-        if error <= TOLERANCE:
-            order = np.argsort(start)
-            return (
-                (start[order, None] + width[order, None] * gauss).ravel(),
-                (width[order, None] / edges[-1] * gauss_weights).ravel(),
-                ROUNDING_MARGIN + SAFETY_FACTOR * error + NODES * len(start) * 2.0**-52,
-            )
-        if len(start) > min(10 * MOST_JUMPS, SPARE_PANELS + PANELS_FOR_A_JUMP * len(edges)):
-            break
-        split = shares.max(axis=0) > TOLERANCE / len(start)
-        # A transient sits just after a jump, so a panel that starts at one is cut near its start.
-        first = width[split] * np.where(np.isin(start[split], edges), 1 / 6, 1 / 2)
-        start = np.concatenate([start[~split], start[split], start[split] + first])
-        width = np.concatenate([width[~split], first, width[split] - first])
-        integrals, errors = integrals[:, ~split], errors[:, ~split]
-    raise TooLargeError(
-        "the time average does not converge: a law varies too wildly; check the units of the rates"
-    )
+class Integral:
+    """A `Measure` that bounds itself: by a rule's sum, widened by the rule's proved error."""
+
+    def __init__(
+        self, program: Program, edges: Floats, domain: Range, *, averaged: bool = True
+    ) -> None:
+        self.program, self.domain = program, domain
+        self.quadrature = Quadrature(program, edges, self._sizes, averaged=averaged)
+        usual = self.quadrature.usual
+        self.margin = LEAST_MARGIN + usual.rounding + min(_relative(usual), MOST_MARGIN)
+        self.cost = self._sum(usual).cost
+
+    @property
+    def unknowns(self) -> Sequence[Unknown]:
+        return self.program.unknowns
+
+    def sum_for(self, low: Floats, high: Floats) -> tuple[Circuit, float]:
+        """A sum for these boxes, and how far the integral is from it beyond the sum's margin."""
+        return self._with_error(self.quadrature.rule_for(low, high))
+
+    def evaluate(self, points: Floats) -> Floats:
+        return self._at_points(points)[0]
+
+    def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
+        circuit, error = self.sum_for(low, high)
+        found, unknown = circuit.enclose(low, high), np.full(low.shape, np.inf)
+        ends = _widened(np.array(found[:2]), error, circuit.margin)
+        return Enclosure(ends[0], ends[1], -unknown, unknown)
+
+    def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
+        """As `search.bound`. Boxes whose value is small beside the error get a finer rule."""
+        if sampled and (low is high or np.array_equal(low, high)):
+            values, errors = self._at_points(low)
+            values = np.clip(np.tile(values, (2, 1)), *self.domain)
+            bounds = np.clip(_widened(values, errors, self.margin), *self.domain)
+            return Extremes(bounds, values, np.broadcast_to(low, (2, *low.shape)))
+        rule = self.quadrature.rule_for(low, high)
+        if _relative(rule) > MOST_MARGIN and self.quadrature.is_narrow(low, high):
+            rule = self.quadrature.fitted(*_hull(low, high))
+        if rule.error == np.inf:
+            return self._without_proof(low, high, budget)
+        circuit, error = self._with_error(rule)
+        found = search.bound(circuit, low, high, budget, sampled=sampled)
+        if not error:
+            return found
+        found, errors = found._replace(inputs=np.array(found.inputs)), np.full(len(low), error)
+        sizes = np.where(found.attained[0] > 0, found.attained[0], found.attained[1])
+        for boxes in _in_groups(np.flatnonzero((sizes > 0) & (error > MOST_MARGIN * sizes)), sizes):
+            finer = self.quadrature.fitted(*_hull(low[boxes], high[boxes]), sizes[boxes].min())
+            if finer.error < error / 2:
+                share, errors[boxes] = budget.with_share(len(boxes) / len(low)), finer.error
+                circuit = self._sum(finer._replace(least=0))
+                better = search.bound(circuit, low[boxes], high[boxes], share, sampled=sampled)
+                for known, new in zip(found, better, strict=True):
+                    known[:, boxes] = new  # type: ignore[index]
+        bounds = np.clip(_widened(found.bounds, errors, 0), *self.domain)
+        return Extremes(bounds, self._surely_attained(found, errors), found.inputs)
+
+    def _without_proof(self, low: Floats, high: Floats, budget: Budget) -> Extremes:
+        """For an endless integrand: its range between the jumps, and its likely values."""
+        least, most = np.clip(self.quadrature.likely, low[None], high[None])
+        found = search.bound(self._sum(self.quadrature.usual), least, most, budget.with_share(0.1))
+        bounds = np.tile(self.quadrature.range_on(*_hull(low, high)), (len(low), 1)).T
+        attained = self._surely_attained(found, np.full(len(low), np.inf))
+        return Extremes(np.clip(bounds, *self.domain), attained, found.inputs)
+
+    def _surely_attained(self, found: Extremes, errors: Floats) -> Floats:
+        """Where the error matters, a value is worked out again at its point, or moved inward."""
+        assert found.inputs is not None
+        attained, errors = found.attained.copy(), np.array([errors, errors])
+        for end, box in np.argwhere(errors > MOST_MARGIN * attained)[:MOST_RULES]:
+            point = found.inputs[end, box][None]
+            rule = self.quadrature.fitted(point, point)
+            attained[end, box], errors[end, box] = self._sum(rule).evaluate(point)[0], rule.error
+        inward = np.where(errors > MOST_MARGIN * attained, errors, 0) * [[1], [-1]]
+        return np.asarray(np.clip(attained + inward, *self.domain))
+
+    def _at_points(self, points: Floats) -> tuple[Floats, Floats]:
+        """The values, and their errors beyond the margin."""
+        quadrature, usual = self.quadrature, self.quadrature.usual
+        values, errors = self._sum(usual).evaluate(points), np.full(len(points), usual.error)
+        low, high = quadrature.likely
+        errors[((points < low) | (points > high)).any(axis=1)] = np.inf
+        coarse = np.flatnonzero(~(errors <= (self.margin - LEAST_MARGIN / 2) * np.abs(values)))
+        if len(coarse):
+            sizes = np.nan_to_num(np.abs(values), posinf=0)
+            for some in _in_groups(coarse[errors[coarse] > 1e-6 * sizes[coarse]], sizes):
+                rule = quadrature.fitted(*_hull(points[some], points[some]))
+                values[some], errors[some] = self._sum(rule).evaluate(points[some]), rule.error
+        return values, np.where(
+            errors <= (self.margin - LEAST_MARGIN / 2) * np.abs(values), 0, errors
+        )
+
+    def _with_error(self, rule: Rule) -> tuple[Circuit, float]:
+        return self._sum(rule), 0.0 if _relative(rule) <= MOST_MARGIN else rule.error
+
+    def _sum(self, rule: Rule) -> Circuit:
+        relative = _relative(rule)
+        margin = LEAST_MARGIN + rule.rounding + (relative if relative <= MOST_MARGIN else 0)
+        return Circuit(self.program, self.domain, rule.instants, rule.weights, margin)
+
+    def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
+        circuit = self._sum(rule)
+        point = np.clip(nominal_point(self.unknowns), low, high)
+        found = circuit.enclose(np.vstack([low, point]), np.vstack([high, point]))
+        least, typical = np.nan_to_num([found.low[0], found.high[1]], posinf=0, neginf=0).tolist()
+        return max(least, 0), abs(typical)
 
 
-@cache
-def _rules() -> tuple[tuple[Floats, Floats], tuple[Floats, Floats]]:
-    """Nodes and weights on [0, 1]: Gauss with `NODES` points, and Lobatto with one more."""
-    gauss, gauss_weights = legendre.leggauss(NODES)
-    polynomial = legendre.Legendre.basis(NODES)
-    lobatto = np.array([-1, *np.sort(polynomial.deriv().roots().real), 1])
-    lobatto_weights = 1 / (NODES * (NODES + 1) * polynomial(lobatto) ** 2)
-    return ((gauss + 1) / 2, gauss_weights / 2), ((lobatto + 1) / 2, lobatto_weights)
+def _hull(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    return low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
 
 
-def probe_points(unknowns: Sequence[Unknown]) -> Floats:
-    """Inputs to check a model at: nominal, both extremes, and mixtures of extremes."""
-    nominal = nominal_point(unknowns)
-    if not unknowns:
-        return nominal
-    low, high = np.array([unknown.value.practical_range for unknown in unknowns]).T
-    nearly_low = np.where(low == 0, high / 1000, low)  # a zero would hide a transient
-    probes = [nominal[0], low, high] + ([] if np.all(low) else [nearly_low])
-    if len(unknowns) > 1:
-        odd = np.arange(len(unknowns)) % 2 == 1
-        probes += [np.where(odd, nearly_low, high), np.where(odd, high, nearly_low)]
-    return np.array(probes)
+def _relative(rule: Rule) -> float:
+    """The error over the least value on the rule's box."""
+    return rule.error and (rule.error / rule.least if rule.least else np.inf)
+
+
+def _widened(ends: Floats, error: float | Floats, margin: float) -> Floats:
+    with np.errstate(invalid="ignore"):
+        sides = np.array([[-1], [1]])
+        found = ends * (1 + np.sign(ends) * sides * margin) + sides * error
+    return np.asarray(np.where(np.isnan(found), sides * np.inf, found))
+
+
+def _in_groups(rows: NDArray[np.intp], sizes: Floats) -> list[NDArray[np.intp]]:
+    """Rows of like size together, in few enough groups that each can have a rule."""
+    ordered = rows[np.argsort(sizes[rows])]
+    count = len(rows) if len(rows) <= MOST_RULES else 3
+    return [own for own in np.array_split(ordered, count or 1) if len(own)]

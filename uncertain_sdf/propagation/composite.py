@@ -6,9 +6,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.propagation import search
+from uncertain_sdf.propagation.averaging import Integral
 from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.expression import Expression, Unknown, maximum
 from uncertain_sdf.propagation.measure import Enclosure, Measure
+from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats, Interval, Range
 
 _ANY = Interval(0, 1)
@@ -17,7 +21,8 @@ _ANY = Interval(0, 1)
 class Composite:
     """`function` of one expression for each part. Unknowns that the parts share stay shared.
 
-    The function must not amplify relative errors, as a difference does, for the margin to hold.
+    No part is negative. The function must not amplify relative errors, as a difference does, for
+    the margin to hold.
     """
 
     margin = 1e-12
@@ -27,6 +32,7 @@ class Composite:
     ) -> None:
         stand_ins = [Unknown("", _ANY) for _ in parts]
         self._outer = Circuit.of(function(*stand_ins))
+        self._function, self._given = function, parts
         self._parts = [parts[stand_ins.index(used)] for used in self._outer.unknowns]
         self.unknowns = list(dict.fromkeys(u for part in self._parts for u in part.unknowns))
         column = {unknown: index for index, unknown in enumerate(self.unknowns)}
@@ -61,3 +67,36 @@ class Composite:
             down[:, columns] += products.min(axis=(0, 1))
             up[:, columns] += products.max(axis=(0, 1))
         return Enclosure(outer.low, outer.high, down, up)
+
+    def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
+        """As `search.bound`. Each integral is its sum, and one more unknown for its error."""
+        if not any(isinstance(own, Integral) for own in self._parts):
+            return search.by_search(self, low, high, budget, sampled=sampled)
+        sums, errors = zip(*(self._sum_of(own, low, high) for own in self._given), strict=True)
+        slacks = [Unknown("", _ANY) for _ in errors]
+
+        def function(*parts: Expression) -> Expression:
+            terms = zip(parts[: len(sums)], parts[len(sums) :], errors, strict=True)
+            return self._function(*(maximum(a + b, 0) if error else a for a, b, error in terms))
+
+        plain = Composite(function, [*sums, *map(Circuit.of, slacks)], self.domain)
+        column = {own: n for n, own in enumerate([*self.unknowns, *slacks])}
+        columns, reach = [column[own] for own in plain.unknowns], np.tile(errors, (len(low), 1))
+        ends = np.hstack([low, -reach])[:, columns], np.hstack([high, reach])[:, columns]
+        if not any(errors) or not np.array_equal(low, high):
+            found = search.by_search(plain, *ends, budget, sampled=sampled)
+            assert found.inputs is not None
+            inputs = found.inputs[..., [plain.unknowns.index(own) for own in self.unknowns]]
+            bounds, attained = found.bounds, found.attained
+        else:
+            bounds, inputs = np.array(plain.enclose(*ends)[:2]), np.array([low, low])
+            bounds *= 1 + np.sign(bounds) * [[-plain.margin], [plain.margin]]
+        if any(errors):
+            attained = np.array([self.evaluate(own) for own in inputs])
+        return Extremes(np.clip(bounds, *self.domain), np.clip(attained, *self.domain), inputs)
+
+    def _sum_of(self, part: Measure, low: Floats, high: Floats) -> tuple[Measure, float]:
+        if not isinstance(part, Integral) or part not in self._parts:
+            return part, 0.0
+        columns = self._columns[self._parts.index(part)]
+        return part.sum_for(low[:, columns], high[:, columns])

@@ -127,10 +127,10 @@ class Unknown(Expression):
 
 
 class Truncation(Unknown):
-    """Where a probability lies between those of two truncated diagrams, from 0 to 1.
+    """Where a probability lies between a floor and a ceiling from truncated diagrams, from 0 to 1.
 
-    The true place varies with the inputs and the time. Taking it as one unknown is sound for a
-    value at one time, and for any measure that is monotone in the probability at each time.
+    The true place varies with the inputs and the time. Taking it as one unknown is sound for any
+    measure that is monotone in that probability at each time, as its average is.
     """
 
     __slots__ = ()
@@ -225,6 +225,12 @@ def maximum(a: Operand, b: Operand) -> Expression:
 def clip(value: Expression, low: float, high: float) -> Expression:
     """`value`, held between two limits."""
     return minimum(maximum(value, low), high)
+
+
+def known_within(value: Expression, low: float, high: float | None = None) -> Expression:
+    """`value` itself, which is proved to stay within limits that interval arithmetic cannot see."""
+    value = Expression(Op.MAX, value, low, 1)
+    return value if high is None else Expression(Op.MIN, value, high, 1)
 
 
 def complement(probability: Expression) -> Expression:

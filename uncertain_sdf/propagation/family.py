@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Protocol
 
 import numpy as np
@@ -56,7 +55,5 @@ class Single:
         return np.clip(self.measure.evaluate(points), *self.measure.domain)[:, None]
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
-        """By the common search, unless the measure has a `bound` of its own."""
-        bound = getattr(self.measure, "bound", partial(search.bound, self.measure))
-        found = bound(low, high, budget, sampled=sampled)
+        found = search.bound(self.measure, low, high, budget, sampled=sampled)
         return Extremes(found.bounds[..., None], found.attained[..., None], found.inputs)

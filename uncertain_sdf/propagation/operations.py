@@ -17,6 +17,7 @@ class Op(IntEnum):
     DIVIDE = 5
     """Zero over zero is zero."""
     MIN = 6
+    """Of this and MAX: if c is 1, the result is known to be a, and b only narrows its enclosure."""
     MAX = 7
     RISE = 8
     """1 - exp(-a)."""

@@ -8,6 +8,7 @@ pinned to an end, which loses nothing. If none can be, the box is split.
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -49,7 +50,18 @@ def bound(
 
     For `sampled` boxes, points are evaluated in plain arithmetic and not in intervals: the margin
     covers their rounding, which is nothing beside the error of sampling.
+
+    A measure that has a `bound` of its own is left to that.
     """
+    own = getattr(measure, "bound", partial(by_search, measure))
+    found: Extremes = own(low, high, budget, sampled=sampled)
+    return found
+
+
+def by_search(
+    measure: Measure, low: Floats, high: Floats, budget: Budget, *, sampled: bool = False
+) -> Extremes:
+    """The same, always by the common search."""
     with np.errstate(all="ignore"):
         if low is high or np.array_equal(low, high):
             ends = np.array(_at_points(measure, low, sampled))

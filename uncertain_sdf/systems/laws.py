@@ -14,6 +14,7 @@ from uncertain_sdf.propagation.expression import (
     clip,
     complement,
     decay,
+    known_within,
     maximum,
     minimum,
     rise,
@@ -50,7 +51,7 @@ def repaired_from_demand(
     if on_demand.equals(0):
         return from_working
     from_failed = decay(failures + repairs) + from_working
-    return Expression(Op.BLEND, on_demand, minimum(from_failed, 1), from_working)
+    return Expression(Op.BLEND, on_demand, known_within(from_failed, 0, 1), from_working)
 
 
 def cold_standby(
@@ -122,4 +123,9 @@ def periodically_tested(
         in_repair = found * later + minimum(tests_from(first), 1) * from_first
     if in_service:
         in_repair = minimum(in_repair, unrepaired(rate, maximum(in_service - age, 0)))
-    return clip(hidden + in_repair * extra_if_in_repair(age), 0, 1)
+    extra = extra_if_in_repair(age)
+    if also:  # what had failed by the second test is found, and only a repair is left
+        is_later = Expression(Op.LESS, Expression(Op.AGE, time, *also) + 1e-9 * interval, age)
+        still_in_repair = decay(age / repair_time) * complement(hidden)
+        extra = Expression(Op.SELECT, is_later, still_in_repair, extra)
+    return known_within(hidden + in_repair * extra, 0, 1)

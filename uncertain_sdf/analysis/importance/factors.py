@@ -51,6 +51,35 @@ class Factors:
         return self._defined(self._at_points(points)[0])
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
+        subject = self.subject.suited_to(low, high)
+        factors = self if subject is self.subject else Factors(subject, self.method)
+        bounds, attained = factors._by_sums(low, high, budget)[:2]
+        if not subject.error:
+            return Extremes(bounds, attained, None)
+        with np.errstate(all="ignore"):
+            shares = factors._shares_of_error(low, high)
+            inward = np.where(shares * (1 + np.abs(attained)) > 1e-6 * np.abs(attained), shares, 0)
+            attained = _moved(attained[::-1], inward[::-1])[::-1]
+            return Extremes(np.clip(_moved(bounds, shares), *self._limits), attained, None)
+
+    def _shares_of_error(self, low: Floats, high: Floats) -> Floats:
+        """For each box and member: the rule's error over the least that its denominator can be.
+
+        One that is 0 whatever the probabilities are has no error, and neither has its ratio.
+        """
+        subject, parts = self.subject, []
+        for start in range(0, len(low), self._rows):
+            events = subject.on_boxes(*(own[start : start + self._rows] for own in (low, high)))[0]
+            least = subject.conditionals(subject.extreme_cases(events)[0])
+            top, working = np.broadcast_arrays(*map(subject.average, least[:2]))
+            parts.append(np.stack([np.ones_like(top), top, working, top], axis=-1))
+        shares = subject.error / np.concatenate(parts)
+        halves = subject.conditionals(np.full((1, 1, len(subject.probabilities), 2), 0.5))
+        shares[:, halves.if_working[0, 0] == 0, 2] = 0
+        return np.asarray(shares.reshape(len(low), -1))
+
+    def _by_sums(self, low: Floats, high: Floats, budget: Budget) -> Extremes:
+        """As if the rule over time had no error."""
         if np.array_equal(low, high):
             values, slack = self._at_points(low, with_slack=True)
             values, slack = self._defined(values), np.where(np.isfinite(slack), slack, 0)
@@ -204,6 +233,12 @@ class Factors:
         limits[0, self._coherent] = _NO_EFFECT
         limits[1, [not target.positions for target in self.subject.targets], :3] = _NO_EFFECT[:3]
         return limits.reshape(2, -1)
+
+
+def _moved(ends: Floats, shares: Floats) -> Floats:
+    """Outward, by what an error of these shares of the denominator can do to a ratio."""
+    reach = np.where(shares > 0, (1 + np.abs(ends)) * shares / np.maximum(1 - shares, 0), 0)
+    return widest_if_nan(ends + reach * np.array([-1, 1])[:, None, None])
 
 
 def _overlap(a: Floats, b: Floats) -> Floats:

@@ -73,6 +73,7 @@ def _proved_pairs(
         own[: search.MOST_OPEN_NUMBERS // (4 * low.size + 40)] for own in np.nonzero(still_open)
     )
     if len(first):
+        error = 2 * factors.subject.error
         kinds = np.full(len(first), EXCESS)
         settings = np.column_stack([chosen[first], kinds, chosen[second], kinds])
         difference = Comparison(factors.numerators, factors.numerators, divides=False)
@@ -80,9 +81,9 @@ def _proved_pairs(
         known = np.full(len(first), -2.0), np.full(len(first), np.inf)
         flipped = np.zeros(len(first), np.bool_)
         floor, _ = search.lower(
-            difference, next(rows), next(rows), flipped, known, budget, enough=0
+            difference, next(rows), next(rows), flipped, known, budget, enough=error
         )
-        proved[first, second] = floor > 0
+        proved[first, second] = floor > error
     return proved
 
 

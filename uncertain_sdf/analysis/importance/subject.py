@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
+import copy
 from typing import NamedTuple
 
 import numpy as np
 
 from uncertain_sdf.boolean.conditionals import FlatStructure
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression, complement
-from uncertain_sdf.propagation.measure import PROBABILITY
+from uncertain_sdf.propagation.measure import PROBABILITY, nominal_point
 from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.quadrature import Quadrature, Rule, jumps
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.uncertainty.value import Floats
 
-AVERAGE_MARGIN = 1e-6
-"""Conditional probabilities are averaged on panels that were checked for the top alone."""
 PASS_MARGIN = 1e-11
 
 
@@ -45,7 +44,12 @@ class Pass(NamedTuple):
 
 
 class Subject:
-    """A model's failure at `time`, or averaged from 0 to `time`."""
+    """A model's failure at `time`, or averaged from 0 to `time`.
+
+    Attributes:
+        error: How far the average of any conditional probability, or of a difference of two, may be
+            from its sum over the `instants`.
+    """
 
     def __init__(self, failure: Failure, time: float, averaged: bool, budget: Budget) -> None:
         logic = failure.logic
@@ -71,20 +75,43 @@ class Subject:
             (n, list(own.positions)) for n, own in enumerate(self.targets) if len(own.positions) > 1
         ]
 
-        self.instants, self.weights, self.margin = np.array([time]), np.ones(1), PASS_MARGIN
-        if averaged and any(probability.timed for probability in self.probabilities):
-            average = time_average(logic.probability(failure.top, budget), time, PROBABILITY)
-            self.instants, self.weights, self.margin = (
-                average.instants,
-                average.weights,
-                AVERAGE_MARGIN,
-            )
         outputs = [state for own in self.probabilities for state in (complement(own), own)]
         outputs += [target.chance for target in self.targets]
-        ones = np.ones(len(self.instants))
-        self._inputs = Circuit(Program(*outputs, ZERO), PROBABILITY, self.instants, ones)
-        self.unknowns = self._inputs.unknowns
+        self._program = Program(*outputs, ZERO)
+        self.unknowns, self.quadrature = self._program.unknowns, None
+        rule = Rule(np.array([time]), np.ones(1), 0.0, 0.0)
+        if averaged and any(own.timed for own in outputs):
+            self.quadrature = Quadrature(self._program, jumps(self._program, time), self._sizes)
+            rule = self.quadrature.usual
+        self._adopt(rule)
+
+    def suited_to(self, low: Floats, high: Floats) -> Subject:
+        """With a rule over time that holds on these boxes."""
+        rule = self.quadrature and self.quadrature.rule_for(low, high)
+        return self if not rule or rule.instants is self.instants else self._with(rule)
+
+    def _with(self, rule: Rule) -> Subject:
+        subject = copy.copy(self)
+        subject._adopt(rule)
+        return subject
+
+    def _adopt(self, rule: Rule) -> None:
+        self.instants, self.weights, self.error = rule.instants, rule.weights, 2 * rule.error
+        self.margin, ones = PASS_MARGIN + rule.rounding, np.ones(len(rule.instants))
+        self._inputs = Circuit(self._program, PROBABILITY, self.instants, ones)
         self.cost = self._inputs.cost + (4 + 8 * len(self._groups)) * self.flat.size * len(ones)
+
+    def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
+        """The least part that any event has in the top, down to a millionth of it."""
+        subject = self._with(rule)
+        point = np.clip(nominal_point(self.unknowns), low, high)
+        events, chance = subject.at_points(point)
+        found = subject.conditionals(events)
+        parts = np.abs(
+            subject.average(np.concatenate([found.top, chance * found.birnbaum], axis=-1))
+        )
+        typical = max(float(parts[parts > 0].min(initial=1)), 1e-6 * float(parts[0, 0]))
+        return typical, typical
 
     def at_points(self, points: Floats) -> tuple[Floats, Floats]:
         """By point and instant: each event's probability of false and true, and each `chance`."""

@@ -139,10 +139,12 @@ class _ChainMeasure:
 
     def _at_points(self, points: Floats, budget: Budget, sampled: bool) -> search.Extremes:
         """A value that cannot be found is enclosed, and a wide enclosure is not taken for one."""
-        found = search.bound(self, points, points, budget, sampled=sampled)
+        found = search.by_search(self, points, points, budget, sampled=sampled)
         wide = ~_is_sharp(found.bounds[1], np.ptp(found.bounds, axis=0))
         if wide.any() and sampled:
-            found.bounds[:, wide] = search.bound(self, points[wide], points[wide], budget).bounds
+            found.bounds[:, wide] = search.by_search(
+                self, points[wide], points[wide], budget
+            ).bounds
         elif wide.any():
             found.attained[:, wide] = self.evaluate(points[wide])
         return found

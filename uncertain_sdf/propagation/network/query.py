@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
@@ -11,7 +12,6 @@ from numpy.typing import NDArray
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
-from uncertain_sdf.propagation.averaging import jumps, probe_points, quadrature
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import Expression, share_of, total
@@ -22,6 +22,7 @@ from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import Graph, Table, connected_to, tables_above
 from uncertain_sdf.propagation.network.relaxation import Relaxation
 from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.quadrature import Quadrature, Rule, jumps
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -99,12 +100,12 @@ class Query:
         self.joint, self.states = joint, np.array(states)
         self.unknowns = joint.entries.unknowns
         self.instants, self.weights, self.margin = np.array([time]), np.ones(1), MARGIN
+        self._quadrature, self._error, self._rounding = None, 0.0, MARGIN
         if averaged and joint.entries.is_timed:
-            self.instants, self.weights, error = quadrature(
-                partial(self._history, probe_points(self.unknowns)),
-                jumps(joint.entries.program, time),
-            )
-            self.margin += 2 * error
+            program = joint.entries.program
+            self._quadrature = Quadrature(program, jumps(program, time), self._sizes)
+            self._adopt(self._quadrature.usual)
+            self.margin += min(self._error / max(self._quadrature.usual.least, 1e-300), 1e-7)
         self.cost = 4.0 * (joint.elimination.cost + joint.width) * len(self.instants)
 
     def evaluate(self, points: Floats) -> Floats:
@@ -113,14 +114,58 @@ class Query:
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         unknown = np.full(low.shape, np.inf)
-        least, most = self._widened(self._outer(low, high))
+        query = self._for(low, high)
+        least, most = query._widened(query._outer(low, high), query._drift(low, high))
         return Enclosure(least, most, -unknown, unknown)
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         """As `search.bound`. A box on which the evidence is impossible gets 0 to 1."""
+        query = self._for(low, high)
+        bounds, attained = query._by_sums(low, high, budget, sampled)
+        drift = query._drift(low, high)
+        attained += np.where(drift > 1e-7 * attained, drift, 0) * (attained > 0) * [[1], [-1]]
+        return Extremes(query._widened(bounds, drift), attained, None)
+
+    def _for(self, low: Floats, high: Floats) -> Query:
+        """This query, with a rule over time that holds on these boxes."""
+        rule = self._quadrature and self._quadrature.rule_for(low, high)
+        if not rule or rule.instants is self.instants:
+            return self
+        query = copy.copy(self)
+        query._adopt(rule)
+        vars(query).pop("_circuit", None)
+        return query
+
+    def _adopt(self, rule: Rule) -> None:
+        self.instants, self.weights, self._error = rule.instants, rule.weights, rule.error
+        self._rounding = MARGIN + 2 * rule.rounding
+
+    def _drift(self, low: Floats, high: Floats) -> Floats:
+        """How far the rule's error, in both sides of the odds, may move the probability."""
+        evidence = np.ones(len(low))
+        if self._error and any(own.observed is not None for own in self.joint.entries.tables):
+            for some in self._chunks(len(low), self.joint.width):
+                least = self.joint.entries.on(low[some], high[some], self.instants)[0]
+                evidence[some] = (self.joint(least) @ self.weights).sum(axis=0)
+        return self._error / np.maximum(evidence - 2 * self._error, self._error or 1)
+
+    def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
+        point = np.clip(nominal_point(self.unknowns), low, high)
+        ends = self.joint.entries.on(
+            np.vstack([low, point]), np.vstack([high, point]), rule.instants
+        )
+        joint = self.joint(ends[0]) @ rule.weights
+        sides = np.array([joint[own].sum(axis=0) for own in (self.states, ~self.states)])
+        least, typical = np.where(sides[:, 1:] > 0, sides, 1).min(axis=0).tolist()
+        return least, typical
+
+    def _by_sums(
+        self, low: Floats, high: Floats, budget: Budget, sampled: bool
+    ) -> tuple[Floats, Floats]:
+        """The bounds and what is attained, as if the rule had no error."""
         attained = np.tile(self._at(np.clip(self._start, low, high)), (2, 1))
         if sampled and np.array_equal(low, high) and not self.joint.entries.has_vertices:
-            return Extremes(self._widened(attained), attained, None)
+            return attained.copy(), attained
         bounds = self._outer(low, high)
         if not sampled and len(low) <= MOST_REFINED_BOXES:
             loose = np.flatnonzero(bounds[1] - bounds[0] > MARGIN * bounds[0]).tolist()
@@ -131,7 +176,7 @@ class Query:
                 )
                 with np.errstate(all="ignore"):
                     self._refine(low[box], high[box], bounds[:, box], attained[:, box], share)
-        return Extremes(self._widened(bounds), attained, None)
+        return bounds, attained
 
     @cached_property
     def _possible_point(self) -> Floats | None:
@@ -150,10 +195,6 @@ class Query:
             moved[undefined] = (1 - step) * points[undefined] + step * self._possible_point
             values[undefined] = self._at(moved[undefined])
         return moved, values
-
-    def _history(self, points: Floats, instants: Floats) -> Floats:
-        joint = self.joint(self.joint.entries.at(points, instants))
-        return np.vstack([joint[own].sum(axis=0) for own in (self.states, ~self.states)])
 
     def _odds(self, states: NDArray[np.bool_], entries: Floats) -> Floats:
         joint = self.joint(entries) @ self.weights
@@ -248,6 +289,9 @@ class Query:
             return parts[0]
         return Composite(share_of, parts, PROBABILITY)
 
-    def _widened(self, bounds: Floats) -> Floats:
-        bounds = np.where(np.isnan(bounds), [[0], [1]], bounds)
-        return np.minimum(bounds * [[1 - self.margin], [1 + self.margin]], 1) + 0.0
+    def _widened(self, bounds: Floats, drift: Floats) -> Floats:
+        sides = np.array([[-1], [1]])
+        bounds = np.where(
+            np.isnan(bounds), sides, bounds * (1 + sides * self._rounding) + sides * drift
+        )
+        return np.clip(bounds, 0, 1) + 0.0

@@ -2,8 +2,18 @@
 
 from __future__ import annotations
 
+from typing import NamedTuple
+
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
+from uncertain_sdf.propagation.expression import (
+    ONE,
+    ZERO,
+    Expression,
+    clip,
+    complement,
+    share_of,
+    total,
+)
 from uncertain_sdf.systems import laws, readers
 from uncertain_sdf.systems.fault_tree.event import Event, Standby, Weibull
 from uncertain_sdf.systems.inputs import Inputs, Place
@@ -11,6 +21,14 @@ from uncertain_sdf.systems.parameter import DURATION, RATE, Parameter
 from uncertain_sdf.systems.spec import Spec, key, same_key
 
 _LAWS = ("reliability", "probability", "rate", "weibull")
+
+
+class LongRun(NamedTuple):
+    """The probability that a block is down, how often it goes down, and the ratio of the two."""
+
+    down: Expression
+    frequency: Expression
+    restoration: Expression
 
 
 class ReliabilityBlock(Spec):
@@ -46,24 +64,22 @@ class ReliabilityBlock(Spec):
             **{name: getattr(self, name) for name in self.given - {"mttr", "logistic_delay"}}
         )
 
-    def in_the_long_run(
-        self, place: Place, *, inputs: Inputs, with_delay: bool
-    ) -> tuple[Expression, Expression]:
-        """The probability that it is down, and how often it goes down."""
+    def in_the_long_run(self, place: Place, *, inputs: Inputs, with_delay: bool) -> LongRun:
+        """With or without the logistic delay."""
         if self.rate is None or self.mttr is None:
-            return self.unrepaired.unavailability(inputs, place), ZERO
+            return LongRun(self.unrepaired.unavailability(inputs, place), ZERO, ZERO)
         rate = inputs.resolve(self.rate, RATE, place / "rate", place.names)
         down = inputs.resolve(self.mttr, DURATION, place / "mttr")
         if with_delay and self.logistic_delay is not None:
             down += inputs.resolve(self.logistic_delay, DURATION, place / "logistic_delay")
         if self.standby is None:
-            return laws.repaired_in_the_long_run(rate, down), rate / (1 + rate * down)
+            return LongRun(
+                laws.repaired_in_the_long_run(rate, down), rate / (1 + rate * down), 1 / down
+            )
         return _with_spares(rate, down, self.standby.spares, self.standby.success(inputs, place))
 
 
-def _with_spares(
-    rate: Expression, down: Expression, spares: int, switch: Expression
-) -> tuple[Expression, Expression]:
+def _with_spares(rate: Expression, down: Expression, spares: int, switch: Expression) -> LongRun:
     """Each failed unit has its own repair. A failed switch-over lasts until one repair ends.
 
     The weights of the states follow from the balance of each with the next.
@@ -75,4 +91,9 @@ def _with_spares(
         out.append(lost * (rate * down) / failed)
         if failed <= spares:
             up.append(up[-1] * switch * (rate * down) / failed)
-    return share_of(total(out), total(up)), rate * total(outages) / total([*up, *out])
+    repairs = total(outages) / total(own / failed for failed, own in enumerate(outages, 1))
+    return LongRun(
+        share_of(total(out), total(up)),
+        rate * total(outages) / total([*up, *out]),
+        clip(repairs, 1 if not outages[0].equals(0) else spares + 1, spares + 1) / down,
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,9 +11,10 @@ from typing import TYPE_CHECKING
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
-from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation
+from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation, total
 from uncertain_sdf.propagation.lifetime import Lifetime
-from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY
+from uncertain_sdf.propagation.logic import restoration_of
+from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, reach
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
 from uncertain_sdf.systems.event_logic import EventGroup, EventLogic, Failure, MinimalSets
 from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
@@ -44,10 +46,8 @@ class DiagramFormulation:
         self.long_run: dict[str, tuple[EventLogic, int]] = {}
         if timed and not unrepaired:
             for name, with_delay in (("intrinsic", False), ("operational", True)):
-                law = partial(
-                    ReliabilityBlock.in_the_long_run, inputs=self.inputs, with_delay=with_delay
-                )
-                self.long_run[name] = self._compiled(law)
+                self._restorations: list[Expression] = []
+                self.long_run[name] = self._compiled(partial(self._repaired, with_delay))
         elif diagram.required_availability:
             cause = "this needs blocks with a rate, and an mttr for each"
             self.inputs.problems.add(cause, *diagram.place.path, "required_availability")
@@ -68,6 +68,23 @@ class DiagramFormulation:
         probability = block.unrepaired.unavailability(self.inputs, place)
         self.inputs.note_if_not_spread(probability, place)
         return probability, ZERO
+
+    def _repaired(
+        self, with_delay: bool, block: ReliabilityBlock, place: Place
+    ) -> tuple[Expression, Expression]:
+        found = block.in_the_long_run(place, inputs=self.inputs, with_delay=with_delay)
+        self._restorations.append(found.restoration)
+        return found.down, found.frequency
+
+    def _mean_down_time(self, frequency: Expression, budget: Budget) -> Expression:
+        """The plain ratio says nothing where the frequency reaches 0."""
+        logic, top = self.long_run["operational"]
+        may_never_fail = reach(Circuit.of(frequency, NOT_NEGATIVE))[0] == 0
+        if may_never_fail and reach(Circuit.of(total(self._restorations)))[1] < math.inf:
+            structure = logic.structure(top, budget)
+            down = {n: logic.events[n].probability for n in structure.events}
+            return 1 / restoration_of(structure, down, dict(enumerate(self._restorations)))
+        return logic.probability(top, budget) / frequency
 
     def _compiled(
         self, law: Callable[[ReliabilityBlock, Place], tuple[Expression, Expression]]
@@ -122,7 +139,7 @@ class DiagramFormulation:
             frequency = logic.frequency(top, budget)
             solution.measures["mtbf"] = Circuit.of(1 / frequency, NOT_NEGATIVE)
             solution.measures["mean_down_time"] = Circuit.of(
-                logic.probability(top, budget) / frequency, NOT_NEGATIVE
+                self._mean_down_time(frequency, budget), NOT_NEGATIVE
             )
         return solution
 

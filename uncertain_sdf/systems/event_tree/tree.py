@@ -184,18 +184,18 @@ class EventTreeFormulation:
             solution.failure = Failure(self.logic, reach.literal, self.averaged, chance)
         return solution
 
-    def _measure(self, reach: Reach, budget: Budget) -> Circuit:
+    def _measure(self, reach: Reach, budget: Budget) -> measure.Measure:
         is_probability = self.frequency is ONE and self.tree.is_partition
         most = 1 if is_probability else measure.NOT_NEGATIVE[1]
         return self._at_demand(self.frequency * reach.probability(self.logic, budget), most)
 
-    def _at_demand(self, value: Expression, most: float) -> Circuit:
+    def _at_demand(self, value: Expression, most: float) -> measure.Measure:
         time = self.inputs.mission_time
         if self.averaged:
             return time_average(value, time, (0, most))
         return Circuit.of(value, (0, most), time)
 
-    def _findings(self, outcomes: Mapping[str, Circuit], examiner: Examiner) -> Outcomes:
+    def _findings(self, outcomes: Mapping[str, measure.Measure], examiner: Examiner) -> Outcomes:
         ends = (path[-1] for path in self.root.paths())
         return Outcomes(
             "probability" if self.tree.initiating_frequency is None else "per year",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.propagation.averaging import average_between, jumps
+from uncertain_sdf.propagation.averaging import average_of
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import PROBABILITY
 from uncertain_sdf.systems.event_logic import EventGroup, Failure
@@ -42,7 +42,7 @@ class TreeFormulation:
         if any(event.probability.timed for event in self.logic.events):
             solution.over_time, solution.judged = probability, None
             if self.inputs.can_average:
-                solution.measures["pfd_avg"] = average_between(at_end, jumps(at_end.program, time))
+                solution.measures["pfd_avg"] = average_of(at_end.program, time, PROBABILITY)
                 solution.judged = "pfd_avg"
         averaged = solution.judged == "pfd_avg" and self.tree.target is not None
         solution.failure = Failure(self.logic, self.top, averaged)

@@ -87,7 +87,7 @@ class Conversion:
     ) -> Measure:
         """The same posterior from decision diagrams, which suit a large tree far better."""
 
-        def probability(*states: tuple[int, float]) -> Circuit:
+        def probability(*states: tuple[int, float]) -> Measure:
             literals = (signed(self._literals[own], int(state)) for own, state in states)
             found = self.logic.probability(self.logic.all_of(literals), budget)
             if averaged:

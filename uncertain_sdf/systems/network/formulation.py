@@ -12,13 +12,13 @@ import numpy as np
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.propagation.averaging import jumps
 from uncertain_sdf.propagation.expression import total
 from uncertain_sdf.propagation.measure import Measure, nominal_point
 from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import tables_above
 from uncertain_sdf.propagation.network.query import Joint, Query
 from uncertain_sdf.propagation.network.relaxation import Relaxation
+from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Solution

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.propagation.averaging import jumps, probe_points, time_average
+from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit, Peak
 from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
-from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure
+from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.model import Ceiling, Constraint, Solution
@@ -24,6 +23,7 @@ from uncertain_sdf.systems.sif.failures import Effect, Failures
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
 from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
+from uncertain_sdf.uncertainty.value import Floats
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.sif.function import SIF
@@ -98,9 +98,8 @@ class SifFormulation:
             self._check_annex_b(measures[self.judged], budget)
         if (required_rrf := self.targets.required_rrf) is not None:
             solution.measures["required_rrf"] = Circuit.of(required_rrf, NOT_NEGATIVE)
-            residual = Program(expressions["pfd_avg"] * required_rrf)
-            solution.measures["risk_ratio"] = replace(  # a factor leaves the quadrature as good
-                measures["pfd_avg"], program=residual, domain=NOT_NEGATIVE
+            solution.measures["risk_ratio"] = time_average(
+                expressions["pfd_avg"] * required_rrf, self.inputs.mission_time, NOT_NEGATIVE
             )
         limit = self.sif.max_spurious_trip_rate
         trips = self._spurious_trips(budget) if limit or not brief else None
@@ -117,9 +116,9 @@ class SifFormulation:
 
         if "pfd_avg" in measures:
             solution.reciprocals["rrf"] = "pfd_avg"
-            if expressions["pfd_avg"].timed:
+            if isinstance(average := measures["pfd_avg"], Integral):
                 solution.over_time = expressions["pfd_avg"]
-                solution.measures["pfd_peak"] = self._peak(measures["pfd_avg"])
+                solution.measures["pfd_peak"] = self._peak(average)
         if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
@@ -157,14 +156,14 @@ class SifFormulation:
             literal, budget, logic.detected if self.sif.trip_on_detection else ()
         )
 
-    def _average(self, measure: str, expression: Expression) -> Circuit:
+    def _average(self, measure: str, expression: Expression) -> Measure:
         return time_average(expression, self.inputs.mission_time, _DOMAINS[measure])
 
-    def _peak(self, average: Circuit) -> Peak:
+    def _peak(self, average: Integral) -> Peak:
         """Between tests the PFD can only rise, unless a repair that a test started is under way."""
         instants = jumps(average.program, self.inputs.mission_time)[1:]
         if Op.MEAN_DECAY in average.program.code[:, 0]:
-            instants = np.concatenate([instants, average.instants])
+            instants = np.concatenate([instants, average.quadrature.usual.instants])
         return Peak(average.program, PROBABILITY, instants, np.ones(len(instants)))
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
@@ -182,11 +181,11 @@ class SifFormulation:
             for kind, subject, needs, ratio in self.caps
         ]
 
-    def _check_annex_b(self, simplified: Circuit, budget: Budget) -> None:
+    def _check_annex_b(self, simplified: Measure, budget: Budget) -> None:
         """Both checks are made at the nominal inputs and at extreme ones."""
         for name, figures in self.formulas.items():
             exposure = Circuit.of(figures.exposure)
-            highest = exposure.evaluate(probe_points(exposure.unknowns)).max()
+            highest = exposure.evaluate(_extreme_points(exposure)).max()
             if highest > VALID_EXPOSURE:
                 self.inputs.warn(
                     f"the rate times the test interval reaches {highest:.2g}, but Annex B holds "
@@ -195,9 +194,17 @@ class SifFormulation:
                 )
         exact = self._average(self.judged, self._exact(self.judged, None, budget))
         ratio = Composite(lambda a, b: a / b, [exact, simplified], NOT_NEGATIVE)
-        highest = np.nanmax(ratio.evaluate(probe_points(ratio.unknowns)))
+        highest = np.nanmax(ratio.evaluate(_extreme_points(ratio)))
         if highest > MATERIALLY_HIGHER:
             cause = f"the exact method gives up to {highest:.3g} times what Annex B does"
             if self.judged == "pfh" and self.logic.detected and not self.sif.trip_on_detection:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
+
+
+def _extreme_points(measure: Measure) -> Floats:
+    """The nominal inputs, all low, all high, and each other one low."""
+    low, high = np.reshape([own.value.practical_range for own in measure.unknowns], (-1, 2)).T
+    odd = np.arange(len(low)) % 2 == 1
+    mixed = np.where(odd, low, high), np.where(odd, high, low)
+    return np.vstack([nominal_point(measure.unknowns), low, high, *mixed])

@@ -122,7 +122,7 @@ class Numbers(Inputs):
             return self._parameter(part)
         if isinstance(part, Decision):
             return self.term(_unfolded(part))
-        terms = [self._written[own] for own in part.operands]
+        terms = [self._written[own] for own in part.operands[:2]]
         if part.op is Op.DIVIDE:
             terms[1] = self.positive(part.operands[1])
         term = tag(_OPERATIONS[part.op], *terms)
