@@ -2,8 +2,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+IS_RECENT = import sys; sys.exit(sys.version_info < (3, 11))
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test lint benchmark hunt check-python
 
 demo: $(VENV)/has-package
 	$(BIN)/usdf analyze case_studies/plant/plant.xlsx
@@ -20,13 +21,23 @@ lint: $(VENV)/has-lint
 benchmark: $(VENV)/has-test
 	$(BIN)/python -m tests.benchmarks
 
-$(BIN)/python:
-	$(PYTHON) -m venv $(VENV)
+hunt: $(VENV)/has-test
+	$(BIN)/python -m tests.hunt --models 20000 --processes 2
 
-$(VENV)/has-package: pyproject.toml | $(BIN)/python
+check-python:
+
+# An environment of an older Python is made anew.
+$(VENV)/pyvenv.cfg: check-python
+	@$(BIN)/python -c '$(IS_RECENT)' 2>/dev/null || { \
+		$(PYTHON) -c '$(IS_RECENT)' || { \
+			echo "This needs Python 3.11 or later. Name one, as in: make PYTHON=python3.12" >&2; exit 2; }; \
+		if [ -f $(VENV)/pyvenv.cfg ]; then rm -r $(VENV); fi; \
+		$(PYTHON) -m venv $(VENV); }
+
+$(VENV)/has-package: pyproject.toml $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
-$(VENV)/has-%: pyproject.toml | $(BIN)/python
+$(VENV)/has-%: pyproject.toml $(VENV)/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	touch $@

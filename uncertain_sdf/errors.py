@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import difflib
-import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from importlib import import_module
 from pathlib import PurePath
 from typing import Any
+
+from uncertain_sdf.quiet import without_warnings
 
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a place in a study."""
@@ -139,8 +140,7 @@ def did_you_mean(word: object, choices: Iterable[str], *, always: bool = False) 
 def needing_extra(module: str, extra: str = "bayes") -> Any:
     """A module that is installed only with an extra."""
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # notices to developers about versions to come
+        with without_warnings():  # notices to developers about versions to come
             return import_module(module)
     except ImportError as error:
         raise InputError(

@@ -1,14 +1,15 @@
 """How kernels are compiled, and kept for the next run."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
 from uncertain_sdf.budget import progress
@@ -27,18 +28,56 @@ def _fingerprint(folder: Path) -> str:
     return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()
 
 
-class _Cache(FunctionCache):  # type: ignore[misc]
-    """Numba's cache, which is beside the source or, if that is read-only, in the user's folder."""
+class _CheckedFiles:
+    """Numba's files, with a checksum: damaged machine code could run, and give wrong numbers.
 
-    def _index_key(self, *arguments: Any) -> Any:
-        """Numba alone would keep a kernel after a helper in another file has changed."""
-        folder = Path(self._py_func.__code__.co_filename).parent
-        return super()._index_key(*arguments), _fingerprint(folder)
+    It covers the sources too. Numba alone would keep a kernel after a helper has changed.
+    """
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        """Numba would first import its whole compiler, which a finished kernel does not need."""
-        with self._guard_against_spurious_io_errors():
-            return self._load_overload(signature, context)
+    def __init__(self, files: Any, folder: Path) -> None:
+        self._files, self._folder, self.flush = files, folder, files.flush
+
+    def load(self, key: object) -> object:
+        content, checksum = self._files.load(key) or (b"", "")
+        return pickle.loads(content) if checksum == self._checksum(key, content) else None
+
+    def save(self, key: object, compiled: object) -> None:
+        content = self._files._dump(compiled)
+        try:
+            self._files.save(key, (content, self._checksum(key, content)))
+        except Exception:  # the index may be damaged
+            self.flush()
+            self._files.save(key, (content, self._checksum(key, content)))
+
+    def _checksum(self, key: object, content: bytes) -> str:
+        return hashlib.sha256(f"{key}{_fingerprint(self._folder)}".encode() + content).hexdigest()
+
+
+class _Cache:
+    """Numba's cache, which is beside the source or, if that is read-only, in the user's folder.
+
+    Whatever goes wrong with it, or with these private parts of Numba, costs a compilation.
+    """
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        from numba.core.caching import FunctionCache
+
+        self._own = FunctionCache(function)
+        folder = Path(function.__code__.co_filename).parent
+        self._own._cache_file = _CheckedFiles(self._own._cache_file, folder)
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._own, name)
+
+    def load_overload(self, *arguments: Any) -> Any:
+        """The public method would import the whole compiler, which a finished kernel can spare."""
+        with suppress(Exception):
+            return getattr(self._own, "_load_overload", self._own.load_overload)(*arguments)
+        return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            self._own.save_overload(*arguments)
 
 
 def kernel(function: Function) -> Function:
@@ -46,7 +85,7 @@ def kernel(function: Function) -> Function:
     compiled = numba.njit(nogil=True, **_OPTIONS)(function)
     try:
         compiled._cache = _Cache(function)
-    except RuntimeError:
+    except Exception:
         _Announcer.message = (
             "compiling; to do so only once, set NUMBA_CACHE_DIR to a writable folder"
         )

@@ -5,7 +5,7 @@ import pytest
 
 import uncertain_sdf as usdf
 from tests.support import PRESSURE_VESSEL, close, tree_result
-from uncertain_sdf.analysis.sensitivity import sobol_indices
+from uncertain_sdf.analysis.sobol_indices import sobol_tables
 from uncertain_sdf.propagation.expression import Unknown
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.uncertainty.distributions import Uniform
@@ -26,7 +26,7 @@ def test_the_ishigami_function():
     exact = np.array([[of_x, of_x + of_xz], [of_y, of_y], [0, of_xz]]) / (of_x + of_y + of_xz)
     covered = []
     for seed in range(10):
-        found = sobol_indices(Ishigami(), Settings(seed=seed))
+        found = sobol_tables(Ishigami(), Settings(seed=seed))[0]
         for own, (first, total) in zip((found[name] for name in "xyz"), exact, strict=True):
             assert (own.first_order, own.total) == pytest.approx((first, total), abs=0.01)
             for (low, high), value in (

@@ -6,6 +6,7 @@ import math
 from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
+from uncertain_sdf.analysis.together import Condition, worst_ratio
 from uncertain_sdf.analysis.verdict import (
     RRF_LIMITS,
     SIL_LIMITS,
@@ -28,6 +30,7 @@ from uncertain_sdf.analysis.verdict import (
     require,
     required_sil,
     sil_of_limit,
+    worst,
 )
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
@@ -36,7 +39,7 @@ from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
 from uncertain_sdf.propagation.quadrature import jumps
-from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.quantity import Chance, Quantity
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.systems.model import Constraint, Formulation, Model, RequiredFigure, Solution
 
@@ -46,6 +49,11 @@ if TYPE_CHECKING:
 
 FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
+TOGETHER = "all limits together, as the worst ratio to its limit"
+NOT_CONVERGED = (
+    "the Sobol' indices of the measure itself have not converged, as happens under a heavy tail, "
+    "and are left out; use those of its logarithm, or more samples"
+)
 TRUNCATED = (
     "the decision diagram did not fit the memory or time limit, so it was truncated: the bounds "
     "hold, the nominal value is an estimate, and there is no importance, sensitivity, advice or "
@@ -57,7 +65,14 @@ _LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS}
 
 def formulated(model: Model, options: Options) -> Formulation:
     """`model` under `options`, if it has no fault."""
-    formulation = model.formulate(options.adjustments())
+    adjustments = options.adjustments()
+    formulation = model.formulate(adjustments)
+    inputs = formulation.inputs
+    if model.needs_verdict and inputs.longest_test > inputs.mission_time:
+        if adjustments.mission_time or model.states_mission:
+            inputs.warn("the mission ends before the longest test interval does", model.place)
+        else:
+            formulation = model.formulate(replace(adjustments, mission_time=inputs.longest_test))
     formulation.inputs.problems.raise_if_any()
     formulation.inputs.warnings |= dict.fromkeys(model.doubts)
     return formulation
@@ -98,6 +113,7 @@ class _Assessment:
         self.solution: Solution = formulation.solve(
             settings.budget, brief=options.verdicts_only and options.cut_sets is None
         )
+        self._of_target: list[Condition] = []
         self._to_come = len(self.solution.measures) + bool(
             self.solution.parts or self.solution.findings
         )
@@ -163,6 +179,8 @@ class _Assessment:
                 ):
                     noted[doubt] = None
         verdict = result.verdict
+        if verdict and verdict.decision != "met" == verdict.binding.decision:
+            self.inputs.warn("each limit is met by itself, but not all together", self.model.place)
         if verdict and (needed := self._needed_sil(result.measures)) > verdict.target:
             falls_short = verdict.decision == "met" and verdict.sil_guaranteed < needed
             (self.inputs.doubt if falls_short else self.inputs.warn)(
@@ -192,6 +210,8 @@ class _Assessment:
                 if own.role.dimension
             }
             found["sensitivity"] = sensitivity(*subject, roles, settings)
+            if found["sensitivity"].sobol == {}:
+                self.inputs.warn(NOT_CONVERGED, self.model.place)
         if options.cut_sets is not None and solution.failure is not None:
             found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
         if result.verdict is not None and result.decision != "met":
@@ -251,12 +271,16 @@ class _Assessment:
             self.settings.with_effort(self.options.effort),
         )
 
+    @cached_property
+    def _parameters(self) -> set[str]:
+        return {name for name, own in self.inputs.used.items() if own.parameter.name}
+
     def _judge(self, variant: Variant, thorough: bool = True) -> Standing:
         """How a changed model stands against all its limits."""
         adjustments = self.options.adjustments()
         bare = Options.for_verdict(
             replace(adjustments, values={**adjustments.values, **variant.values})
-        )
+        ).with_parameters(adjustments.parameters | self._parameters)
         settings = replace(self.settings, budget=Budget(memory=self.settings.budget.memory))
         if not thorough:
             settings = replace(
@@ -309,25 +333,53 @@ class _Assessment:
             target = max(self._needed_sil(measures), 1)
         if target is None or solution.judged is None:
             return None
+        caps = [self._criterion(own) for own in solution.constraints]
+
+        def conditions(sil: int, with_figures: bool) -> list[Condition]:
+            assert solution.judged is not None
+            band = [math.inf, *SIL_LIMITS[solution.judged], 0][sil]
+            figures = [(own.measure, own.limit) for own in solution.required if with_figures]
+            return [
+                Condition(solution.measures[name], measures[name], limit)
+                for name, limit in [(solution.judged, band), *figures]
+            ] + [
+                Condition(cap.measure, found.value, cap.needs[sil - 1], is_floor=True)
+                for cap, found in zip(solution.constraints, caps, strict=True)
+                if cap.measure and found.value and 1 <= sil <= len(cap.needs)
+            ]
+
+        @cache
+        def together(sil: int, with_figures: bool) -> Chance | None:
+            ratio = worst_ratio(conditions(sil, with_figures), self.settings)
+            return ratio.chance_below(1) if ratio else None
+
+        self._of_target = conditions(target, True)
         verdict = judge(
             measures[solution.judged],
             solution.judged,
             target,
             self.confidence,
-            [self._criterion(own) for own in solution.constraints],
+            caps,
             [_figure(own, measures) for own in solution.required],
             solution.confidence_above,
+            together,
         )
         return replace(verdict, architecture_assessed=solution.architecture_assessed)
 
     def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
         known = {id(own): measures.get(name) for name, own in self.solution.measures.items()}
-        found = []
+        found, conditions = [], []
         for subject, measure, limit in self.solution.ceilings:
             value = known.get(id(measure)) or (
                 self.bound(measure, [limit]) if measure else measures[subject]
             )
             found.append(require(subject, value, limit, self.confidence))
+            conditions += [Condition(measure, value, limit)] if measure else []
+        ratio = worst_ratio([*self._of_target, *conditions], self.settings) if conditions else None
+        if ratio is not None:
+            joint = require(TOGETHER, ratio, 1, self.confidence)
+            apart = worst(own.decision for own in found)
+            found += [joint] if worst([joint.decision, apart or "met"]) != apart else []
         return tuple(found)
 
     def _criterion(self, cap: Constraint) -> Criterion:

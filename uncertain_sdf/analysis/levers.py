@@ -86,11 +86,14 @@ class Held(Value):
 
 def _held(value: Value, low: float, high: float) -> Value:
     """A belief function stays one, so that it is still enumerated."""
-    if not isinstance(value, Belief):
-        return Held(value, low, high)
-    ends = np.clip([value.lows, value.highs], low, high).T.tolist()
-    held = Belief(zip(ends, value.masses.tolist(), strict=True))
-    held.dimension = value.dimension
+    held: Value = Held(value, low, high)
+    if isinstance(value, Belief):
+        ends = np.clip([value.lows, value.highs], low, high).T.tolist()
+        held = Belief(zip(ends, value.masses.tolist(), strict=True))
+        held.dimension = value.dimension
+    if (said := value.opinions) is not None:
+        held.opinions = said._replace(values=tuple(_held(own, low, high) for own in said.values))
+    held.doubts = value.doubts
     return held
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from uncertain_sdf.budget import GIB, Budget
@@ -56,6 +56,8 @@ class Options(Spec):
     workers: int | None = key(_between(1, 1024, whole=True), "", None)
     scheduler: str | None = key(readers.TEXT, "", None)
 
+    parameters: frozenset[str] = frozenset()
+
     def check(self, problems: Problems) -> None:
         for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
             problems.add("this limits cut sets, which were not asked for", name)
@@ -65,7 +67,12 @@ class Options(Spec):
     @classmethod
     def for_verdict(cls, adjustments: Adjustments) -> Options:
         """Nothing but a verdict, under these adjustments."""
-        return cls(**vars(adjustments), verdicts_only=True, advice=False)
+        keys = {name: own for name, own in vars(adjustments).items() if name in cls.keys}
+        return cls(**keys, verdicts_only=True, advice=False).with_parameters(adjustments.parameters)
+
+    def with_parameters(self, names: Iterable[str]) -> Options:
+        """A copy in which these names, among the `values`, mean a parameter and never an event."""
+        return self._with(parameters=frozenset(names))
 
     @property
     def wants_importance(self) -> bool:
@@ -74,7 +81,7 @@ class Options(Spec):
 
     def adjustments(self) -> Adjustments:
         """The changes that these options make to each model."""
-        return Adjustments(self.mission_time, self.spread, self.values)
+        return Adjustments(self.mission_time, self.spread, self.values, self.parameters)
 
     @contextmanager
     def started(self) -> Iterator[Settings]:

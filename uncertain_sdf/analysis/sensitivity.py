@@ -5,28 +5,23 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import product
 
 import numpy as np
 
+from uncertain_sdf.analysis.sobol_indices import SobolIndices, sobol_tables
 from uncertain_sdf.budget import progress
 from uncertain_sdf.propagation import draws
 from uncertain_sdf.propagation.expression import Unknown
 from uncertain_sdf.propagation.family import Single
-from uncertain_sdf.propagation.measure import Measure, nominal_point
+from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import (
     ALPHA_LEVELS,
     LEAST_DRAWS,
-    SCRAMBLES,
     Settings,
-    affordable_draws,
     propagate_family,
 )
-from uncertain_sdf.propagation.sobol import uniform_points
 from uncertain_sdf.uncertainty.distributions import Uniform
 from uncertain_sdf.uncertainty.value import Floats, Interval, Nature, Range, Value
-
-_RANDOM = (Nature.DISCRETE, Nature.CONTINUOUS)
 
 
 @dataclass(frozen=True)
@@ -45,16 +40,6 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class SobolIndices:
-    """Shares of the variance, each with its 95 % confidence interval."""
-
-    first_order: float
-    first_order_interval: Range
-    total: float
-    total_interval: Range
-
-
-@dataclass(frozen=True)
 class FuzzyIndices:
     """Distances between two fuzzy results, as means over the levels.
 
@@ -69,7 +54,10 @@ class FuzzyIndices:
 
 @dataclass(frozen=True)
 class Sensitivity:
-    """Of the `measure` whose full `range` is given: its bounds, or if `sampled` 5 % to 95 %."""
+    """Of the `measure` whose full `range` is given: its bounds, or if `sampled` 5 % to 95 %.
+
+    A table of Sobol' indices is empty if it has not converged, as under a heavy tail.
+    """
 
     measure: str
     range: Range
@@ -77,6 +65,7 @@ class Sensitivity:
     tornado: Mapping[str, Bar]
     sobol: Mapping[str, SobolIndices] | None
     fuzzy: Mapping[str, FuzzyIndices] | None
+    sobol_of_logarithm: Mapping[str, SobolIndices] | None = None
 
 
 def sensitivity(
@@ -105,75 +94,14 @@ def sensitivity(
         )
     tornado = dict(sorted(bars.items(), key=lambda item: -item[1].narrowing))
     fuzzy = _fuzzy_indices(measure, meaningful, each)
-    return Sensitivity(
-        name, whole, sampled, tornado, sobol_indices(measure, settings) or None, fuzzy or None
-    )
+    sobol, of_logarithm = sobol_tables(measure, settings) or (None, None)
+    return Sensitivity(name, whole, sampled, tornado, sobol, fuzzy or None, of_logarithm)
 
 
 def _pinned(value: Value) -> Value:
     """A distribution keeps its axis, so that all the others get the same draws as before."""
     kind = Uniform if value.nature is Nature.CONTINUOUS else Interval
     return kind(value.nominal, value.nominal)
-
-
-def sobol_indices(measure: Measure, settings: Settings) -> dict[str, SobolIndices]:
-    """Of the distributions and belief functions, by Saltelli's and Jansen's estimators.
-
-    Other parameters stay at their nominal values, and a draw that is an interval at its middle.
-    Parameters that are drawn jointly count as one.
-    """
-    unknowns = measure.unknowns
-    together: dict[object, list[int]] = {}
-    for column, unknown in enumerate(unknowns):
-        if unknown.value.nature in _RANDOM:
-            together.setdefault(draws.source_of(unknown), []).append(column)
-    varied = list(together.values())
-    if not any(unknown.value.nature is Nature.CONTINUOUS for unknown in unknowns):
-        return {}
-    from scipy.special import stdtrit
-
-    count = settings.samples or max(
-        affordable_draws(measure) >> (len(varied) // 16).bit_length(), LEAST_DRAWS
-    )
-    size = max(count // SCRAMBLES, 2)
-    sums = np.zeros((SCRAMBLES, 2, len(varied)))
-    variances = np.zeros(SCRAMBLES)
-    nominal = nominal_point(unknowns)
-    centre = measure.evaluate(nominal)[0]
-    for index in range(SCRAMBLES):
-        progress.info(f"Sobol' indices: {index / SCRAMBLES:.0%}")
-        uniforms = next(uniform_points(2 * len(varied), size, (settings.seed, index), size))
-        a, b = np.tile(nominal, (2, size, 1))
-        for axis, columns in enumerate(varied):
-            for column, (points, offset) in product(columns, ((a, 0), (b, len(varied)))):
-                points[:, column] = np.mean(
-                    unknowns[column].value.cut(uniforms[:, axis + offset]), axis=0
-                )
-        on_a, on_b = measure.evaluate(a) - centre, measure.evaluate(b) - centre
-        variances[index] = np.var([on_a, on_b])
-        for axis, columns in enumerate(varied):
-            change = (
-                measure.evaluate(np.where(np.isin(np.arange(len(unknowns)), columns), b, a))
-                - centre
-                - on_a
-            )
-            sums[index, :, axis] = (
-                np.mean((on_b - np.mean([on_a, on_b])) * change),
-                np.mean(change**2) / 2,
-            )
-    variance = variances.mean() or 1.0
-    indices = sums.mean(axis=0) / variance
-    residuals = (sums - indices * variances[:, None, None]) / variance  # of a ratio of two means
-    half = stdtrit(SCRAMBLES - 1, 0.975) * residuals.std(axis=0, ddof=1) / math.sqrt(SCRAMBLES)
-    found = {
-        " and ".join(unknowns[own].name for own in columns): SobolIndices(
-            first, (first - e, first + e), total, (total - f, total + f)
-        )
-        for columns, (first, total), (e, f) in zip(
-            varied, indices.T.tolist(), half.T.tolist(), strict=True
-        )
-    }
-    return dict(sorted(found.items(), key=lambda item: -item[1].total))
 
 
 def _fuzzy_indices(
@@ -201,8 +129,11 @@ def _fuzzy_indices(
         if unknown.value.nature is Nature.NESTED:
             as_given = cuts(column, None) if as_given is None else as_given
             least, most = meaningful.get(unknown.name, unknown.value.support)
+            at_most = cuts(column, most)
+            if most == math.inf and np.ptp(at_most, axis=0).min() == 1:  # a chain needs a number
+                at_most = cuts(column, 1e12 * unknown.value.support[1])
             found[unknown.name] = FuzzyIndices(
-                distance(cuts(column, most), cuts(column, least)),
+                distance(at_most, cuts(column, least)),
                 distance(as_given, cuts(column, unknown.value.nominal)),
             )
     return dict(sorted(found.items(), key=lambda item: -item[1].uncertainty_importance))

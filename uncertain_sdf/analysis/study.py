@@ -24,6 +24,7 @@ from uncertain_sdf.errors import (
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.model import Model
+from uncertain_sdf.systems.names import check_names, parameter_names
 from uncertain_sdf.systems.readers import read_confidence
 
 DEFAULT_CONFIDENCE = 0.9
@@ -74,6 +75,7 @@ class Study:
                 raise InputError(f"a study takes models, such as a SIF, not {model!r}")
             if self.models.setdefault(model.name, model) is not model:
                 problems.add("another model has this name", *model.place.path)
+        check_names(self.models.values(), problems)
         problems.raise_if_any()
 
     def with_models(self, models: Iterable[Model]) -> Study:
@@ -184,6 +186,8 @@ class Study:
         )
         models = self._selected(model)
         self._check_names(options.values)
+        if options.values:
+            options = options.with_parameters(parameter_names(self.models.values()))
         if advice is None and (
             verdicts_only or sum(own.needs_verdict for own in models) > FEW_MODELS
         ):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -56,7 +56,7 @@ class Verdict:
         decision: `met` if the belief reaches `confidence`, `not_met` if even the plausibility
             does not, and otherwise `undecided`. Sampling error counts against both claims, and a
             model with a doubt is never `met`.
-        target_met: The belief and the plausibility that the target is met: the lowest of any limit.
+        target_met: The belief and the plausibility that all the limits are met together.
         sil_guaranteed: The highest SIL whose band and caps would be `met`.
         sil_possible: The highest SIL whose band and caps would not be `not_met`.
         sil_nominal: The SIL of the judged measure's nominal value alone.
@@ -155,8 +155,12 @@ def judge(
     caps: Sequence[Criterion] = (),
     figures: Sequence[Figure] = (),
     confidence_above: float = 0.0,
+    together: Callable[[int, bool], Chance | None] = lambda sil, with_figures: None,
 ) -> Verdict:
-    """The verdict on `quantity`, which is the measure of that name, under all its limits."""
+    """The verdict on `quantity`, which is the measure of that name, under all its limits.
+
+    `together` gives the chance of a SIL's band and caps at once, unless one of them decides it.
+    """
     bands = SIL_LIMITS[measure]
     needed = max(confidence, confidence_above + 2 * MASS_ROUNDING)
     confidence = max(confidence, confidence_above)
@@ -169,8 +173,17 @@ def judge(
         chances.append(value.chance_below(limit))
         decision, margin = chances[-1].decision(needed), _margin(value, limit, confidence)
         limits.append(replace(band, kind=kind, decision=decision, required=required, margin=margin))
-    decision = worst(own.decision for own in limits) or "met"
+    decisions = [own.decision for own in limits]
+    if joint := together(target, bool(figures)):
+        chances.append(joint)
+        decisions.append(joint.decision(needed))
+    decision = worst(decisions) or "met"
     beliefs, plausibilities, errors = zip(*chances, strict=True)
+
+    def highest(sil: int, allowed: Sequence[Decision]) -> int:
+        while sil and (chance := together(sil, False)) and chance.decision(needed) not in allowed:
+            sil -= 1
+        return sil
 
     def slack(limit: Limit) -> tuple[float, ...]:
         levels = limit.sil_guaranteed, limit.sil_possible
@@ -182,8 +195,8 @@ def judge(
         target=target,
         decision=decision,
         target_met=(min(beliefs), min(plausibilities)),
-        sil_guaranteed=min(own.sil_guaranteed for own in limits),
-        sil_possible=min(own.sil_possible for own in limits),
+        sil_guaranteed=highest(min(own.sil_guaranteed for own in limits), ["met"]),
+        sil_possible=highest(min(own.sil_possible for own in limits), ["met", "undecided"]),
         sil_nominal=sum(quantity.nominal * (1 + quantity.margin) < limit for limit in bands),
         confidence=confidence,
         measure=measure,

@@ -8,6 +8,7 @@ import typer
 
 from uncertain_sdf import __version__
 from uncertain_sdf.cli import console, options
+from uncertain_sdf.cli.main import Decided
 from uncertain_sdf.errors import InputError, Problem
 
 NOT_MET, UNDECIDED = 1, 3
@@ -128,7 +129,7 @@ def verify(
             console.say(line, console.COLOURS[decisions[name]])
         console.say(terminal.tally(results))
     if set(decisions.values()) != {"met"}:
-        raise typer.Exit(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
+        raise Decided(NOT_MET if "not_met" in decisions.values() else UNDECIDED)
 
 
 @app.command()
@@ -217,7 +218,7 @@ def design(
 
     decision = designing.design(file, model, output, running.checked(locals()), as_json=json)
     if decision != "met":
-        raise typer.Exit(NOT_MET if decision == "not_met" else UNDECIDED)
+        raise Decided(NOT_MET if decision == "not_met" else UNDECIDED)
 
 
 @app.command()

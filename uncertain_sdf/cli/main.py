@@ -1,9 +1,11 @@
 """The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
 
+import glob
 import os
 import signal
 import sys
 import traceback
+from contextlib import suppress
 from types import FrameType
 
 from uncertain_sdf.budget import collect_garbage_seldom
@@ -12,30 +14,56 @@ from uncertain_sdf.formats.files import discard_unfinished
 NO_RESULT = 2
 BUG = 70
 INTERRUPTED = 130
+CLOSED_PIPE = 141
+
+
+class Decided(SystemExit):
+    """The exit code is a decision. No other way out may give 1, which means "not met"."""
 
 
 def main() -> None:
     """Run `usdf` with the process's arguments."""
     signal.signal(signal.SIGINT, _stop)
     collect_garbage_seldom()
+    try:
+        _run()
+    except BrokenPipeError:
+        os._exit(CLOSED_PIPE)  # the usual way out would write to it again
+    except Exception:  # Python's own exit code, 1, would read as "not met" in a pipeline
+        with suppress(OSError):
+            traceback.print_exc()
+            sys.stderr.write("error: this is a fault in uncertain-sdf, not in your input\n")
+        sys.exit(BUG)
 
+
+def expanded(arguments: list[str]) -> list[str]:
+    """With patterns replaced by files, which no Windows shell does. Brackets are no pattern."""
+    found = []
+    for argument in arguments:
+        path = os.path.expandvars(os.path.expanduser(argument))  # noqa: PTH111
+        found += sorted(glob.glob(path.replace("[", "[[]"), recursive=True)) or [argument]  # noqa: PTH207
+    return found
+
+
+def _run() -> None:
     from uncertain_sdf.cli import console
     from uncertain_sdf.cli.commands import app
     from uncertain_sdf.errors import InputError, TooLargeError
 
     console.tolerate_any_text()
     try:
-        app(prog_name="usdf")
+        arguments = expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
+        app(arguments, prog_name="usdf", windows_expand_args=False)
+    except SystemExit as ended:
+        if ended.code != 1 or isinstance(ended, Decided):
+            raise
+        sys.exit(CLOSED_PIPE if isinstance(ended.__context__, BrokenPipeError) else BUG)
     except InputError as error:
         console.list_problems("error", error.problems)
         sys.exit(NO_RESULT)
     except (TooLargeError, MemoryError) as error:
         console.say(f"error: {str(error) or 'out of memory'}", error=True)
         sys.exit(NO_RESULT)
-    except Exception:  # Python's own exit code, 1, would read as "not met" in a pipeline
-        traceback.print_exc()
-        console.say("error: this is a fault in uncertain-sdf, not in your input", error=True)
-        sys.exit(BUG)
 
 
 def _stop(signal_number: int, frame: FrameType | None) -> None:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping, Sequence
 from functools import reduce
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,7 @@ from uncertain_sdf.uncertainty.value import (
     Interval,
     Nature,
     Number,
+    Opinions,
     Value,
     as_interval,
     common_dimension,
@@ -52,10 +54,12 @@ def combine(
 
     Args:
         opinions: By each expert's name.
-        rule: One of `RULES`. The default does not narrow when experts repeat each other.
+        rule: One of `RULES`. The default does not narrow when experts repeat each other, and
+            takes one expert to be right on all the questions that the same experts answer.
         weights: For a mixture or a pool; equal by default. They are scaled to sum to 1.
         discount: For some experts, the share of their opinion to replace by ignorance.
         frame: What ignorance allows: an interval, or elements. By default, all that is named.
+            With `["works", "fails"]`, opinions given as states are pooled on that frame.
 
     >>> combine({"a": [1, 3], "b": [2, 5]}, rule="dempster")
     Interval(2.0, 3.0)
@@ -78,13 +82,16 @@ def combine(
     if all(isinstance(own, Masses) for own in stated):
         return pooling.of_masses(stated, frame)
     values = [read_value(own) for own in stated]
-    if all(isinstance(own, States) for own in values):
+    are_states = all(isinstance(own, States) for own in values)
+    if isinstance(frame, list | tuple) and sorted(map(str, frame)) == sorted(STATES):
+        if not are_states:
+            raise InputError("on the frame of works and fails, every opinion gives 'states'")
         found = pooling.of_masses([vars(own)["masses"] for own in values], STATES)
         value: Value = States(
             *(found.get(frozenset(key), 0.0) for key in (["works"], ["fails"], STATES))
         )
     else:
-        value = pooling.of_values(values, frame)
+        value = pooling.of_values(values, (0, 1) if are_states and frame is None else frame)
     value.dimension, value.conflict = (
         common_dimension(own.dimension for own in values),
         pooling.conflict,
@@ -99,6 +106,9 @@ def combine(
         for name, own in zip(opinions, values, strict=True)
         for text in own.cautions
     ]
+    value.doubts = tuple(
+        f"{name}: {text}" for name, own in zip(opinions, values, strict=True) for text in own.doubts
+    )
     if pooling.conflict > HIGH_CONFLICT:
         cautions.append(
             f"the conflict between {', '.join(opinions)} is high: {pooling.conflict:.2f}"
@@ -147,8 +157,8 @@ class _Pooling:
                 raise InputError("a logarithmic pool takes precise distributions, and no discount")
             return logarithmic_pool(values, self.weights) or self._refuse()
         if is_finite or self.rule not in (*WEIGHTED_RULES, "envelope"):
-            found = masses.by_rule(self.rule, focal, self.weights, INTERVALS, whole)
-            return Interval(*next(iter(found))) if len(found) == 1 else Belief(found.items())
+            found = _as_value(masses.by_rule(self.rule, focal, self.weights, INTERVALS, whole))
+            return self._with_opinions(found, [*map(_as_value, focal)])
         if self.rule == "envelope":
             return Envelope([*values, *[Interval(*whole)] * any(self.discounts)])
         kept = [
@@ -159,7 +169,18 @@ class _Pooling:
             for own, w in zip([*values, Interval(*whole)], [*kept, 1 - sum(kept)], strict=True)
             if w > 1e-12
         ]
-        return Mixture([own for own, _ in parts], [weight for _, weight in parts])
+        said = [
+            Mixture([own, Interval(*whole)], [1 - rate, rate]) if rate else own
+            for own, rate in zip(values, self.discounts, strict=True)
+        ]
+        mixture = Mixture([own for own, _ in parts], [weight for _, weight in parts])
+        return self._with_opinions(mixture, said)
+
+    def _with_opinions(self, pooled: Value, said: Sequence[Value]) -> Value:
+        if self.rule == "mixture" and pooled.nature is not Nature.FIXED:
+            by_name = sorted(zip(self.names, self.weights, said, strict=True), key=itemgetter(0))
+            pooled.opinions = Opinions(*zip(*by_name, strict=True))
+        return pooled
 
     def _prepared(self, opinions: list[Focal], lattice: Lattice, frame: Any) -> list[Focal]:
         """The opinions once discounted. Their conflict is noted, and refused if total and fatal."""
@@ -169,7 +190,8 @@ class _Pooling:
         ]
         agreement = lattice.agreement(opinions)
         self.conflict = max(round(1 - agreement, 14), 0.0)
-        if not agreement and self.rule in ("dempster", "logarithmic_pool"):
+        on_masses = self.rule == "logarithmic_pool" and lattice is SETS
+        if not agreement and (self.rule == "dempster" or on_masses):
             self._refuse()
         return opinions
 
@@ -198,6 +220,10 @@ def _by_expert(
     if min(numbers) < 0:
         raise InputError(f"a {noun} cannot be negative")
     return numbers
+
+
+def _as_value(focal: Focal) -> Value:
+    return Interval(*next(iter(focal))) if len(focal) == 1 else Belief(focal.items())
 
 
 def _focal_intervals(value: Value) -> Focal:

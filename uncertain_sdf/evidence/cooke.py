@@ -107,7 +107,9 @@ class Panel:
         if weights != "equal":
             by_item = np.array([self._information(own) for own in self._answers])
             raw *= calibration[:, None] * (by_item if weights == "item" else information[:, None])
-        cutoffs = np.unique(calibration).tolist() if optimised and weights != "equal" else [0.0]
+        rising = np.sort(calibration)
+        distinct = rising[np.append(True, rising[1:] > rising[:-1] * (1 + 1e-9))]  # beyond rounding
+        cutoffs = distinct.tolist() if optimised and weights != "equal" else [0.0]
         pools = [self._pool(raw * (calibration >= cutoff)[:, None], cutoff) for cutoff in cutoffs]
         return max(pools, key=lambda pool: round(pool.score.combined, 12))
 

@@ -11,7 +11,7 @@ from uncertain_sdf.evidence.combination import RULES, combine
 from uncertain_sdf.evidence.field_data import Count, FailureLog
 from uncertain_sdf.evidence.pools import Tabulated
 from uncertain_sdf.evidence.posterior import Posterior
-from uncertain_sdf.evidence.statements import States, nested
+from uncertain_sdf.evidence.statements import STATES, States, nested
 from uncertain_sdf.uncertainty import notation
 from uncertain_sdf.uncertainty.notation import (
     NUMBER_SCHEMA,
@@ -98,7 +98,7 @@ class Notation:
                     "weights": _BY_NAME,
                     "seed_questions": _TEXT,
                     "discount": _BY_NAME,
-                    "frame": SPAN_SCHEMA,
+                    "frame": {"anyOf": [SPAN_SCHEMA, {"const": list(STATES)}]},
                 },
                 "opinions",
             ),

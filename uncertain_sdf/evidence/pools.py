@@ -2,14 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from uncertain_sdf.uncertainty.distributions import special
+from uncertain_sdf.uncertainty.distributions import Z_95, Beta, Gamma, LogNormal, Normal, special
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range, Value
 
 _MIDPOINTS = (np.arange(20_000) + 0.5) / 20_000
+_SCORES = np.linspace(-7, 7, 2801)
 
 
 class Envelope(Value):
@@ -95,15 +96,48 @@ class Tabulated(Value):
 
 def logarithmic_pool(parts: Sequence[Value], weights: Sequence[float]) -> Tabulated | None:
     """The weighted geometric mean of densities, on a fine grid. None if they do not overlap."""
-    scores = np.linspace(-7, 7, 2801)
-    quantiles = [part.cut(special().ndtr(scores))[0] for part in parts]
-    edges = np.unique(np.concatenate(quantiles))
-    masses = np.ones(len(edges) - 1)
-    for own, weight in zip(quantiles, weights, strict=True):
-        masses *= np.maximum(np.diff(special().ndtr(np.interp(edges, own, scores))), 0) ** weight
-    if masses.sum() < 1e-6:
+    heard = [(part, weight) for part, weight in zip(parts, weights, strict=True) if weight]
+    support = max(own.support[0] for own, _ in heard), min(own.support[1] for own, _ in heard)
+    quantiles = [part.cut(special().ndtr(_SCORES))[0] for part, _ in heard]
+    edges = np.unique(np.clip(np.concatenate(quantiles), *support))
+    if support[0] >= support[1] or len(edges) < 2:
         return None
-    support = max(own.support[0] for own in parts), min(own.support[1] for own in parts)
-    return Tabulated(
-        np.append(0, np.cumsum(masses)) / masses.sum(), np.clip(edges, *support), support=support
-    )
+    kept = edges
+    for _ in range(3):  # the pool may lie between the parts, and be narrow there
+        spaced = np.geomspace if kept[0] > 0 else np.linspace
+        edges = np.union1d(edges, spaced(kept[0], kept[-1], len(_SCORES)))
+        logs = np.sum([weight * _log_masses(part, edges) for part, weight in heard], axis=0)
+        if not np.isfinite(logs).any():
+            return None
+        masses = np.exp(logs - logs.max())
+        first, last = np.flatnonzero(masses > 1e-20)[[0, -1]]
+        kept = edges[max(first - 1, 0) : last + 3]
+    return Tabulated(np.append(0, np.cumsum(masses)) / masses.sum(), edges, support=support)
+
+
+def _log_masses(part: Value, edges: Floats) -> Floats:
+    """Between the edges. A table of quantiles would cut an endless tail off."""
+    with np.errstate(divide="ignore"):
+        if (density := _log_density(part)) is not None:
+            logs = density((edges[1:] + edges[:-1]) / 2) + np.log(np.diff(edges))
+            return np.asarray(np.where(logs < np.inf, logs, -np.inf))
+        levels = np.hstack([0, special().ndtr(_SCORES), 1])
+        quantiles = part.cut(levels[1:-1])[0]
+        ends = np.where(np.isfinite(part.support), part.support, quantiles[[0, -1]])
+        scores = np.interp(edges, np.hstack([ends[0], quantiles, ends[1]]), levels)
+        return np.asarray(np.log(np.maximum(np.diff(scores), 0)))
+
+
+def _log_density(part: Value) -> Callable[[Floats], Floats] | None:
+    from scipy import stats
+
+    laws = {
+        LogNormal: lambda median, factor: stats.lognorm(np.log(factor) / Z_95, scale=median),
+        Normal: stats.norm,
+        Gamma: lambda shape, rate: stats.gamma(shape, scale=1 / rate),
+        Beta: stats.beta,
+    }
+    law = getattr(part, "frozen", None)
+    if isinstance(part, LogNormal | Normal | Gamma | Beta):
+        law = laws[type(part)](*(own.low for own in part.arguments))
+    return getattr(law, "logpdf", None)

@@ -10,11 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.evidence.through_quantiles import ThroughQuantiles
 from uncertain_sdf.uncertainty.distributions import SciPyDistribution, special
 from uncertain_sdf.uncertainty.units import Dimension, read_number
 from uncertain_sdf.uncertainty.value import Floats, Number, read_numbers
 
-NOTABLE_MISFIT = 0.05
+NOTABLE_MISFIT = 0.1
+"""As a share of the probability of the tail beyond a stated value."""
+PIECEWISE = "piecewise"
 
 
 class _Family(NamedTuple):
@@ -81,7 +84,9 @@ def fit_quantiles(
 ) -> FittedDistribution:
     """From each probability's value. By default lognormal, or normal if a value is not positive.
 
-    `lower` shifts a family that starts at 0, and `upper` is where a beta distribution ends.
+    `lower` shifts a family that starts at 0, and `upper` is where a beta distribution ends. If no
+    family is named, and the usual one misses a stated tail or cannot end at `upper`, the result
+    passes through the quantiles, and its `family` is `piecewise`.
 
     >>> fit = fit_quantiles({"5 %": "100 FIT", "95 %": "900 FIT"})
     >>> round(math.exp(fit.parameters["meanlog"]) * 1e9)
@@ -107,14 +112,41 @@ def fit_quantiles(
     ):
         raise InputError(f"for {name}, the values must lie strictly within the limits")
 
+    limits = (
+        least if own.is_log or lower is not None else -math.inf,
+        math.inf if upper is None else most,
+    )
+    if not limits[0] < values[0] <= values[-1] < limits[1]:
+        raise InputError("the values must lie strictly between 'lower' and 'upper'")
     try:
         with np.errstate(all="ignore"):  # trial steps may overflow; the result is checked
             fit = _fitted(name, levels, values, least, most)
     except (ArithmeticError, ValueError):
         raise InputError(f"no {name} distribution with a finite mean was found to fit") from None
+
+    tails = np.minimum(levels, 1 - levels)
+    is_missed = np.abs(fit.misfit) > NOTABLE_MISFIT * tails
+    outside = fit.support[0] < limits[0] or fit.support[1] > limits[1]
+    if family is None and (is_missed.any() or outside):
+        fit = FittedDistribution(ThroughQuantiles(levels, values, limits))
+        fit.family, fit.parameters, fit.misfit = PIECEWISE, {}, np.zeros(len(levels))
+        fit.dimension = dimension
+        reason = "keep within the limits" if outside else "keep each stated tail"
+        summary = f"piecewise through {len(values)} quantiles, since no {name} would {reason}"
+        return fit.noting(summary, *[summary] * (not outside))
     fit.dimension, worst = dimension, float(np.abs(fit.misfit).max())
     summary = f"{name} fitted to {len(values)} quantiles; misfit up to {worst:.3f} in probability"
-    return fit.noting(summary, *[summary] * (worst > NOTABLE_MISFIT))
+    thinned = np.flatnonzero(is_missed & (fit.misfit * (levels - 0.5) >= 0))
+    fit.doubts = tuple(
+        f"the {name} leaves {100 * (tails[n] - abs(fit.misfit[n])):.2g} % beyond {values[n]:.3g}, "
+        f"where {100 * tails[n]:.3g} % is stated; leave 'family' out"
+        for n in thinned
+    )
+    if outside:
+        fit.doubts += (
+            f"a {name} does not keep within the limits; leave 'family' or the limit out",
+        )
+    return fit.noting(summary, *[summary] * bool(is_missed.any()))
 
 
 def _fitted(

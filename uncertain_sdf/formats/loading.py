@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from pkgutil import resolve_name
 
 from uncertain_sdf.analysis.study import Study
@@ -43,8 +44,9 @@ def load_all(paths: Iterable[FilePath], columns: FilePath | None = None) -> list
 
 
 def open_all(paths: Iterable[FilePath], columns: FilePath | None) -> list[Source]:
-    """Each file once."""
-    problems, sources = Problems(), []
+    """Each file once. Among others, as a pattern gives them, Excel's lock files are skipped."""
+    problems, sources, paths = Problems(), [], list(paths)
+    paths = [own for own in paths if not Path(own).name.startswith("~$")] or paths
     for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
         with problems.at():
             sources.append(Source.open(path))

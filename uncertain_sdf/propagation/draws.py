@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, pairwise, product
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from uncertain_sdf.propagation.kernels import sampling
 from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.propagation.sobol import Scramble, uniform_points
 from uncertain_sdf.uncertainty.distributions import Z_95, LogNormal, Normal, special
-from uncertain_sdf.uncertainty.value import Belief, Floats, Nature, Value
+from uncertain_sdf.uncertainty.value import Belief, Floats, Nature, Opinions, Value
 
 Boxes = tuple[Floats, Floats]
 
@@ -32,7 +32,10 @@ def alpha_boxes(unknowns: Sequence[Unknown], levels: Floats) -> Boxes:
 
 def combinations(unknowns: Sequence[Unknown]) -> int:
     """In how many ways the belief functions can pick their intervals."""
-    return math.prod(len(u.value.masses) for u in unknowns if isinstance(u.value, Belief))
+    return math.prod(
+        sum(math.prod(len(_focal(own)[2]) for own in values) for _, values in cases)
+        for _, cases in _independent_beliefs(unknowns)
+    )
 
 
 def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
@@ -40,12 +43,52 @@ def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
     rest = np.arange(combinations(unknowns))
     low, high = (np.repeat(ends, len(rest), axis=0) for ends in support_box(unknowns))
     masses = np.ones(len(rest))
-    for column, unknown in enumerate(unknowns):
-        if isinstance(belief := unknown.value, Belief):
-            rest, picked = np.divmod(rest, len(belief.masses))
-            low[:, column], high[:, column] = belief.lows[picked], belief.highs[picked]
-            masses *= belief.masses[picked]
+    for columns, cases in _independent_beliefs(unknowns):
+        chances, choices = zip(
+            *(
+                (chance, choice)
+                for chance, values in cases
+                for choice in product(*(_focal(own).T for own in values))
+            ),
+            strict=True,
+        )
+        rest, picked = np.divmod(rest, len(choices))
+        low[:, columns], high[:, columns], own = np.array(choices)[picked].transpose(2, 0, 1)
+        masses *= np.array(chances)[picked] * own.prod(axis=1)
     return (low, high), masses
+
+
+def panels(unknowns: Sequence[Unknown]) -> list[dict[int, Opinions]]:
+    """For each set of experts who speak of several of the unknowns: their opinions, by column."""
+    found: dict[tuple[str, ...], dict[int, Opinions]] = {}
+    for column, unknown in enumerate(unknowns):
+        if (opinions := unknown.value.opinions) is not None:
+            found.setdefault(opinions.experts, {})[column] = opinions
+    return [own for own in found.values() if len(own) > 1]
+
+
+def _independent_beliefs(
+    unknowns: Sequence[Unknown],
+) -> Iterator[tuple[list[int], list[tuple[float, list[Value]]]]]:
+    """Columns that go together, and for each expert who may be right, the chance and the values."""
+    alone = {n: own.value for n, own in enumerate(unknowns) if isinstance(own.value, Belief)}
+    for panel in panels(unknowns):
+        cuts = np.unique(np.hstack([0, 1, *(own.edges for own in panel.values())]).round(14))
+        cases = [
+            (b - a, [own.values[(own.edges < (a + b) / 2).sum()] for own in panel.values()])
+            for a, b in pairwise(cuts.tolist())
+        ]
+        alone = {n: own for n, own in alone.items() if n not in panel}
+        yield list(panel), cases
+    for column, belief in alone.items():
+        yield [column], [(1.0, [belief])]
+
+
+def _focal(value: Value) -> Floats:
+    """The rows of low ends, high ends and masses."""
+    if isinstance(value, Belief):
+        return np.array([value.lows, value.highs, value.masses])
+    return np.array([*value.support, 1.0])[:, None]
 
 
 def sampled_boxes(
@@ -65,13 +108,18 @@ def sampled_boxes(
     moments = np.array([law[:2] for law in laws.values()])
     others = [n for n in range(len(unknowns)) if n not in laws]
     batch = (NUMBERS_AT_A_TIME if others else NUMBERS_IN_CACHE) // (len(unknowns) * copies)
-    for uniforms in uniform_points(sum(widths.values()), count, scramble, batch):
+    shared, width = panels(unknowns), sum(widths.values())
+    who = {n: (width + axis, own) for axis, panel in enumerate(shared) for n, own in panel.items()}
+    for uniforms in uniform_points(width + len(shared), count, scramble, batch):
         low = np.empty((len(unknowns), len(uniforms)))
         if laws:
             sampling.normal(uniforms.T, places, moments, _quantile_series(), low)
         high = low.copy() if others else low
         for n in others:
-            low[n], high[n] = unknowns[n].value.draw(uniforms[:, axes[n] :])
+            if n in who:
+                low[n], high[n] = who[n][1].cut(uniforms[:, who[n][0]], uniforms[:, axes[n]])
+            else:
+                low[n], high[n] = unknowns[n].value.draw(uniforms[:, axes[n] :])
         yield (low.T, high.T) if others else (low.T,) * 2
 
 

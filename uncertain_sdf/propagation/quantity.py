@@ -64,6 +64,8 @@ class RandomInterval:
     masses: Floats
     scrambles: NDArray[np.intp] | None = None
     """For sampled boxes: where each independent scramble but the first starts."""
+    unseen: float = 0.0
+    """For a simulation: how much the high ends may lack, on average over the boxes."""
 
     def mean(self) -> Floats:
         """The means of the low and of the high ends."""
@@ -88,6 +90,13 @@ class RandomInterval:
         below = self.ends < np.array(limits)[:, None]
         below[0] |= below[1]
         return np.array([self.masses[row].sum() / self.masses.sum() for row in below])
+
+    def share_within_reach(self, limit: float) -> float:
+        """The most mass that what is `unseen` could lift from below `limit` onto it."""
+        if not self.unseen:
+            return 0.0
+        gaps = np.sort(limit - self.ends[1][self.ends[1] < limit])  # the masses are equal
+        return float((np.cumsum(gaps) <= self.unseen * len(self.masses)).sum() / len(self.masses))
 
     def standard_error(self, statistic: Callable[[RandomInterval], Floats]) -> Floats:
         """The error of a statistic, from its spread between scrambles: the larger of both ends'."""
@@ -154,14 +163,18 @@ class Quantity:
         """The least value that the measure is believed not to exceed, with this confidence."""
         if self.boxes is None or confidence == 1:
             return self.bounds[1]
-        return float(self.boxes.quantiles((confidence,))[1, 0])
+        return float(self.boxes.quantiles((confidence,))[1, 0]) + self.boxes.unseen
+
+    def on_limit(self, limit: float) -> float:
+        """The least value that differs from `limit` by no more than the margin."""
+        return limit - abs(limit) * (2 * self.margin + 1e-12)
 
     def chance_below(self, limit: float) -> Chance:
         """The belief and the plausibility that the measure is strictly below `limit`.
 
         A value within the margin of `limit` counts as on it, and so as not below.
         """
-        on_limit = limit - abs(limit) * (2 * self.margin + 1e-12)
+        on_limit = self.on_limit(limit)
         if self.bounds[1] < limit:
             return Chance(1.0, 1.0)
         if self.bounds[0] >= on_limit:
@@ -169,6 +182,7 @@ class Quantity:
         if self.boxes is None:
             return Chance(0.0, 1.0)
         plausibility, belief = self.boxes.shares_below((on_limit, limit)).tolist()
+        belief = max(belief - self.boxes.share_within_reach(limit), 0.0)
         if self.boxes.scrambles is None:
             return Chance(belief, plausibility)
         from scipy.special import stdtrit

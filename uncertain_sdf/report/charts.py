@@ -208,7 +208,8 @@ def importance(result: Result, factor: str = "criticality") -> Bars | None:
         Bar(name, own.central_range, own.nominal, wording.span(own.central_range))
         for name, own in rows[:MOST_BARS]
     ]
-    title = f"{wording.FACTORS[factor]} of {first_of(len(rows), 'events')}"
+    meaning = ", as P(event | top)," * (factor == "fussell_vesely")
+    title = f"{wording.FACTORS[factor]}{meaning} of {first_of(len(rows), 'events')}"
     return Bars(title, _fitting(wording.FACTORS[factor], bars), bars) if bars else None
 
 

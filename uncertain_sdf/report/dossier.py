@@ -26,14 +26,16 @@ UNITS = {Dimension.RATE: "per hour", Dimension.DURATION: "hours", None: "", Dime
 _SEVERITY = {"not_met": 0, "undecided": 1, "met": 2, None: 3}
 
 ASSUMPTIONS = [
-    "Parameters are independent, except that all fuzzy ones share one level. A named parameter or "
+    "Parameters are independent, except that all fuzzy ones share one level, and that under a "
+    "mixture the same expert is right on all the questions of a panel. A named parameter or "
     "a library device's value is one unknown wherever it is used.",
-    "A target is met when the belief in it reaches the confidence, and not met when even its "
+    "A target is met when the belief in all its limits together reaches the confidence, and "
+    "not met when even its "
     "plausibility does not. A value on a limit is in the worse band. Sampling error counts against "
     "both claims. A model with a doubt is never met.",
     "An exact range is reached by some admissible inputs. An enclosure is certain to hold the true "
-    "range, and may be wider. Both are rounded outward. Only the error of averaging over time is "
-    "estimated and not proved.",
+    "range, and may be wider. Both are rounded outward, and include a proved bound on the error "
+    "of averaging over time.",
     "Fussell-Vesely is the probability that the event has occurred, given the top. Criticality is "
     "the share of the top's probability that would go if the event could not occur.",
     "The tool is not certified.",

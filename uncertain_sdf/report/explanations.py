@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import textwrap
+from collections.abc import Mapping
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.analysis.advice import Advice
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.analysis.importance.ranking import Ranking
     from uncertain_sdf.analysis.importance.tables import Basis, Table
     from uncertain_sdf.analysis.sensitivity import Sensitivity
+    from uncertain_sdf.analysis.sobol_indices import SobolIndices
 
 BEST_FEW = 4
 MOST_ROWS = 25
@@ -95,6 +97,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
         f"{noun} importance{when} ({how})",
         *_limited(headed(("", *wording.FACTORS.values()), rows)),
         *textwrap.wrap(first, WIDTH, initial_indent="  ", subsequent_indent="    "),
+        f"  {wording.FUSSELL_VESELY}",
     ]
 
 
@@ -109,14 +112,6 @@ def _sensitivity(found: Sensitivity) -> list[list[str]]:
         )
         for name, bar in found.tornado.items()
     ]
-    sobol = [
-        (
-            name,
-            _estimate(own.first_order, own.first_order_interval),
-            _estimate(own.total, own.total_interval),
-        )
-        for name, own in (found.sobol or {}).items()
-    ]
     fuzzy = [
         (name, figure(own.importance), figure(own.uncertainty_importance))
         for name, own in (found.fuzzy or {}).items()
@@ -130,9 +125,22 @@ def _sensitivity(found: Sensitivity) -> list[list[str]]:
             title,
             *_limited(headed(("", "narrows by", "", "if it were known", "from it alone"), bars)),
         ],
-        _limited(headed(("Sobol' indices (sampled, 95 %)", "first order", "total"), sobol)),
+        _sobol("Sobol' indices (sampled, 95 %)", found.sobol),
+        _sobol("Sobol' indices of the logarithm (sampled, 95 %)", found.sobol_of_logarithm),
         _limited(headed(("Fuzzy", "importance", "uncertainty importance"), fuzzy)),
     ]
+
+
+def _sobol(title: str, indices: Mapping[str, SobolIndices] | None) -> list[str]:
+    rows = [
+        (
+            name,
+            _estimate(own.first_order, own.first_order_interval),
+            _estimate(own.total, own.total_interval),
+        )
+        for name, own in (indices or {}).items()
+    ]
+    return _limited(headed((title, "first order", "total"), rows))
 
 
 def _cut_sets(found: MinimalCutSets) -> list[str]:

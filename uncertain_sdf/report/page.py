@@ -216,6 +216,7 @@ def _importance(noun: str, factors: FactorTable, result: Result) -> Table:
     if result.curve is not None:
         note += f", {'averaged over' if when.averaged else 'at'} {wording.duration(when.time)}"
     note += f". May be the most critical: {explanations.listed(ranking.may_be_first)}."
+    note += f" {wording.FUSSELL_VESELY}"
     title = f"Importance of {charts.first_of(len(factors), noun)}"
     return Table(title, ("", *wording.FACTORS.values()), rows, range(1, 6), note)
 

@@ -47,6 +47,9 @@ FACTORS = {
     "rrw": "RRW",
     "fussell_vesely": "Fussell-Vesely",
 }
+FUSSELL_VESELY = (
+    "Fussell-Vesely is here P(event | top), not the share of the cut sets that hold it."
+)
 NEARLY_ONE = 1e-10
 NO_ROUTE = "Architecture was not assessed: no route is given."
 CAPS = {"architecture": "architecture", "systematic_capability": "systematic capability"}

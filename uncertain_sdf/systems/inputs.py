@@ -19,6 +19,7 @@ from uncertain_sdf.propagation.expression import (
     minimum,
     total,
 )
+from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.calculation import OPERATORS, bends_unforeseeably, nominal_value
 from uncertain_sdf.systems.parameter import PROBABILITY, RATE, Calculation, Parameter, Role
 from uncertain_sdf.uncertainty.affine import Affine
@@ -36,6 +37,12 @@ class Adjustments:
     spread: float | None = None
     values: Mapping[str, Parameter] = field(default_factory=dict)
     """Replacements, by the name of a parameter, of a value written in place, or of an event."""
+    parameters: frozenset[str] = frozenset()
+    """Those of the `values` that mean a parameter, although an event may have the same name."""
+
+    def for_place(self, name: str) -> Parameter | None:
+        """The replacement of an event, or of a value written in place."""
+        return None if name in self.parameters else self.values.get(name)
 
 
 class Place(NamedTuple):
@@ -87,6 +94,8 @@ class Inputs:
         self.warnings: dict[Problem, None] = {}
         """With the doubts."""
         self.can_average = True
+        self.longest_test = 0.0
+        """The longest wait for a test, of any event."""
         self._replacing = {id(given.value) for given in adjustments.values.values()}
         self._named: dict[str, Parameter] = {}
         self._expressions: dict[object, Expression] = {}
@@ -104,6 +113,14 @@ class Inputs:
         self.used |= other.used
         self.replaceable |= other.replaceable
         self.warnings |= other.warnings
+        self.longest_test = max(self.longest_test, other.longest_test)
+
+    def tested(self, law: Expression) -> Expression:
+        """`law`, once its test intervals are noted."""
+        for clock in (own for own in law.parts() if own.op is Op.AGE):
+            waits = (own.number for own in clock.operands if isinstance(own, Constant))
+            self.longest_test = max(self.longest_test, *waits)
+        return law
 
     def resolve(
         self, parameter: Parameter, role: Role, place: Place, aliases: tuple[str, ...] = ()
@@ -121,7 +138,7 @@ class Inputs:
         reported: Place,
         aliases: tuple[str, ...] = (),
     ) -> Expression:
-        parameter = self._replacement("", place.name, *aliases) or stated
+        parameter = self._replacement(place.name, *aliases) or stated
         source = parameter.source
         while isinstance((parameter := self._renewed(parameter)).value, Parameter):
             parameter = parameter.value
@@ -139,6 +156,8 @@ class Inputs:
                 origin = "; ".join(filter(None, [source or parameter.source, value.provenance]))
                 for caution in value.cautions:
                     self.warn(caution, reported)
+                for doubt in value.doubts:
+                    self.doubt(doubt, reported)
                 value = self._spread(value, role, parameter)
                 used = Input(value, parameter, origin, role, own.path)
                 value = self._leaf(name, identity, used, reported)
@@ -150,13 +169,15 @@ class Inputs:
         if not parameter.name:
             return parameter
         self._require_one_meaning(parameter)
-        return self._replacement(parameter.name, parameter.name) or parameter
+        self.replaceable.add(parameter.name)
+        given = self.adjustments.values.get(parameter.name)
+        return parameter if given is None else given.named(parameter.name)
 
-    def _replacement(self, new_name: str, *names: str) -> Parameter | None:
+    def _replacement(self, *names: str) -> Parameter | None:
         for name in names:
             self.replaceable.add(name)
-            if (given := self.adjustments.values.get(name)) is not None:
-                return given.named(new_name)
+            if (given := self.adjustments.for_place(name)) is not None:
+                return given.named("")
         return None
 
     def _require_one_meaning(self, parameter: Parameter) -> None:
@@ -227,7 +248,7 @@ class Inputs:
             )
         result = operator.build(*arguments)
         if (result is TIME and role.most == math.inf) or operator.is_law:
-            return result
+            return self.tested(result)
         nominal = nominal_value(result, self.mission_time)
         if role.dimension is None:
             return result
@@ -239,10 +260,11 @@ class Inputs:
         return _within(result, role, -math.inf, math.inf)
 
     def note_if_not_spread(self, probability: Expression, place: Place) -> None:
-        """Warn of an event that `--spread` should have widened, but could not."""
+        """Doubt an event that `--spread` should have widened, but could not."""
         wanted = (self.adjustments.spread or 1) > 1
         if wanted and not probability.uncertain and nominal_value(probability, self.mission_time):
-            self.warn(f"not widened by the spread: it has no rate, nor {PROBABILITY.noun}", place)
+            cause = f"not widened by the spread: it has no rate, nor {PROBABILITY.noun}"
+            self.doubt(f"{cause}; give it a range", place)
 
 
 def _within(expression: Expression, role: Role, low: float, high: float) -> Expression:

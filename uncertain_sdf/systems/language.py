@@ -6,11 +6,11 @@ Python's parser reads the text into a syntax tree, which is only ever walked her
 from __future__ import annotations
 
 import ast
-import warnings
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.quiet import without_warnings
 from uncertain_sdf.systems import readers
 from uncertain_sdf.systems.spec import Reader, Scope
 
@@ -53,8 +53,7 @@ def _parsed(text: str) -> ast.expr:
     if len(text) > MOST_CHARACTERS:
         raise InputError(f"logic takes at most {MOST_CHARACTERS:,} characters; split it up")
     try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # of what the text would do as Python
+        with without_warnings():  # of what the text would do as Python
             return ast.parse(text, mode="eval").body
     except SyntaxError as error:
         rest = text[error.offset - 1 :][:20] if error.offset else ""

@@ -192,6 +192,11 @@ class Model(Named):
         """Whether a verification is incomplete without a verdict on this model."""
         return self.target is not None
 
+    @property
+    def states_mission(self) -> bool:
+        """Whether its mission time was stated, and is no default."""
+        return "mission_time" in self.given
+
     def renamed(self, name: str) -> Self:
         """A copy with unknowns of its own, apart from the named ones."""
         return self._with(name=name, home=None)

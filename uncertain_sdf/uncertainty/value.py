@@ -7,7 +7,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
 from enum import Enum
 from itertools import pairwise
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -46,6 +46,10 @@ class Value(ABC):
     provenance = ""
     """How it was worked out from evidence, for reports."""
     cautions: tuple[str, ...] = ()
+    doubts: tuple[str, ...] = ()
+    """Where it may be kinder than what was stated."""
+    opinions: Opinions | None = None
+    """If one of several experts is right: what each of them says."""
     conflict: float | None = None
     """If it combines experts, the mass that they put on nothing in common."""
 
@@ -89,6 +93,26 @@ class Value(ABC):
         """Whether only one value is possible."""
         low, high = self.support
         return low == high
+
+
+class Opinions(NamedTuple):
+    """Values with the same `experts` share one draw of who is right."""
+
+    experts: tuple[str, ...]
+    weights: tuple[float, ...]
+    values: tuple[Value, ...]
+
+    @property
+    def edges(self) -> Floats:
+        """Where the draw passes from one expert to the next."""
+        return np.cumsum(self.weights)[:-1]
+
+    def cut(self, who: Floats, u: Floats) -> tuple[Floats, Floats]:
+        """As `Value.cut`, given the uniform number that picks the expert."""
+        picked, (low, high) = np.searchsorted(self.edges, who, side="right"), np.empty((2, len(u)))
+        for index, value in enumerate(self.values):
+            low[picked == index], high[picked == index] = value.cut(u[picked == index])
+        return low, high
 
 
 class Interval(Value):

@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import math
 import re
-import warnings
 import zipfile
 from bisect import bisect_right
 from collections.abc import Callable, Iterator
@@ -18,6 +17,7 @@ from typing import Any
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.sheet import MOST_COLUMNS, Cell, Sheet
+from uncertain_sdf.quiet import without_warnings
 
 MOST_UNPACKED_BYTES = 256 * 2**20
 MOST_ELEMENTS = 5_000_000
@@ -37,8 +37,8 @@ _NOT_CALCULATED = "this formula has no saved result; open the workbook in Excel,
 def read_sheets(source: Source) -> list[Sheet]:
     """Every worksheet. A merged cell's value stands in each row that it covers."""
     try:
-        with zipfile.ZipFile(io.BytesIO(source.content)) as archive, warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and extensions that it would not keep
+        # openpyxl warns of styles and extensions that it would not keep
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive, without_warnings():
             _require_small(source, archive)
             _require_xlsx(source, archive)
             return [_read(source, archive, own) for own in _worksheets(source)]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cached_property
 from typing import ClassVar
 
@@ -35,6 +35,15 @@ class Fork(Spec):
         """How many paths start here, and the most forks on one of them."""
         counts, depths = zip((0, -1), *(own.size for own in self.branches.values()), strict=True)
         return max(sum(counts), 1), max(depths) + 1
+
+    @property
+    def precedence(self) -> list[int]:
+        """If some branches are human errors: the positions of all, with failure first."""
+        branches = list(self.branches.values())
+        if not any(own.chance_key == "error" for own in branches):
+            return []
+        ranks = [{"failure": 0, "success": 2}.get(own.outcome or "", 1) for own in branches]
+        return sorted(range(len(ranks)), key=ranks.__getitem__)
 
     def descendants(self) -> Iterator[Branch]:
         """Every branch that follows, depth first."""
@@ -103,7 +112,7 @@ class Grower:
         branches = list(fork.branches.values())
         chances = [*map(self._chance, branches, places)]
         if fork.is_partition and branches:
-            chances = self._completed(chances, routes, place.within("branches"))
+            chances = self._completed(chances, routes, place.within("branches"), fork.precedence)
         return tuple(
             Step(
                 label,
@@ -123,7 +132,9 @@ class Grower:
             return self._special(branch, place)
         return self.inputs.resolve(branch.probability, PROBABILITY, place / "probability")
 
-    def _completed(self, chances: list[Chance], routes: list[str], place: Place) -> list[Chance]:
+    def _completed(
+        self, chances: list[Chance], routes: list[str], place: Place, order: Sequence[int]
+    ) -> list[Chance]:
         """A fork in two becomes an event, which then has importance factors and is in cut sets."""
         if literals := [own for own in chances if isinstance(own, int)]:
             if len(chances) != 2 or None not in chances:
@@ -131,7 +142,7 @@ class Grower:
                 self.inputs.problems.add(cause, *place.path)
             return [-literals[0] if own is None else own for own in chances]
         stated = [own if isinstance(own, Expression) else None for own in chances]
-        shares = partition(stated, self.inputs, place)
+        shares = partition(stated, self.inputs, place, order)
         if len(shares) != 2:
             return [*shares] if len(shares) > 2 else [TRUE]
         rare = min((0, 1), key=lambda n: (stated[n] is None, nominal_value(shares[n])))

@@ -26,12 +26,13 @@ TOLERANCE, ROUNDING = 1e-6, 1e-12
 
 
 def partition(
-    stated: Sequence[Expression | None], inputs: Inputs, place: Place
+    stated: Sequence[Expression | None], inputs: Inputs, place: Place, order: Sequence[int] = ()
 ) -> list[Expression]:
     """The probability of each branch, of which at most one is not stated.
 
     One branch takes the rest. Each other is held to what leaves the later ones within their own
-    ranges, so intervals give exactly the combinations that sum to 1.
+    ranges, so intervals give exactly the combinations that sum to 1. With an `order`, a branch
+    keeps its whole range, and the later ones give way.
     """
     ranges = [_range(own) for own in stated]
     least, most = (math.fsum(ends) for ends in zip(*ranges, strict=True))
@@ -60,6 +61,15 @@ def partition(
     last = max(range(len(stated)), key=lambda n: (stated[n] is None, ranges[n][1]))
     waiting = [n for n in range(len(stated)) if n != last]
     shares: dict[int, Expression] = {}
+    if stated[last] is None and math.fsum(ranges[n][1] for n in waiting) > 1 + ROUNDING:
+        if order:
+            inputs.warn(
+                "the errors can sum to more than 1; those that fail the task then count first",
+                place,
+            )
+            waiting, ranges = [n for n in order if n != last], [(0, high) for _, high in ranges]
+        elif _share_an_unknown(stated) and not any(map(_is_random, stated)):
+            return _shrunk(stated, [low for low, _ in ranges])
     while waiting:
         index = waiting.pop(0)
         share, rest = stated[index], ONE - total(shares.values())
@@ -73,6 +83,21 @@ def partition(
         shares[index] = share
     shares[last] = maximum(ONE - total(shares.values()), 0)
     return [shares[n] for n in range(len(stated))]
+
+
+def _share_an_unknown(stated: Sequence[Expression | None]) -> bool:
+    unknowns = [unknown for own in stated for unknown in {*_unknowns(own)}]
+    return len({*unknowns}) < len(unknowns)
+
+
+def _shrunk(stated: Sequence[Expression | None], lows: Sequence[float]) -> list[Expression]:
+    """Where they exceed 1, all move toward their low ends alike, so equal branches stay equal."""
+    room = 1 - math.fsum(lows)
+    above = [ZERO if own is None else own - low for own, low in zip(stated, lows, strict=True)]
+    used = maximum(total(above), room or 1)
+    shares = [low + own * room / used for own, low in zip(above, lows, strict=True)]
+    rest = maximum(room - total(above), 0)
+    return [rest if own is None else share for own, share in zip(stated, shares, strict=True)]
 
 
 def _is_pinned(own: Range, least: float, most: float) -> bool:

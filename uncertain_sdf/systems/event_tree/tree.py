@@ -115,6 +115,10 @@ class EventTree(Model, Fork):
                 return self._with(name=name, focus=focus, tolerable={}, home=self.place)
         return next(filter(None, (tree.part(name) for tree in self.links)), None)
 
+    @property
+    def states_mission(self) -> bool:
+        return super().states_mission or any(own.states_mission for own in self.links)
+
     def formulate(self, adjustments: Adjustments) -> EventTreeFormulation:
         return EventTreeFormulation(self, adjustments)
 

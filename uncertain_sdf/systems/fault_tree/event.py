@@ -131,5 +131,5 @@ class Event(Spec):
         mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
         if self.test_interval is not None:
             first = self.test_interval if self.first_test is None else self.first_test
-            return laws.periodically_tested(rate, self.test_interval, first, mttr)
+            return inputs.tested(laws.periodically_tested(rate, self.test_interval, first, mttr))
         return laws.unrepaired(rate, time) if self.mttr is None else laws.repaired(rate, mttr, time)

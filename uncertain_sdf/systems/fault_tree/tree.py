@@ -121,12 +121,10 @@ class FaultTree(Model):
 def _retested(name: str, tree: FaultTree, interval: float) -> FaultTree:
     group = tree.common_causes.get(name)
     event = group.each if group else tree.events[name]
-    keys = {"test_interval": interval}
-    if event.first_test is not None and event.test_interval is not None:
-        keys["first_test"] = event.first_test * interval / event.test_interval
+    event = event.replacing(test_interval=interval)
     if group is None:
-        return tree._with(events={**tree.events, name: event.replacing(**keys)})
-    changed = group.replacing(each=event.replacing(**keys))
+        return tree._with(events={**tree.events, name: event})
+    changed = group.replacing(each=event)
     return tree._with(common_causes={**tree.common_causes, name: changed})
 
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.expression import Constant, Expression, minimum
+from uncertain_sdf.propagation.expression import Constant, Expression, maximum, minimum
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.event_logic import EventLogic, Failure
 from uncertain_sdf.systems.event_tree.branches import Branch, Chance, Grower
@@ -72,11 +72,10 @@ class TaskFormulation:
 
     def _step(self, step: TaskStep, place: Place) -> int:
         name = self._name(place)
-        error = self.logic.event(name, self._error(step.error, step.work, place))
-        failed = [self._coupled(error, step.dependence, name)]
+        failed = [self.logic.event(name, self._error(step.error, step.work, place))]
         if step.recovery is not None:
             failed.append(self._step(step.recovery, place / "recovery"))
-        return self.logic.all_of(failed)
+        return self._coupled(self.logic.all_of(failed), step.dependence, name)
 
     def _chance(self, branch: Branch, place: Place) -> Chance:
         assert isinstance(branch, HumanBranch)
@@ -84,15 +83,35 @@ class TaskFormulation:
 
     def _error(self, stated: Parameter, work: str, place: Place) -> Expression:
         if self._stress == factors.VERY_HIGH:
-            at = place / "under_very_high_stress"
-            probability = self.inputs.resolve(_UNDER_VERY_HIGH_STRESS, PROBABILITY, at)
+            probability = self._under_very_high_stress(stated, work, place)
         else:
-            probability = self.inputs.resolve(stated, PROBABILITY, place / "error")
-            factor = factors.FACTORS[self._stress][self._experience][work == factors.DYNAMIC]
-            if factor > 1:
-                probability = minimum(probability * factor, 1)
+            probability = self._multiplied(self._stress, stated, work, place, self.inputs)
         self._errors[self._name(place)] = probability
         return probability
+
+    def _multiplied(
+        self, stress: str, stated: Parameter, work: str, place: Place, inputs: Inputs
+    ) -> Expression:
+        probability = inputs.resolve(stated, PROBABILITY, place / "error")
+        factor = factors.FACTORS[stress][self._experience][work == factors.DYNAMIC]
+        return minimum(probability * factor, 1) if factor > 1 else probability
+
+    def _under_very_high_stress(self, stated: Parameter, work: str, place: Place) -> Expression:
+        """The table's range, stretched to what moderate stress can reach."""
+        at = place / "under_very_high_stress"
+        tabled = self.inputs.resolve(_UNDER_VERY_HIGH_STRESS, PROBABILITY, at)
+        low, high = factors.UNDER_VERY_HIGH_STRESS.support
+        aside = Inputs(self.inputs.adjustments, self.inputs.mission_time)
+        moderate = self._multiplied("moderate", stated, work, place, aside)
+        if measure.reach(Circuit.of(moderate, measure.PROBABILITY))[1] <= high * (1 + 1e-9):
+            return tabled
+        self.inputs.warn(
+            f"under moderate stress this error can exceed {high}, where the table for very high "
+            "stress ends, so that end is raised",
+            place,
+        )
+        excess = maximum(self._multiplied("moderate", stated, work, place, self.inputs) - high, 0)
+        return minimum(tabled + maximum(tabled - low, 0) * (1 / (high - low)) * excess, 1)
 
     def _coupled(self, failure: int, dependence: str, name: str) -> int:
         if not (chance := factors.COUPLING[dependence]):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from importlib import import_module
 from typing import Any
 
@@ -12,12 +11,12 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.propagation.measure import nominal_point
 from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import Graph, tables_above
+from uncertain_sdf.quiet import without_warnings
 
 
 def pgmpy(module: str) -> Any:
     """One of its modules, without the notices about pgmpy's own future."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
+    with without_warnings():
         return import_module(f"pgmpy.{module}")
 
 

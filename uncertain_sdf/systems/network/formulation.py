@@ -16,6 +16,7 @@ from uncertain_sdf.propagation.expression import total
 from uncertain_sdf.propagation.measure import Measure, nominal_point
 from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import tables_above
+from uncertain_sdf.propagation.network.possible import where_possible
 from uncertain_sdf.propagation.network.query import Joint, Query
 from uncertain_sdf.propagation.network.relaxation import Relaxation
 from uncertain_sdf.propagation.quadrature import jumps
@@ -43,6 +44,8 @@ class NetworkFormulation:
         self.network, self.builder = network, Builder()
         self.inputs = Inputs(adjustments, network.mission_time)
         self.averaged = network.average
+        self.is_evidential = network.evidential and not network.evidence
+        """Masses cannot be conditioned as probabilities are, so evidence gives plain bounds."""
         self.conversion = self._convert(adjustments)
         self.nodes, place = Nodes(self.builder, self.inputs), network.place
         for name in post_order(network.nodes, network.parents_of):
@@ -68,7 +71,7 @@ class NetworkFormulation:
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The failure, if there is one, and unless `brief` all that is asked."""
-        time, graph, network = self.inputs.mission_time, self.builder.graph, self.network
+        time, graph = self.inputs.mission_time, self.builder.graph
         joint = cache(partial(Joint.of, graph, evidence=self.evidence))
         diagrams = self.conversion if self._is_large_tree() else None
         if diagrams is None:
@@ -78,7 +81,10 @@ class NetworkFormulation:
             if diagrams is not None:
                 return diagrams.on_diagrams(asked, self.evidence, time, averaged, budget)
             states = [truth > 0 for truth in asked.truths]
-            return Query(joint(asked.variable, averaged=averaged), states, time, averaged=averaged)
+            query = Query(joint(asked.variable, averaged=averaged), states, time, averaged=averaged)
+            return where_possible(
+                query, tables_above(graph, [asked.variable], self.evidence), time, averaged
+            )
 
         solution = Solution({})
         if self.failure is not None:
@@ -94,7 +100,7 @@ class NetworkFormulation:
                 solution.over_time = total(compress(expressions, self.failure.truths))
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
         measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
-        if self.conversion and self.evidence and not network.evidential:
+        if self.conversion and self.evidence:
             measures = dict(sorted(measures.items(), key=lambda item: -_nominal(item[1])))
         solution.measures |= measures
         return solution
@@ -123,7 +129,7 @@ class NetworkFormulation:
                 self.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
         if "average" not in network.given:
             self.averaged = averaged and not network.evidential
-        time = self.inputs.mission_time if network.evidential else None
+        time = self.inputs.mission_time if self.is_evidential else None
         return Conversion(source, self.builder, time)
 
     def _usual_query(self) -> list[str]:
@@ -136,7 +142,7 @@ class NetworkFormulation:
     def _ask(self, reference: str) -> None:
         variable, wanted = self.nodes.find(reference)
         name, states = self.builder.graph[variable][:2]
-        if self.network.evidential and reference == TOP:
+        if self.is_evidential and reference == TOP:
             self.asked["belief"] = Signal(variable, (0, 0, 1))
             self.asked["plausibility"] = Signal(variable, (0, 1, 1))
         for index, state in enumerate(states):

@@ -85,5 +85,9 @@ class Network(Model):
         for cycle in cycles(self.nodes, self.parents_of):
             problems.add(f"a cycle: {describe_cycle(cycle)}", "nodes", cycle[0])
 
+    @property
+    def states_mission(self) -> bool:
+        return super().states_mission or (self.of is not None and self.of.states_mission)
+
     def formulate(self, adjustments: Adjustments) -> NetworkFormulation:
         return NetworkFormulation(self, adjustments)

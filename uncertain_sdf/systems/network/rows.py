@@ -79,12 +79,13 @@ def resolve_row(
     for state, entry in given.items():
         full, short = (f"{name}={states[state]}{case}" for name in place.names)
         at = Place(full, (*place.path, keys[state]), short)
-        new = inputs.adjustments.values.get(full) or inputs.adjustments.values.get(short)
+        new = inputs.adjustments.for_place(full) or inputs.adjustments.for_place(short)
         if isinstance(entry, str):
             continue
         if isinstance(used := new or entry, Event):
             inputs.replaceable.update(at.names)
             entries[state] = used.unavailability(inputs, at)
+            inputs.note_if_not_spread(entries[state], at)
         else:
             entries[state] = inputs.resolve(used, PROBABILITY, at, (short,))
             replaced += [state] * (new is not None)

@@ -166,6 +166,12 @@ class ChartFormulation:
             for name in filter(run.has_few_outages, list(self.tests)[1:]):
                 cause = f"too few histories saw '{name}' for a close estimate; take more histories"
                 self.inputs.warn(cause, self.chart.place)
+            if (needed := self.chart.required_availability) and 1 - needed < 2 * run.unseen:
+                self.inputs.warn(
+                    f"an outage that no history saw could take {run.unseen:.1e} of the time, which "
+                    "is much for this requirement; take more histories",
+                    self.chart.place,
+                )
             others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
             return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
 

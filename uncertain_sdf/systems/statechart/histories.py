@@ -49,8 +49,10 @@ def simulate(
             return np.minimum(shares, 1)
         running, now, rows, due, paces = (own[going] for own in (running, until, rows, due, paces))
         chosen = due.argmin(axis=1)
-        written = machine.take(rows, [(moves[own], chosen == own) for own in np.unique(chosen)])
-        due[:, first_delay:][written[:, homes]] = np.inf
+        held = np.ones((len(rows), len(homes)), np.bool_)
+        taken = [(moves[own], chosen == own) for own in np.unique(chosen)]
+        written = machine.take(rows, taken, held)
+        due[:, first_delay:][written[:, homes] | ~held] = np.inf
         if (events := events + len(rows)) > MOST_EVENTS:
             break
     raise TooLargeError(

@@ -68,6 +68,10 @@ class Machine:
             if move.event is not None and move.event not in sent:
                 inputs.problems.add(f"no transition broadcasts '{move.event}'", *move.place.path)
 
+    def _is_down(self, node: Node) -> bool:
+        around = (own for own in self.layout.nodes if node.path[: len(own.path)] == own.path)
+        return any(getattr(own.spec, "status", "") == "down" for own in around)
+
     def _add(self, node: Node, transition: Transition, place: Place) -> None:
         effect = self.layout.effect(node, self.layout.find(transition.to, node))
         moves, pace = self.reactive, None
@@ -78,6 +82,8 @@ class Machine:
                 self.random,
                 1 / self.inputs.resolve(transition.mean_time, SCALE, place / "mean_time"),
             )
+            if not self._is_down(node):
+                self.inputs.note_if_not_spread(pace, place / "mean_time")  # unless a repair
         elif transition.delay is not None:
             moves, pace = (
                 self.delayed,
@@ -118,11 +124,14 @@ class Machine:
         self.take(rows, [])
         return rows
 
-    def take(self, rows: Configurations, moves: list[tuple[Move, Flags]]) -> Flags:
+    def take(
+        self, rows: Configurations, moves: list[tuple[Move, Flags]], held: Flags | None = None
+    ) -> Flags:
         """Take each move in its rows, and all that follows at once. Tells the cells written.
 
         The events of one round are all seen in the next. Of two moves that would write the same
-        cell, the outer or else the earlier is taken.
+        cell, the outer or else the earlier is taken. `held` has a column for each delayed move,
+        which is cleared where that is disabled on the way, even for no time.
         """
         written = np.zeros(rows.shape, np.bool_)
         for _ in range(MOST_REACTIONS):
@@ -143,5 +152,8 @@ class Machine:
             ]
             if not moves:
                 return written
+            if held is not None:
+                for column, delayed in enumerate(self.delayed):
+                    held[:, column] &= delayed.is_enabled(rows)
         cause = "transitions that take no time follow each other for ever"
         raise InputError(Problem(cause, moves[0][0].place.path[len(self.layout.root.place.path) :]))

@@ -49,6 +49,7 @@ class Simulation:
 
     Attributes:
         is_probabilistic: Whether every draw was a point. If not, it was taken evenly from a box.
+        unseen: How probable an outage can be that no history saw. It may last the whole mission.
     """
 
     def __init__(
@@ -76,6 +77,7 @@ class Simulation:
             progress.info(f"simulating: {len(parts) / len(starts):.0%} of {count:,} histories")
         shares = dict(zip(tests, np.vstack(parts).T, strict=True))
         drawn, groups = self.draws * histories, self.draws if circuit.unknowns else 1
+        self.unseen = -math.log(ERROR_RISK) / drawn
         self._shares = {name: own[:drawn].reshape(groups, -1) for name, own in shares.items()}
         self._nominal = {
             name: float(own[-len(nominal) * histories :].mean()) for name, own in shares.items()
@@ -115,9 +117,8 @@ class Simulation:
         """From the share of one test to that of another. Only 0 and 1 are sure to bound it."""
         nominal = (self._nominal[least] + self._nominal[most]) / 2
         ends = np.array([_limits(self._shares[least])[0], _limits(self._shares[most])[1]])
-        boxes = RandomInterval(
-            ends, np.ones(ends.shape[1]), self._scrambles if ends.shape[1] > 1 else None
-        )
+        scrambles = self._scrambles if ends.shape[1] > 1 else None
+        boxes = RandomInterval(ends, np.ones(ends.shape[1]), scrambles, self.unseen)
         found = with_statistics(
             Quantity(nominal, PROBABILITY, (nominal, nominal)), boxes, self.seed
         )

@@ -37,7 +37,7 @@ class Rates:
             period = (own and own.test_periods.get(failure.type)) or (
                 general and general.test_period
             )
-            self._known[identity] = self._rate(failure) * max(period or 0, self.time)
+            self._known[identity] = self._rate(failure) * (period or self.time)
         return self._known[identity]
 
     def _rate(self, failure: ComponentFailure) -> Expression:
