@@ -49,10 +49,14 @@ if TYPE_CHECKING:
 
 FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
-TOGETHER = "all limits together, as the worst ratio to its limit"
+TOGETHER = "the worst of all figures over their limits"
 NOT_CONVERGED = (
     "the Sobol' indices of the measure itself have not converged, as happens under a heavy tail, "
     "and are left out; use those of its logarithm, or more samples"
+)
+PART_OF_A_CYCLE = (
+    "the mission ends partway through the longest test interval, so the average is below that of "
+    "the long run; state a mission_time of whole intervals"
 )
 TRUNCATED = (
     "the decision diagram did not fit the memory or time limit, so it was truncated: the bounds "
@@ -68,11 +72,13 @@ def formulated(model: Model, options: Options) -> Formulation:
     adjustments = options.adjustments()
     formulation = model.formulate(adjustments)
     inputs = formulation.inputs
-    if model.needs_verdict and inputs.longest_test > inputs.mission_time:
-        if adjustments.mission_time or model.states_mission:
-            inputs.warn("the mission ends before the longest test interval does", model.place)
-        else:
-            formulation = model.formulate(replace(adjustments, mission_time=inputs.longest_test))
+    if model.covers_tests and (longest := inputs.longest_test):
+        is_default = not (adjustments.mission_time or model.states_mission)
+        cycles = inputs.mission_time / longest
+        if is_default and cycles < 1:
+            formulation = model.formulate(replace(adjustments, mission_time=longest))
+        elif cycles < 1 or (is_default and cycles < 4 and abs(cycles - round(cycles)) > 0.01):
+            inputs.warn(PART_OF_A_CYCLE, model.place)
     formulation.inputs.problems.raise_if_any()
     formulation.inputs.warnings |= dict.fromkeys(model.doubts)
     return formulation

@@ -30,7 +30,8 @@ class Bar:
 
     Attributes:
         pinned: The measure's range if this parameter were known to have its nominal value.
-        narrowing: The share of the range's width that this would remove.
+        narrowing: The share of the range's width that this would remove. Where a sampled range is
+            so skewed that one would come out wider, all are shares of its width in decades.
         alone: The measure's range if all the other parameters were known.
     """
 
@@ -92,6 +93,11 @@ def sensitivity(
         bars[unknown.name] = Bar(
             pinned, narrowing, range_with([u for u in unknowns if u is not unknown])
         )
+    ends = np.array([whole, *(own.pinned for own in bars.values())])
+    if sampled and ends.min() > 0 and any(own.narrowing < -0.02 for own in bars.values()):
+        decades = np.diff(np.log(ends))[:, 0].tolist()  # a skewed range grows as it moves up
+        for (label, bar), left in zip(bars.items(), decades[1:], strict=True):
+            bars[label] = replace(bar, narrowing=1 - left / decades[0])
     tornado = dict(sorted(bars.items(), key=lambda item: -item[1].narrowing))
     fuzzy = _fuzzy_indices(measure, meaningful, each)
     sobol, of_logarithm = sobol_tables(measure, settings) or (None, None)

@@ -1,11 +1,13 @@
 """The entry point: runs a command, and turns what goes wrong into a message and an exit code."""
 
+import errno
 import glob
 import os
 import signal
 import sys
 import traceback
 from contextlib import suppress
+from pathlib import Path
 from types import FrameType
 
 from uncertain_sdf.budget import collect_garbage_seldom
@@ -25,12 +27,18 @@ def main() -> None:
     """Run `usdf` with the process's arguments."""
     signal.signal(signal.SIGINT, _stop)
     collect_garbage_seldom()
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # it was closed by the caller
+            setattr(sys, name, Path(os.devnull).open("w", encoding="utf-8"))  # noqa: SIM115
     try:
         _run()
     except BrokenPipeError:
         os._exit(CLOSED_PIPE)  # the usual way out would write to it again
-    except Exception:  # Python's own exit code, 1, would read as "not met" in a pipeline
+    except Exception as error:  # Python's own exit code, 1, would read as "not met" in a pipeline
         with suppress(OSError):
+            if getattr(error, "errno", None) == errno.ENOSPC:
+                print("error: the disk is full", file=sys.stderr, flush=True)
+                os._exit(NO_RESULT)
             traceback.print_exc()
             sys.stderr.write("error: this is a fault in uncertain-sdf, not in your input\n")
         sys.exit(BUG)

@@ -128,7 +128,11 @@ def fit_quantiles(
     is_missed = np.abs(fit.misfit) > NOTABLE_MISFIT * tails
     outside = fit.support[0] < limits[0] or fit.support[1] > limits[1]
     if family is None and (is_missed.any() or outside):
-        fit = FittedDistribution(ThroughQuantiles(levels, values, limits))
+        law = ThroughQuantiles(levels, values, limits)
+        is_share = dimension in (None, Dimension.FRACTION) and upper is None and values[-1] < 1
+        if is_share and law.mean() > values[-1]:  # a tail so long that it would pass 1
+            law = ThroughQuantiles(levels, values, (limits[0], 1.0))
+        fit = FittedDistribution(law)
         fit.family, fit.parameters, fit.misfit = PIECEWISE, {}, np.zeros(len(levels))
         fit.dimension = dimension
         reason = "keep within the limits" if outside else "keep each stated tail"

@@ -83,6 +83,8 @@ class Integral:
         found, errors = found._replace(inputs=np.array(found.inputs)), np.full(len(low), error)
         sizes = np.where(found.attained[0] > 0, found.attained[0], found.attained[1])
         for boxes in _in_groups(np.flatnonzero((sizes > 0) & (error > MOST_MARGIN * sizes)), sizes):
+            if budget.is_late:
+                break
             finer = self.quadrature.fitted(*_hull(low[boxes], high[boxes]), sizes[boxes].min())
             if finer.error < error / 2:
                 share, errors[boxes] = budget.with_share(len(boxes) / len(low)), finer.error

@@ -59,12 +59,34 @@ def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
 
 
 def panels(unknowns: Sequence[Unknown]) -> list[dict[int, Opinions]]:
-    """For each set of experts who speak of several of the unknowns: their opinions, by column."""
-    found: dict[tuple[str, ...], dict[int, Opinions]] = {}
+    """Opinions, by column, that share a draw of who is right: those with experts in common."""
+    found: list[tuple[set[str], dict[int, Opinions]]] = []
     for column, unknown in enumerate(unknowns):
-        if (opinions := unknown.value.opinions) is not None:
-            found.setdefault(opinions.experts, {})[column] = opinions
-    return [own for own in found.values() if len(own) > 1]
+        if (said := unknown.value.opinions) is not None:
+            for common, panel in found:
+                if len(common.intersection(said.experts)) > 1:
+                    common.intersection_update(said.experts)
+                    panel[column] = said
+                    break
+            else:
+                found.append((set(said.experts), {column: said}))
+    return [_aligned(sorted(common), panel) for common, panel in found if len(panel) > 1]
+
+
+def _aligned(experts: list[str], panel: dict[int, Opinions]) -> dict[int, Opinions]:
+    """First, for each expert, the weight that they have everywhere; and then what is left."""
+    weights = [dict(zip(own.experts, own.weights, strict=True)) for own in panel.values()]
+    least = {name: min(own[name] for own in weights) for name in experts}
+    aligned = {}
+    for (column, said), own in zip(panel.items(), weights, strict=True):
+        rest = [(name, weight - least.get(name, 0)) for name, weight in own.items()]
+        names, shares = zip(
+            *(pair for pair in (*least.items(), *rest) if pair[1] > 1e-14), strict=True
+        )
+        aligned[column] = Opinions(
+            names, shares, tuple(said.values[said.experts.index(n)] for n in names)
+        )
+    return aligned
 
 
 def _independent_beliefs(

@@ -227,7 +227,9 @@ def clip(value: Expression, low: float, high: float) -> Expression:
     return minimum(maximum(value, low), high)
 
 
-def known_within(value: Expression, low: float, high: float | None = None) -> Expression:
+def known_within(
+    value: Expression, low: float, high: Expression | float | None = None
+) -> Expression:
     """`value` itself, which is proved to stay within limits that interval arithmetic cannot see."""
     value = Expression(Op.MAX, value, low, 1)
     return value if high is None else Expression(Op.MIN, value, high, 1)

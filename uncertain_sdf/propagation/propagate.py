@@ -143,7 +143,9 @@ def mapped(
         )
         if quantity.boxes is None:
             return result
-        boxes = replace(quantity.boxes, ends=function(quantity.boxes.ends[::step]))
+        boxes = replace(
+            quantity.boxes, ends=function(quantity.boxes.ends[::step]), highest_mean=None
+        )
         if quantity.mean is None:
             return replace(result, boxes=boxes)
         return with_statistics(result, boxes, quantity.sampling.seed if quantity.sampling else 0)

@@ -10,7 +10,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property, lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,10 @@ MOST_JUMPS = 200_000
 SPARE_PANELS, PANELS_FOR_A_JUMP = 1500, 24
 MOST_WORK = 2e8
 """Instructions times panels. Past this or the limit on panels, the error stays as it is."""
+POOR, SLICES = 1e-4, 12
+"""With a relative error above the first, the box is cut into so many slices."""
+STALLED = 50
+"""A long program gets so many times fewer panels, once cutting no longer lowers the error."""
 NARROWEST = 1e-9
 """A panel's width over its time. The nodes of a narrower one would be lost to rounding."""
 JUST_AFTER = 1 + 4e-13
@@ -162,22 +166,35 @@ class Quadrature:
         return rule._replace(least=float(least))
 
     def _designed(self, low: Floats, high: Floats, size: float) -> Rule:
+        """For the box as a whole or, if it is too wide for a proof, for all its slices."""
+        rule = self._for_all(low, high, size)
+        if rule.error > POOR * size and len((slices := _sliced(low[0], high[0]))[0]) > 1:
+            return min(rule, self._for_all(*slices, size), key=lambda own: own.error)
+        return rule
+
+    def _for_all(self, low: Floats, high: Floats, size: float) -> Rule:
         """Cut each panel that no rule of `MOST_NODES` points is proved good enough for."""
         edges, allowed = self.edges, TOLERANCE * max(size, 1e-280) * self._length
         start, end, origin = edges[:-1], edges[1:], self._origins
         room = min(
-            SPARE_PANELS + PANELS_FOR_A_JUMP * len(start), MOST_WORK / len(self.program.code)
+            SPARE_PANELS + PANELS_FOR_A_JUMP * len(start),
+            MOST_WORK / len(self.program.code) / len(low),
         )
         kept: list[tuple[Floats, Floats, NDArray[np.intp], Floats]] = []
+        left: list[float] = []
+        is_costly = len(self.program.code) > 1000
         while len(start):
             room -= len(start)
-            errors = self._errors(low, high, start, end, origin)
+            boxes = zip(low[:, None], high[:, None], strict=True)
+            errors = reduce(np.maximum, (self._errors(*own, start, end, origin) for own in boxes))
             share = np.maximum((end - start) / edges[-1], 1 / (4 * len(edges) + 16)) / 2
             good = errors <= allowed * share[:, None]
             is_cut = ~good[:, -1] & (end - start > 8 * NARROWEST * end) & (end > 1e-200)
             if not (kept or is_cut.any()):
                 good &= (errors <= FINER * allowed * share[:, None]) | (_COUNTS >= FEW_NODES)
-            if 2 * is_cut.sum() > room or (
+            left.append(float(errors[is_cut, -1].sum()))
+            has_stalled = len(left) > 3 and left[-1] > left[-3] / 2
+            if 2 * is_cut.sum() > (room / STALLED if has_stalled and is_costly else room) or (
                 kept and np.isinf(errors[start > origin, -1]).all() and np.isinf(high).any()
             ):
                 is_cut[:] = False
@@ -250,6 +267,18 @@ def _cuts(start: Floats, end: Floats, origin: Floats) -> Floats:
     """A transient sits just after a jump, so panels grow geometrically from there."""
     near, far = start - origin, end - origin
     return origin + np.where(near == 0, far / 8, np.sqrt(near) * np.sqrt(far))
+
+
+def _sliced(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    """Across the input that spans the most decades, if any spans a factor of two."""
+    with np.errstate(all="ignore"):
+        ratios = np.where((low > 0) & (high < np.inf), high / low, 0)
+    if ratios.max(initial=0) < 2:
+        return low[None], high[None]
+    column, (least, most) = ratios.argmax(), (np.tile(own, (SLICES, 1)) for own in (low, high))
+    cuts = np.geomspace(low[column], high[column], SLICES + 1)
+    least[1:, column] = most[:-1, column] = cuts[1:-1]
+    return least, most
 
 
 def _within(low: Floats, high: Floats, least: Floats, most: Floats) -> bool:

@@ -64,8 +64,8 @@ class RandomInterval:
     masses: Floats
     scrambles: NDArray[np.intp] | None = None
     """For sampled boxes: where each independent scramble but the first starts."""
-    unseen: float = 0.0
-    """For a simulation: how much the high ends may lack, on average over the boxes."""
+    highest_mean: float | None = None
+    """For a simulation, whose high ends can miss rare outages: a limit on the mean of all boxes."""
 
     def mean(self) -> Floats:
         """The means of the low and of the high ends."""
@@ -91,12 +91,13 @@ class RandomInterval:
         below[0] |= below[1]
         return np.array([self.masses[row].sum() / self.masses.sum() for row in below])
 
-    def share_within_reach(self, limit: float) -> float:
-        """The most mass that what is `unseen` could lift from below `limit` onto it."""
-        if not self.unseen:
-            return 0.0
-        gaps = np.sort(limit - self.ends[1][self.ends[1] < limit])  # the masses are equal
-        return float((np.cumsum(gaps) <= self.unseen * len(self.masses)).sum() / len(self.masses))
+    def share_surely_below(self, limit: float) -> float:
+        """The mass left below `limit` if all that `highest_mean` allows went to lifting boxes."""
+        if self.highest_mean is None:
+            return 1.0
+        lows = np.maximum(self.ends[0], 0)  # the masses are equal
+        spare = (self.highest_mean - lows.mean()) * len(lows)
+        return float((np.cumsum(np.sort(np.maximum(limit - lows, 0))) > spare).mean())
 
     def standard_error(self, statistic: Callable[[RandomInterval], Floats]) -> Floats:
         """The error of a statistic, from its spread between scrambles: the larger of both ends'."""
@@ -163,7 +164,9 @@ class Quantity:
         """The least value that the measure is believed not to exceed, with this confidence."""
         if self.boxes is None or confidence == 1:
             return self.bounds[1]
-        return float(self.boxes.quantiles((confidence,))[1, 0]) + self.boxes.unseen
+        return max(
+            float(self.boxes.quantiles((confidence,))[1, 0]), self.boxes.highest_mean or -math.inf
+        )
 
     def on_limit(self, limit: float) -> float:
         """The least value that differs from `limit` by no more than the margin."""
@@ -182,7 +185,7 @@ class Quantity:
         if self.boxes is None:
             return Chance(0.0, 1.0)
         plausibility, belief = self.boxes.shares_below((on_limit, limit)).tolist()
-        belief = max(belief - self.boxes.share_within_reach(limit), 0.0)
+        belief = min(belief, self.boxes.share_surely_below(limit))
         if self.boxes.scrambles is None:
             return Chance(belief, plausibility)
         from scipy.special import stdtrit

@@ -324,6 +324,7 @@ def _is_sharp(low: Floats, high: Floats) -> NDArray[np.bool_]:
 def _cuts(low: Floats, high: Floats) -> Floats:
     """Where to cut each side of each box: in the middle, on a log scale if it spans decades."""
     cuts = np.where((low > 0) & (high > 8 * low), np.sqrt(low) * np.sqrt(high), _middle(low, high))
+    cuts = np.where(low == 0, high / 8, cuts)  # from 0, it spans all decades
     cuts = np.where(high == np.inf, np.where(low > 0, 1000 * low, 1.0), cuts)
     cuts = np.where(low == -np.inf, np.where(high < 0, 1000 * high, -1.0), cuts)
     return np.clip(cuts, low, high)

@@ -78,6 +78,16 @@ def under_test(duration: float, interval: float, first: float) -> Expression:
     return Expression(Op.LESS, ended, begun)
 
 
+def intensity(rate: Expression, down: Expression, age: Expression | None) -> Expression:
+    """How often a component fails, if it cannot fail twice within its `age` since a test.
+
+    That is the density of one exponential time or of the sum of two, which is below 4 / (e age).
+    The cap keeps the bounds useful where a rate runs from next to nothing to many failures.
+    """
+    found = rate * complement(down)
+    return found if age is None else known_within(found, 0, 1.5 / age)
+
+
 def periodically_tested(
     rate: Expression,
     interval: float,
@@ -128,4 +138,6 @@ def periodically_tested(
         is_later = Expression(Op.LESS, Expression(Op.AGE, time, *also) + 1e-9 * interval, age)
         still_in_repair = decay(age / repair_time) * complement(hidden)
         extra = Expression(Op.SELECT, is_later, still_in_repair, extra)
-    return known_within(hidden + in_repair * extra, 0, 1)
+    repairing = in_repair * extra
+    working = known_within(complement(hidden) - repairing, 0, 1)
+    return WithComplement(known_within(hidden + repairing, 0, 1), working)

@@ -193,6 +193,11 @@ class Model(Named):
         return self.target is not None
 
     @property
+    def covers_tests(self) -> bool:
+        """Whether its default mission lasts as long as its longest test interval."""
+        return self.needs_verdict
+
+    @property
     def states_mission(self) -> bool:
         """Whether its mission time was stated, and is no default."""
         return "mission_time" in self.given

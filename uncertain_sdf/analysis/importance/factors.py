@@ -48,7 +48,9 @@ class Factors:
 
     def evaluate(self, points: Floats) -> Floats:
         """Where the top cannot occur a ratio is undefined, and shows as no effect."""
-        return self._defined(self._at_points(points)[0])
+        subject = self.subject.refined_at(points) if len(points) == 1 else self.subject
+        factors = self if subject is self.subject else Factors(subject, self.method)
+        return self._defined(factors._at_points(points)[0])
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         subject = self.subject.suited_to(low, high)

@@ -13,7 +13,7 @@ from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression, complement
 from uncertain_sdf.propagation.measure import PROBABILITY, nominal_point
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import Quadrature, Rule, jumps
+from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, jumps
 from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -89,6 +89,12 @@ class Subject:
         """With a rule over time that holds on these boxes."""
         rule = self.quadrature and self.quadrature.rule_for(low, high)
         return self if not rule or rule.instants is self.instants else self._with(rule)
+
+    def refined_at(self, point: Floats) -> Subject:
+        """With a rule for this point alone, if the box was too wide for a good one."""
+        if self.quadrature is None or self.error <= 100 * TOLERANCE * self.quadrature.usual.least:
+            return self
+        return self._with(self.quadrature.fitted(point, point))
 
     def _with(self, rule: Rule) -> Subject:
         subject = copy.copy(self)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from uncertain_sdf.propagation.kernels.chains import Indices
@@ -46,6 +47,17 @@ class Chain:
     def gains(self, values: Floats) -> Floats:
         """For each row of values of the states, what each edge adds."""
         return values[:, self.targets] - values[:, self.sources]
+
+    def final_states(self, present: NDArray[np.bool_]) -> Indices:
+        """Those that a history can visit for ever, if only the edges that are `present` count."""
+        from scipy.sparse.csgraph import breadth_first_order, connected_components
+
+        sources, targets = self.sources[present], self.targets[present]
+        graph = sparse.csr_array((np.ones(len(sources)), (sources, targets)), (self.size,) * 2)
+        labels = connected_components(graph, connection="strong")[1]
+        left = labels[sources][labels[sources] != labels[targets]]
+        reached = breadth_first_order(graph, 0, return_predecessors=False)
+        return np.asarray(reached[~np.isin(labels[reached], left)])
 
     @cached_property
     def has_one_fate(self) -> bool:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import compress, product
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ TRANSIENT_WORK = 4e9
 SHARP, NEGLIGIBLE = 1e-5, 1e-25
 """A bound names a value if its slack is within the first relatively, or within the second."""
 FOR_EVER = 1e60
+MOST_VANISHING = 6
 
 
 class Occupancy(NamedTuple):
@@ -181,15 +183,35 @@ class LongRun(_ChainMeasure):
         super().__init__(occupancy)
         self.cost = 2e4 + 400 * self.chain.edges + 10 * min(self.chain.size, 1000) ** 2
 
+    @cached_property
+    def _is_left_for_good(self) -> bool:
+        """Whether no history ends among the states that count, whichever rates are 0."""
+        rates, chain = self.occupancy.rates, self.chain
+        least = self._inputs.enclose_outputs(*support_box(self.unknowns))[0, 0, 0, :-1]
+        vanishing = list({rate for rate, low in zip(rates, least, strict=True) if low <= 0})
+        if not 0 < len(vanishing) <= MOST_VANISHING:
+            return False
+        counts = self.occupancy.counted | self.occupancy.doubtful
+        for zeros in product((False, True), repeat=len(vanishing)):
+            gone = set(compress(vanishing, zeros))
+            present = np.array([rate not in gone for rate in rates])[chain.kinds]
+            if counts[chain.final_states(present)].any():
+                return False
+        return True
+
     def _extreme(
         self, low: Floats, high: Floats, reward: Floats, upper: bool, rows: int
     ) -> tuple[Floats, Floats]:
+        if self._is_left_for_good:
+            return np.zeros(len(low)), np.zeros_like(reward)
         sign = 1 if upper else -1
         bound, _, worth = steady.highest_mean(self.chain, low, high, sign * reward)
         return sign * bound, sign * worth
 
     def _at_rates(self, rates: Floats, reward: Floats, rows: int) -> Floats:
         """Rates of 0 can cut the chain in pieces, and the bound is then that of the worst piece."""
+        if self._is_left_for_good:
+            return np.zeros(len(rates))
         values, slack, _ = steady.highest_mean(self.chain, rates, rates, reward)
         for row in np.flatnonzero(~_is_sharp(values, slack)):
             values[row] = self._by_squaring(rates[row], reward[row], FOR_EVER, True)

@@ -70,6 +70,8 @@ def partition(
             waiting, ranges = [n for n in order if n != last], [(0, high) for _, high in ranges]
         elif _share_an_unknown(stated) and not any(map(_is_random, stated)):
             return _shrunk(stated, [low for low, _ in ranges])
+    if None not in stated and len(stated) > 2 and _share_an_unknown(stated):
+        return _stretched(_shrunk(stated, [low for low, _ in ranges]), [high for _, high in ranges])
     while waiting:
         index = waiting.pop(0)
         share, rest = stated[index], ONE - total(shares.values())
@@ -98,6 +100,16 @@ def _shrunk(stated: Sequence[Expression | None], lows: Sequence[float]) -> list[
     shares = [low + own * room / used for own, low in zip(above, lows, strict=True)]
     rest = maximum(room - total(above), 0)
     return [rest if own is None else share for own, share in zip(stated, shares, strict=True)]
+
+
+def _stretched(shares: Sequence[Expression], highs: Sequence[float]) -> list[Expression]:
+    """Where they fall short of 1, all move toward their high ends alike."""
+    room, below = (
+        math.fsum(highs) - 1,
+        [high - own for own, high in zip(shares, highs, strict=True)],
+    )
+    used = maximum(total(below), room or 1)
+    return [high - own * room / used for own, high in zip(below, highs, strict=True)]
 
 
 def _is_pinned(own: Range, least: float, most: float) -> bool:

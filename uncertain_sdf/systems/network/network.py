@@ -86,6 +86,10 @@ class Network(Model):
             problems.add(f"a cycle: {describe_cycle(cycle)}", "nodes", cycle[0])
 
     @property
+    def covers_tests(self) -> bool:
+        return self.needs_verdict or (self.of is not None and self.of.covers_tests)
+
+    @property
     def states_mission(self) -> bool:
         return super().states_mission or (self.of is not None and self.of.states_mission)
 

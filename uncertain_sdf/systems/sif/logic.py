@@ -7,8 +7,10 @@ from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE
-from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement
+from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, complement
+from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems import laws
+from uncertain_sdf.systems.calculation import nominal_value
 from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
 from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
 from uncertain_sdf.systems.sif.connections import Connections, no_path
@@ -17,6 +19,9 @@ from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 Shares = Mapping[Effect, Expression]
 """For each effect, the share of failures that the enclosing groups' common causes have left."""
+
+FAST_RATE = 1e-4
+"""Per hour. A component that fails faster is mostly down before its test."""
 
 
 class Turn(NamedTuple):
@@ -214,6 +219,7 @@ def _law(cause: Cause, mode: Mode, rate: Expression, turn: Turn) -> tuple[Expres
     """The probability of one mode of failure at each time, and its intensity."""
     if cause.effect is Effect.ON_DEMAND:
         return rate, ZERO
+    age = None
     if cause.effect is Effect.SAFE:
         down = laws.repaired_in_the_long_run(rate, mode.repair_time)
     elif cause.effect is Effect.DETECTED:
@@ -225,11 +231,12 @@ def _law(cause: Cause, mode: Mode, rate: Expression, turn: Turn) -> tuple[Expres
         if life and mode.repair_time.equals(0) and _includes(schedule, (life, life)):
             life = None  # the test at that time has left nothing to end
         down = laws.periodically_tested(rate, *schedule, mode.repair_time, also=also, life=life)
+        age = None if also or life else Expression(Op.AGE, TIME, *schedule)
     elif mode.life:
         down = laws.periodically_tested(rate, mode.life, mode.life)
     else:
-        down = laws.unrepaired(rate)
-    return down, rate * complement(down)
+        down, age = laws.unrepaired(rate), TIME
+    return down, laws.intensity(rate, down, age if nominal_value(rate) > FAST_RATE else None)
 
 
 def _includes(frequent: laws.Schedule, rare: laws.Schedule) -> bool:

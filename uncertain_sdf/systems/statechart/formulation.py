@@ -166,6 +166,9 @@ class ChartFormulation:
             for name in filter(run.has_few_outages, list(self.tests)[1:]):
                 cause = f"too few histories saw '{name}' for a close estimate; take more histories"
                 self.inputs.warn(cause, self.chart.place)
+            if run.misses_long_outages(_NOT_UP):
+                cause = "most draws saw none of the long outages, so the quantiles are too low"
+                self.inputs.warn(f"{cause}; take more histories", self.chart.place)
             if (needed := self.chart.required_availability) and 1 - needed < 2 * run.unseen:
                 self.inputs.warn(
                     f"an outage that no history saw could take {run.unseen:.1e} of the time, which "

@@ -19,6 +19,7 @@ from uncertain_sdf.propagation.propagate import SCRAMBLES, Settings, with_statis
 from uncertain_sdf.propagation.quantity import ERROR_RISK, Quantity, RandomInterval, Sampling
 from uncertain_sdf.systems.statechart.histories import simulate
 from uncertain_sdf.systems.statechart.machine import Machine, Test
+from uncertain_sdf.uncertainty.distributions import STANDARD_NORMAL
 from uncertain_sdf.uncertainty.value import Floats, Nature
 
 DEFAULT_DRAWS = 128
@@ -100,6 +101,17 @@ class Simulation:
         """Whether a typical draw saw the test hold too seldom for a close estimate."""
         return bool(np.median((self._shares[name] > 0).sum(axis=1)) < FEW_OUTAGES)
 
+    def misses_long_outages(self, name: str) -> bool:
+        """Whether the draws' limits are belied by what all of them saw together."""
+        shares = self._shares[name]
+        return bool(np.median(np.maximum(_limits(shares)[1], 0)) < shares.std() / shares.shape[1])
+
+    def _highest_mean(self, name: str) -> float:
+        """Of all the histories together."""
+        shares = self._shares[name]
+        error = math.sqrt(self.variances(name).histories / shares.size)
+        return float(shares.mean() - STANDARD_NORMAL.inv_cdf(ERROR_RISK) * error + self.unseen)
+
     def variances(self, name: str) -> Variances:
         """Of one test."""
         shares = self._shares[name]
@@ -118,7 +130,7 @@ class Simulation:
         nominal = (self._nominal[least] + self._nominal[most]) / 2
         ends = np.array([_limits(self._shares[least])[0], _limits(self._shares[most])[1]])
         scrambles = self._scrambles if ends.shape[1] > 1 else None
-        boxes = RandomInterval(ends, np.ones(ends.shape[1]), scrambles, self.unseen)
+        boxes = RandomInterval(ends, np.ones(ends.shape[1]), scrambles, self._highest_mean(most))
         found = with_statistics(
             Quantity(nominal, PROBABILITY, (nominal, nominal)), boxes, self.seed
         )
