@@ -11,6 +11,7 @@ NAMES = [
     "truncation",
     "start",
     "plant",
+    "proofs",
     "importance",
     "report",
     "network",

@@ -50,10 +50,10 @@ def test_shelfs_vignette():
 
 
 def test_a_poor_fit_is_reported():
-    result = event_result(
-        {"samples": 32}, rate={"quantiles": {"25 %": 1e-6, "50 %": 1.1e-6, "75 %": 9e-6}}
-    )
+    stated = {"25 %": 1e-6, "50 %": 1.1e-6, "75 %": 9e-6, "family": "lognormal"}
+    result = event_result({"samples": 32}, rate={"quantiles": stated})
     assert "misfit up to 0.1" in result.warnings[0].cause
+    assert "where 25 % is stated" in result.doubts[0].cause
 
 
 def test_statements():
@@ -170,7 +170,9 @@ def test_pools_of_distributions():
 
 
 def test_states_combine_on_their_own_frame():
-    found = combine({"a": States(0.6, 0.1), "b": States(0.5, 0.2)}, rule="dempster")
+    found = combine(
+        {"a": States(0.6, 0.1), "b": States(0.5, 0.2)}, rule="dempster", frame=["works", "fails"]
+    )
     assert (found.fails, found.unknown, found.conflict) == close((0.11 / 0.83, 0.09 / 0.83, 0.17))
 
 

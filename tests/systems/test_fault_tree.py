@@ -119,7 +119,7 @@ def test_the_spread_widens_probabilities_and_rates_alone():
 def test_an_event_that_the_spread_cannot_widen_is_named():
     result = tree_result({}, {"t": {"weibull": {"scale": 1e5, "shape": 2}}}, {"spread": 2})
     assert result.measures["probability"].nominal == close(-math.expm1(-(0.0876**2)))
-    assert "not widened" in result.warnings[0].cause
+    assert "not widened" in result.doubts[0].cause
 
 
 def test_two_parameters_cannot_share_a_name():

@@ -84,7 +84,7 @@ def test_random_lists_equal_the_definition(seed, minimal_only):
         ("a.x", {"types": {"L": {"share": "60 %"}}}, 0.4e-4),
         ("a.x", {"components": {"a": {"rate": 2e-4, "rates": {"L": 5e-5}}}}, 1.5e-4),
         ("a.x", {"types": {"F": {"test_period": 100}}}, 0.1e-2),
-        ("a.x", {"types": {"F": {"test_period": 0.5}}}, 0.1e-4),
+        ("a.x", {"types": {"F": {"test_period": 0.5}}}, 0.05e-4),
         ("a.x", {"components": {"a": {"test_periods": {"F": 10}}}}, 0.1e-3),
         ("a.x", {"types": {"D": {"matches": "*.x", "share": 0.04, "test_period": 50}}}, 2e-4),
         ("odd", {"mapping": {"odd": {"component": "a", "type": "L"}}}, 0.9e-4),

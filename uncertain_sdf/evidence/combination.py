@@ -92,6 +92,7 @@ def combine(
         )
     else:
         value = pooling.of_values(values, (0, 1) if are_states and frame is None else frame)
+        value = _with_masses(value) if are_states else value
     value.dimension, value.conflict = (
         common_dimension(own.dimension for own in values),
         pooling.conflict,
@@ -220,6 +221,18 @@ def _by_expert(
     if min(numbers) < 0:
         raise InputError(f"a {noun} cannot be negative")
     return numbers
+
+
+def _with_masses(pooled: Value) -> Value:
+    """Pooled states can still be asked for `works`, `fails` and `unknown`: their means."""
+    if not isinstance(pooled, Belief):
+        low, high = pooled.support
+        return States(1 - high, low, high - low)
+    low, high = float(pooled.masses @ pooled.lows), float(pooled.masses @ pooled.highs)
+    states = States(max(1 - high, 0), low, high - low)
+    for name in ("works", "fails", "unknown"):
+        setattr(pooled, name, getattr(states, name))
+    return pooled
 
 
 def _as_value(focal: Focal) -> Value:

@@ -30,7 +30,7 @@ TOLERANCE = 1e-8
 FINER, FEW_NODES = 1e-4, 8
 """If no panel has to be cut, it aims this much lower, with at most so many nodes in each."""
 MOST_NODES = 16
-MOST_JUMPS = 200_000
+MANY_JUMPS, MOST_JUMPS = 4, 200_000
 SPARE_PANELS, PANELS_FOR_A_JUMP = 1500, 24
 MOST_WORK = 2e8
 """Instructions times panels. Past this or the limit on panels, the error stays as it is."""
@@ -167,17 +167,25 @@ class Quadrature:
 
     def _designed(self, low: Floats, high: Floats, size: float) -> Rule:
         """For the box as a whole or, if it is too wide for a proof, for all its slices."""
-        rule = self._for_all(low, high, size)
+        start, end, origin = self.edges[:-1], self.edges[1:], self._origins
+        if len(start) > MANY_JUMPS and origin[-1]:  # the others will need cuts like the last one's
+            pilot = self._panels(low, high, size, start[-1:], end[-1:], origin[-1:])[0]
+            if len(pilot) < MANY_JUMPS * 2:
+                start, end, origin = _cut_alike(self.edges, pilot - start[-1])
+        rule = self._rule(*self._panels(low, high, size, start, end, origin))
         if rule.error > POOR * size and len((slices := _sliced(low[0], high[0]))[0]) > 1:
-            return min(rule, self._for_all(*slices, size), key=lambda own: own.error)
+            sliced = self._rule(*self._panels(*slices, size, start, end, origin))
+            return min(rule, sliced, key=lambda own: own.error)
         return rule
 
-    def _for_all(self, low: Floats, high: Floats, size: float) -> Rule:
-        """Cut each panel that no rule of `MOST_NODES` points is proved good enough for."""
+    def _panels(
+        self, low: Floats, high: Floats, size: float, start: Floats, end: Floats, origin: Floats
+    ) -> tuple[Floats, Floats, NDArray[np.intp], float]:
+        """Cut each that no rule of `MOST_NODES` points is proved good enough for, on all boxes."""
         edges, allowed = self.edges, TOLERANCE * max(size, 1e-280) * self._length
-        start, end, origin = edges[:-1], edges[1:], self._origins
+        is_plain = len(start) < len(edges)
         room = min(
-            SPARE_PANELS + PANELS_FOR_A_JUMP * len(start),
+            SPARE_PANELS + PANELS_FOR_A_JUMP * len(edges),
             MOST_WORK / len(self.program.code) / len(low),
         )
         kept: list[tuple[Floats, Floats, NDArray[np.intp], Floats]] = []
@@ -190,7 +198,7 @@ class Quadrature:
             share = np.maximum((end - start) / edges[-1], 1 / (4 * len(edges) + 16)) / 2
             good = errors <= allowed * share[:, None]
             is_cut = ~good[:, -1] & (end - start > 8 * NARROWEST * end) & (end > 1e-200)
-            if not (kept or is_cut.any()):
+            if is_plain and not (kept or is_cut.any()):
                 good &= (errors <= FINER * allowed * share[:, None]) | (_COUNTS >= FEW_NODES)
             left.append(float(errors[is_cut, -1].sum()))
             has_stalled = len(left) > 3 and left[-1] > left[-3] / 2
@@ -206,7 +214,7 @@ class Quadrature:
             cuts = _cuts(start, end, origin)
             start, end, origin = np.append(start, cuts), np.append(cuts, end), np.tile(origin, 2)
         start, end, counts, errors = map(np.concatenate, zip(*kept, strict=True))
-        return self._rule(start, end, counts, _SAFETY * float(errors.sum()))
+        return start, end, counts, _SAFETY * float(errors.sum())
 
     def _errors(
         self, low: Floats, high: Floats, start: Floats, end: Floats, origin: Floats
@@ -267,6 +275,13 @@ def _cuts(start: Floats, end: Floats, origin: Floats) -> Floats:
     """A transient sits just after a jump, so panels grow geometrically from there."""
     near, far = start - origin, end - origin
     return origin + np.where(near == 0, far / 8, np.sqrt(near) * np.sqrt(far))
+
+
+def _cut_alike(edges: Floats, offsets: Floats) -> tuple[Floats, Floats, Floats]:
+    """Panels that start at these offsets from each jump, and the jump before each."""
+    is_early = offsets < np.diff(edges)[:, None] / 2
+    start = np.unique((edges[:-1, None] + offsets)[is_early])
+    return start, np.append(start[1:], edges[-1]), edges[np.searchsorted(edges, start, "right") - 1]
 
 
 def _sliced(low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -192,7 +192,7 @@ def _on_disc(code: Code, step: int, work: Floats, out: Range, disc: int, radius:
     z = work[c, LOW], work[c, HIGH]
     of_a, of_b, of_c = _disc(work, a, disc), _disc(work, b, disc), _disc(work, c, disc)
     spread, relative, rest, stray = np.inf, np.inf, 0.0, np.inf
-    is_one_clock = work[a, CLOCK] != 0 and work[a, CLOCK] == work[b, CLOCK]
+    is_one_clock = work[a, CLOCK] != 0 and (work[a, CLOCK] == work[b, CLOCK] or y[0] == y[1] == 0)
     if op == Op.BLEND:
         gap = max(y[1] - z[0], z[1] - y[0])
         spread = _branch(x, gap, of_a[0], of_b[0], of_c[0])
