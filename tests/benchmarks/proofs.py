@@ -17,7 +17,8 @@ start = time.process_time()
 import uncertain_sdf as usdf
 results = usdf.load(sys.argv[1]).analyze(workers=1, advice=False)
 seconds = time.process_time() - start
-bounds = {name: own.measures[own.main_measure].bounds for name, own in results.items() if own.kind == "sif"}
+sifs = {name: own for name, own in results.items() if own.kind == "sif"}
+bounds = {name: own.measures[own.main_measure].bounds for name, own in sifs.items()}
 print(json.dumps([seconds, bounds]))
 """
 
