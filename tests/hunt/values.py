@@ -100,6 +100,28 @@ def probability_distributions(typical, count):
         yield distribution(form, a / (a + b), lambda u: betaincinv(a, b, u), support=(0, 1))
 
 
+def from_evidence(form, role):
+    """Now and then, a statement by experts that means the same."""
+    rng = random.Random(repr(form))
+    if role is None or rng.random() > 0.3:
+        return form
+    match form:
+        case [low, high] if role == "probability" and rng.random() < 0.5:
+            return {"states": {"works": 1 - high, "fails": low, "unknown": high - low}}
+        case [low, high]:
+            return {"experts": {"rule": "envelope", "opinions": {"x": low, "y": high}}}
+        case {"fuzzy": [low, likely, high]}:
+            return {"estimate": {"low": low, "likely": likely, "high": high}}
+        case {"belief": elements}:
+            said = {f"expert {n}": own for n, own in enumerate(elements)}
+            keys = {"opinions": "interval", "weights": "mass"}
+            parts = {key: {n: own[part] for n, own in said.items()} for key, part in keys.items()}
+            return {"experts": {"rule": "linear_pool", **parts}}
+        case {"lognormal": {"median": float(median), "error_factor": factor}}:
+            return {"quantiles": {"5 %": median / factor, "50 %": median, "95 %": median * factor}}
+    return form
+
+
 def per_hour(form):
     if isinstance(form, dict):
         return {key: item if key == "mass" else per_hour(item) for key, item in form.items()}
@@ -160,6 +182,7 @@ class Draw(random.Random):
         if self.palette and self.chance(0.55):
             family = self.palette.pop(self.randrange(len(self.palette)))
             unknown = self.unknown(family, low, high, zero, role)
+            unknown.form = from_evidence(unknown.form, role)
             if not path or self.chance(0.5):
                 path = self.choice([n for n in "adpqrs" if n not in self.unknowns])  # as events
                 peers.append(Name(path))
