@@ -2,6 +2,7 @@
 
 import copy
 from dataclasses import replace
+from itertools import accumulate
 
 import uncertain_sdf as usdf
 from tests.hunt.beliefs import CONFIDENCE, Boxes
@@ -11,7 +12,7 @@ from tests.hunt.values import belief, interval, number
 def clipped(unknown, clip):
     """All that lies beyond a value is moved onto it. Not every form can be written so."""
     if unknown.family == "belief":
-        focal = [[clip(end) for end in f["interval"]] for f in unknown.form["belief"]]
+        focal = [[*map(clip, unknown.cut(u - 1e-9))] for u in accumulate(unknown.masses)]
         return belief(focal, unknown.masses)
     if unknown.family == "number":
         return number(clip(unknown.form))

@@ -91,10 +91,13 @@ class Subject:
         return self if not rule or rule.instants is self.instants else self._with(rule)
 
     def refined_at(self, point: Floats) -> Subject:
-        """With a rule for this point alone, if the box was too wide for a good one."""
-        if self.quadrature is None or self.error <= 100 * TOLERANCE * self.quadrature.usual.least:
+        """With a rule for this point alone, if the error matters beside some event's part."""
+        if self.quadrature is None:
             return self
-        return self._with(self.quadrature.fitted(point, point))
+        least = self._parts(point)[0]
+        if self.error <= 100 * TOLERANCE * least:
+            return self
+        return self._with(self.quadrature.fitted(point, point, least))
 
     def _with(self, rule: Rule) -> Subject:
         subject = copy.copy(self)
@@ -109,15 +112,15 @@ class Subject:
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
         """The least part that any event has in the top, down to a millionth of it."""
-        subject = self._with(rule)
-        point = np.clip(nominal_point(self.unknowns), low, high)
-        events, chance = subject.at_points(point)
-        found = subject.conditionals(events)
-        parts = np.abs(
-            subject.average(np.concatenate([found.top, chance * found.birnbaum], axis=-1))
-        )
-        typical = max(float(parts[parts > 0].min(initial=1)), 1e-6 * float(parts[0, 0]))
-        return typical, typical
+        least, top = self._with(rule)._parts(np.clip(nominal_point(self.unknowns), low, high))
+        return (max(least, 1e-6 * top),) * 2
+
+    def _parts(self, point: Floats) -> tuple[float, float]:
+        """The least part that any event has in the top, and the top."""
+        events, chance = self.at_points(point)
+        found = self.conditionals(events)
+        parts = np.abs(self.average(np.concatenate([found.top, chance * found.birnbaum], axis=-1)))
+        return float(parts[parts > 0].min(initial=1)), float(parts[0, 0])
 
     def at_points(self, points: Floats) -> tuple[Floats, Floats]:
         """By point and instant: each event's probability of false and true, and each `chance`."""
