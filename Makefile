@@ -10,7 +10,7 @@ demo: $(VENV)/has-package
 	$(BIN)/usdf analyze case_studies/plant/plant.xlsx
 
 test: $(VENV)/has-test
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n 2 --dist worksteal
 
 lint: $(VENV)/has-lint
 	$(BIN)/ruff check .

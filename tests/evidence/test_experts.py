@@ -53,7 +53,7 @@ def test_a_poor_fit_is_reported():
     stated = {"25 %": 1e-6, "50 %": 1.1e-6, "75 %": 9e-6, "family": "lognormal"}
     result = event_result({"samples": 32}, rate={"quantiles": stated})
     assert "misfit up to 0.1" in result.warnings[0].cause
-    assert "where 25 % is stated" in result.doubts[0].cause
+    assert "where 50 % is stated" in result.doubts[0].cause
 
 
 def test_statements():
