@@ -12,7 +12,7 @@ import typer.main
 import uncertain_sdf as usdf
 from tests.support import ROOT
 from uncertain_sdf.cli.commands import app
-from uncertain_sdf.formats.study_file import study_schema
+from uncertain_sdf.formats.study.reading import study_schema
 
 PAGES = [
     ROOT / "README.md",

@@ -28,8 +28,8 @@ COMMANDS = {
 IMPORTED_BEFORE = [
     "uncertain_sdf.cli.reporting",
     "uncertain_sdf.cli.commands",
-    "uncertain_sdf.report.page",
-    "uncertain_sdf.report.workbook",
+    "uncertain_sdf.report.output.page",
+    "uncertain_sdf.report.output.workbook",
     "uncertain_sdf.analysis.sensitivity",
     "scipy.stats",
     "ruamel.yaml",

@@ -9,13 +9,14 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from uncertain_sdf import evidence
-    from uncertain_sdf.analysis.design.problem import Design
     from uncertain_sdf.analysis.results import Result, Results
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
+    from uncertain_sdf.design.problem import Design
     from uncertain_sdf.errors import InputError, TooLargeError
     from uncertain_sdf.formats.loading import load
-    from uncertain_sdf.formats.neighbours import load_draws, load_log, load_panel
+    from uncertain_sdf.formats.study.linked_files import load_draws, load_log, load_panel
+    from uncertain_sdf.modelling.parameter import Parameter
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
     from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
@@ -27,7 +28,6 @@ if TYPE_CHECKING:
     from uncertain_sdf.systems.mission.mission import Mission
     from uncertain_sdf.systems.network.network import Network
     from uncertain_sdf.systems.network.node import Node
-    from uncertain_sdf.systems.parameter import Parameter
     from uncertain_sdf.systems.rating.tables import FMEA, HazardTable
     from uncertain_sdf.systems.sif.equipment import Device
     from uncertain_sdf.systems.sif.function import SIF
@@ -81,7 +81,7 @@ _MODULES = {
     "analysis.study": ("Study",),
     "analysis.verdict": ("Verdict",),
     "errors": ("InputError", "TooLargeError"),
-    "formats.neighbours": ("load_draws", "load_log", "load_panel"),
+    "formats.study.linked_files": ("load_draws", "load_log", "load_panel"),
     "formats.loading": ("load",),
     "propagation.quantity": ("Quantity",),
     "systems.fault_tree.tree": ("FaultTree",),
@@ -89,7 +89,7 @@ _MODULES = {
     "systems.network.network": ("Network",),
     "systems.network.node": ("Node",),
     "systems.sif.equipment": ("Device",),
-    "systems.parameter": ("Parameter",),
+    "modelling.parameter": ("Parameter",),
     "systems.sif.function": ("SIF",),
     "systems.event_tree.tree": ("EventTree",),
     "systems.human.task": ("HumanTask",),
@@ -99,7 +99,7 @@ _MODULES = {
     "systems.block_diagram.diagram": ("BlockDiagram",),
     "systems.statechart.chart": ("Statechart",),
     "systems.rating.tables": ("FMEA", "HazardTable"),
-    "analysis.design.problem": ("Design",),
+    "design.problem": ("Design",),
     "uncertainty.affine": ("Affine",),
     "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
 }

@@ -6,7 +6,7 @@ import pytest
 
 import uncertain_sdf as usdf
 from tests.support import ROOT, close, faults, sif_result
-from uncertain_sdf.analysis.design import search
+from uncertain_sdf.design import search
 
 TEMPLATE = ROOT / "models" / "design.yaml"
 LIFE = 4 * 8760

@@ -11,7 +11,7 @@ from tests.support import reference
 from uncertain_sdf.analysis.importance.factors import Factors
 from uncertain_sdf.analysis.importance.subject import Subject
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.modelling.inputs import Adjustments
 
 TREES = ("baobab1", "das9601", "edfpa14r", "cea9601")
 

@@ -9,8 +9,8 @@ import uncertain_sdf as usdf
 from tests.benchmarks.timing import heading, row
 from tests.support import reference
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.propagation.measure import support_box
-from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.network.exchange import pgmpy
 
 DRAWS = 10_000

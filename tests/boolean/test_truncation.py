@@ -9,7 +9,7 @@ import uncertain_sdf as usdf
 from tests.random_trees import random_gates, table_probability, truth_table
 from tests.support import close, reference, tree_result
 from uncertain_sdf.boolean import compiler, truncation
-from uncertain_sdf.report import terminal
+from uncertain_sdf.report.output import terminal
 
 
 @pytest.fixture

@@ -17,7 +17,7 @@ from uncertain_sdf.evidence import (
     fit_weibull,
     sampler,
 )
-from uncertain_sdf.formats.evidence_files import read_draws
+from uncertain_sdf.formats.evidence.tables import read_draws
 from uncertain_sdf.formats.files import Source
 
 

@@ -7,7 +7,7 @@ from ruamel.yaml import YAML
 
 import uncertain_sdf as usdf
 from tests.support import PRESSURE_VESSEL, ROOT, close, faults
-from uncertain_sdf.formats.study_file import study_schema
+from uncertain_sdf.formats.study.reading import study_schema
 
 STUDIES = sorted([*ROOT.glob("models/*.yaml"), *ROOT.glob("case_studies/*/*.yaml")])
 

@@ -8,8 +8,8 @@ import pytest
 
 import uncertain_sdf as usdf
 from tests.support import PRESSURE_VESSEL, close, reference
+from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.propagation.network import query
-from uncertain_sdf.systems.inputs import Adjustments
 from uncertain_sdf.systems.network import formulation
 
 

@@ -11,7 +11,7 @@ import uncertain_sdf as usdf
 from tests.browser import chromium
 from tests.support import PRESSURE_VESSEL, ROOT, close, command_line
 from uncertain_sdf.analysis.kinds import MODELS, kind_in
-from uncertain_sdf.report import page
+from uncertain_sdf.report.output import page
 from uncertain_sdf.report.sections import section_of
 
 QUICK = ("--effort", 0.01, "--samples", 256)

@@ -1,6 +1,7 @@
 import pytest
 
-from uncertain_sdf.report import scale, wording
+from uncertain_sdf.report import wording
+from uncertain_sdf.report.output import scale
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ import random
 import uncertain_sdf as usdf
 from tests.robustness.mutations import mutated
 from uncertain_sdf.cli import running
-from uncertain_sdf.report import terminal
+from uncertain_sdf.report.output import terminal
 
 LOW_EFFORT = {"samples": 16, "advice": False}
 

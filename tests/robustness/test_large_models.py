@@ -15,8 +15,8 @@ from tests.robustness.large_trees import (
 from tests.robustness.samples import tree_of
 from tests.support import close, faults, tree_result
 from uncertain_sdf.formats.open_psa import expressions
-from uncertain_sdf.report import workbook
-from uncertain_sdf.systems import spec
+from uncertain_sdf.modelling import spec
+from uncertain_sdf.report.output import workbook
 
 LONG = 1100
 """More than Python's stack has frames."""

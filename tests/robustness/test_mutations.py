@@ -9,9 +9,9 @@ from tests.robustness.large_trees import basic_event, in_open_psa
 from tests.robustness.outcomes import analysed, outcome, with_mutation
 from tests.robustness.samples import BIF, SAMPLES, XMLBIF, tree_of
 from tests.support import faults
-from uncertain_sdf.formats.cut_set_files import read_failure_mapping
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.values import read_values
+from uncertain_sdf.formats.trees.cut_set_files import read_failure_mapping
 
 MUTATIONS = int(os.environ.get("USDF_MUTATIONS", "6"))
 

@@ -8,14 +8,14 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from uncertain_sdf.analysis.levers import Change, Lever, Variant, design_lever, parameter_levers
+from uncertain_sdf.analysis.changes import Change, Lever, Variant, design_lever, parameter_levers
 from uncertain_sdf.analysis.verdict import Limit, Requirement, Verdict, worst
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.modelling.inputs import Input
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.parameter import RATE
 from uncertain_sdf.propagation.quantity import Decision
-from uncertain_sdf.systems.inputs import Input
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.parameter import RATE
 
 RESOLUTION = 2**-12
 MOST_TOGETHER = 6

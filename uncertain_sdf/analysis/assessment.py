@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uncertain_sdf.analysis.advice import Standing, advise
-from uncertain_sdf.analysis.levers import Variant
+from uncertain_sdf.analysis.changes import Variant
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.shares import shares
@@ -34,14 +34,14 @@ from uncertain_sdf.analysis.verdict import (
 )
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
+from uncertain_sdf.modelling.event_logic import Failure
+from uncertain_sdf.modelling.model import Constraint, Formulation, Model, RequiredFigure, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
-from uncertain_sdf.systems.event_logic import Failure
-from uncertain_sdf.systems.model import Constraint, Formulation, Model, RequiredFigure, Solution
 
 if TYPE_CHECKING:
     from uncertain_sdf.analysis.cut_sets import MinimalCutSets

@@ -13,6 +13,7 @@ import numpy as np
 
 from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.budget import progress
+from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.composite import Composite
@@ -20,7 +21,6 @@ from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.uncertainty.value import Range
 
 SHARE_EFFORT = 0.2

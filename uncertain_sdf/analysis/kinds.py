@@ -6,7 +6,7 @@ Each is imported when a study first has its section, so that the command line st
 from pkgutil import resolve_name
 from typing import Any
 
-from uncertain_sdf.systems.model import Named
+from uncertain_sdf.modelling.model import Named
 from uncertain_sdf.uncertainty.notation import Schema
 
 MODELS = {
@@ -23,7 +23,7 @@ MODELS = {
     "statecharts": "systems.statechart.chart:Statechart",
     "fmeas": "systems.rating.tables:FMEA",
     "hazard_tables": "systems.rating.tables:HazardTable",
-    "designs": "analysis.design.problem:Design",
+    "designs": "design.problem:Design",
 }
 """By the section of a study that holds them."""
 
@@ -48,7 +48,7 @@ def kind_in(section: str) -> type[Named]:
 def nested_schemas() -> dict[str, Schema]:
     """The schemas of the things that can hold themselves."""
     return {
-        "gate": _imported("systems.fault_tree.gate:gate_schema")(),
+        "gate": _imported("modelling.gate:gate_schema")(),
         "channel": _imported("systems.sif.subsystem:channel_schema")(),
         **{name: _imported(spec).reader().schema for name, spec in _NESTED.items()},
     }

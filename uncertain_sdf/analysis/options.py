@@ -10,11 +10,11 @@ from uncertain_sdf.budget import GIB, Budget
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.execution.executor import Executor, on_cores
 from uncertain_sdf.execution.local import Local
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.parameter import NUMBER, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.propagation.propagate import DEFAULT_SEED, Settings
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.parameter import NUMBER, Parameter
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.units import read_number
 
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.spec import Spec, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.spec import Spec, key
 
 
 class RecordedQuestion(Spec):

@@ -13,9 +13,9 @@ import numpy as np
 from uncertain_sdf.analysis.advice import Advice
 from uncertain_sdf.analysis.verdict import Requirement, Verdict, worst
 from uncertain_sdf.errors import Doubt, Problem, did_you_mean
+from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
-from uncertain_sdf.systems.inputs import Input
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -132,7 +132,7 @@ class Results(Mapping[str, Result]):
         return f"<Results of {', '.join(self)}>"
 
     def _repr_html_(self) -> str:
-        from uncertain_sdf.report.page import for_notebook
+        from uncertain_sdf.report.output.page import for_notebook
 
         return for_notebook(self)
 

@@ -21,11 +21,11 @@ from uncertain_sdf.errors import (
     did_you_mean,
     warnings_and_doubts,
 )
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.names import check_names, parameter_names
+from uncertain_sdf.modelling.readers import read_confidence
 from uncertain_sdf.propagation.propagate import Settings
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.names import check_names, parameter_names
-from uncertain_sdf.systems.readers import read_confidence
 
 DEFAULT_CONFIDENCE = 0.9
 FEW_MODELS = 8

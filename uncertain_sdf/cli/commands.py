@@ -66,8 +66,8 @@ def analyze(
 ) -> None:
     """Bound the measures of every model, and judge those that have a target."""
     from uncertain_sdf.cli import running
-    from uncertain_sdf.formats.cut_set_table import write_cut_sets
-    from uncertain_sdf.report import terminal
+    from uncertain_sdf.formats.trees.cut_set_table import write_cut_sets
+    from uncertain_sdf.report.output import terminal
 
     if cut_sets_csv is not None and cut_sets is None:
         raise InputError("--cut-sets-csv: say how many sets to write, with --cut-sets N")
@@ -106,7 +106,7 @@ def verify(
 ) -> None:
     """Print the verdicts alone. Exits 0 if all are met, 1 if any is not met, and otherwise 3."""
     from uncertain_sdf.cli import running
-    from uncertain_sdf.report import terminal
+    from uncertain_sdf.report.output import terminal
 
     chosen = running.checked(locals())
     with console.showing_progress():
@@ -179,7 +179,7 @@ def synthesize(
 ) -> None:
     """Group cut sets into typed component cut sets."""
     from uncertain_sdf.cli import running, synthesis
-    from uncertain_sdf.formats.cut_set_table import write_component_cut_sets
+    from uncertain_sdf.formats.trees.cut_set_table import write_component_cut_sets
 
     chosen = running.checked({"spread": spread})
     keys = synthesis.stated_keys(
@@ -293,8 +293,8 @@ def observed(
 ) -> None:
     """Compare what each method makes of the same field data."""
     from uncertain_sdf.evidence.field_data import Count
-    from uncertain_sdf.formats.neighbours import NeighbouringFiles
-    from uncertain_sdf.report import evidence
+    from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+    from uncertain_sdf.report.output import evidence
 
     if (log is None) == (failures is None) or (log and (time, demands) != (None, None)):
         raise InputError("give either a log, or --failures with --time or --demands")
@@ -311,8 +311,8 @@ def experts(
     ],
 ) -> None:
     """Score experts on their seed questions, by Cooke's classical model."""
-    from uncertain_sdf.formats.neighbours import NeighbouringFiles
-    from uncertain_sdf.report import evidence
+    from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+    from uncertain_sdf.report.output import evidence
 
     files = NeighbouringFiles(Path())
     panel = files.panel(str(file))
@@ -341,7 +341,7 @@ def new(
 def schema(output: options.Output = None) -> None:
     """Print the JSON Schema of study files, for editors."""
     from uncertain_sdf.formats.files import replacing
-    from uncertain_sdf.formats.study_file import study_schema
+    from uncertain_sdf.formats.study.reading import study_schema
 
     text = json_text.dumps(study_schema(), indent=1)
     if output is None:

@@ -5,14 +5,14 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from uncertain_sdf.analysis.design.problem import Design
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.cli import console, running
+from uncertain_sdf.design.problem import Design
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.formats.loading import load
-from uncertain_sdf.formats.study_writer import study_text
+from uncertain_sdf.formats.study.writing import study_text
 from uncertain_sdf.propagation.quantity import Decision
 
 

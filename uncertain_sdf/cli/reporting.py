@@ -8,8 +8,8 @@ from typing import Any
 from uncertain_sdf.cli import console, running
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.report.dossier import Dossier
-from uncertain_sdf.report.writing import write_report
+from uncertain_sdf.report.contents import Dossier
+from uncertain_sdf.report.output.writing import write_report
 
 CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
 """The options of the analysis behind a report."""

@@ -16,8 +16,8 @@ from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean, wa
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load_all
 from uncertain_sdf.formats.tables.values import read_values
-from uncertain_sdf.report import terminal
-from uncertain_sdf.systems.parameter import Parameter
+from uncertain_sdf.modelling.parameter import Parameter
+from uncertain_sdf.report.output import terminal
 
 DETAILS = ("curve", "cut_sets", "importance_method", "importance_at")
 

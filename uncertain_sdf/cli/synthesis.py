@@ -10,12 +10,12 @@ from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.cli import console
 from uncertain_sdf.errors import InputError, Problem, did_you_mean
-from uncertain_sdf.formats.cut_set_files import read_failure_mapping
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.trees.cut_set_files import read_failure_mapping
+from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.systems.failure_logic.model import FailureLogic
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.parameter import Parameter
 from uncertain_sdf.systems.synthesis.model import Synthesis
 
 

@@ -11,10 +11,10 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source, replacing
 from uncertain_sdf.formats.loading import load
-from uncertain_sdf.formats.neighbours import NeighbouringFiles
 from uncertain_sdf.formats.recognition import format_of
-from uncertain_sdf.formats.study_file import read_study
-from uncertain_sdf.formats.study_writer import data_text, study_data
+from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+from uncertain_sdf.formats.study.reading import read_study
+from uncertain_sdf.formats.study.writing import data_text, study_data
 
 OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
 _LONGEST_KEY = 1000
@@ -46,11 +46,11 @@ def convert(inputs: Sequence[Path], output: Path, columns: Path | None = None) -
 
 
 def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[Problem]]:
-    from uncertain_sdf.formats.yaml_document import Document
+    from uncertain_sdf.formats.yaml.document import Document
 
     losses: list[Problem] = []
     if format_of(source) == "open_psa":
-        from uncertain_sdf.formats.open_psa.restating.study import restated
+        from uncertain_sdf.formats.open_psa.as_study.study import restated
 
         try:
             data, losses = restated(study)
@@ -83,7 +83,7 @@ def _with_all_doubts(study: Study) -> Study:
 
 def _check_shape(data: Mapping[str, object]) -> None:
     """Refuse what could be written, but not read again."""
-    from uncertain_sdf.formats.yaml_document import MOST_DEPTH
+    from uncertain_sdf.formats.yaml.document import MOST_DEPTH
 
     level: list[Any] = [data]
     for _ in range(MOST_DEPTH):

@@ -13,11 +13,11 @@ from uncertain_sdf.formats.files import FilePath, Source
 from uncertain_sdf.formats.recognition import format_of
 
 _READERS = {
-    "galileo": "galileo:read_galileo",
-    "network": "network_files:read_network_study",
-    "cut_sets": "cut_set_files:read_cut_set_study",
+    "galileo": "trees.galileo:read_galileo",
+    "network": "networks.reading:read_network_study",
+    "cut_sets": "trees.cut_set_files:read_cut_set_study",
     "table": "loading:_read_table",
-    "study": "study_file:read_study_file",
+    "study": "study.reading:read_study_file",
 }
 """Each is imported only for a file that needs it."""
 
@@ -82,7 +82,7 @@ def read_all(sources: Iterable[Source]) -> list[Study]:
 
 def _read_table(source: Source) -> Study:
     from uncertain_sdf.formats.plant.reading import read_plant
-    from uncertain_sdf.formats.rating_tables import read_rating_study
+    from uncertain_sdf.formats.tables.ratings import read_rating_study
 
     try:
         return read_plant(source)

@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from uncertain_sdf.analysis.levers import Change
+from uncertain_sdf.analysis.changes import Change
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Limit, Requirement, Verdict
 from uncertain_sdf.propagation.quantity import Decision, Quantity

@@ -7,14 +7,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Model, Solution
+from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY, TOLERABLE, Parameter
+from uncertain_sdf.modelling.spec import key
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Model, Solution
-from uncertain_sdf.systems.parameter import FREQUENCY, PROBABILITY, TOLERABLE, Parameter
-from uncertain_sdf.systems.spec import key
 from uncertain_sdf.uncertainty.units import YEAR
 
 _PROBABILITIES = readers.named(PROBABILITY.reader)

@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.tables.numbers import read_written
-from uncertain_sdf.systems import parameter
-from uncertain_sdf.systems.parameter import WITHOUT_FILES, Role
-from uncertain_sdf.systems.readers import alternatives
+from uncertain_sdf.modelling import parameter
+from uncertain_sdf.modelling.parameter import WITHOUT_FILES, Role
+from uncertain_sdf.modelling.readers import alternatives
 from uncertain_sdf.uncertainty.units import YEAR, Dimension, read_number
 from uncertain_sdf.uncertainty.value import Value
 

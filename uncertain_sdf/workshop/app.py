@@ -16,7 +16,7 @@ from starlette.exceptions import HTTPException as AnyHTTPException
 
 from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.systems.readers import one_of
+from uncertain_sdf.modelling.readers import one_of
 from uncertain_sdf.workshop import views
 from uncertain_sdf.workshop.answers import KINDS, Answer, clean, read_truth
 from uncertain_sdf.workshop.guard import UPLOAD_PATH_END, Guard, RateLimit

@@ -8,9 +8,9 @@ from pathlib import Path
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.formats.loading import load
-from uncertain_sdf.formats.yaml_editing import Editor
-from uncertain_sdf.report.dossier import Dossier
-from uncertain_sdf.report.writing import write_report
+from uncertain_sdf.formats.yaml.editing import Editor
+from uncertain_sdf.report.contents import Dossier
+from uncertain_sdf.report.output.writing import write_report
 from uncertain_sdf.uncertainty.units import read_number
 from uncertain_sdf.workshop.answers import KINDS
 from uncertain_sdf.workshop.pooling import Pooling

@@ -17,7 +17,7 @@ from uncertain_sdf.formats.tables.layout import Layout
 from uncertain_sdf.formats.tables.reading import each_row
 from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.formats.tables.workbook import put_text
-from uncertain_sdf.systems.readers import one_of
+from uncertain_sdf.modelling.readers import one_of
 from uncertain_sdf.uncertainty.units import find_unit
 from uncertain_sdf.workshop.answers import FORMS, KINDS, PASS, Answer
 from uncertain_sdf.workshop.store import Entry, Expert, Question, Store

@@ -8,7 +8,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.systems.readers import read_name
+from uncertain_sdf.modelling.readers import read_name
 from uncertain_sdf.workshop.answers import PASS, Answer, clean
 from uncertain_sdf.workshop.database import Database
 

@@ -11,8 +11,8 @@ from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import with_notes
-from uncertain_sdf.formats.study_file import read_study_file
-from uncertain_sdf.formats.yaml_document import Document
+from uncertain_sdf.formats.study.reading import read_study_file
+from uncertain_sdf.formats.yaml.document import Document
 from uncertain_sdf.uncertainty.value import Value
 from uncertain_sdf.workshop.answers import kind_of
 

@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from uncertain_sdf.analysis.importance.subject import Subject
-from uncertain_sdf.boolean.pivots import Pivot
+from uncertain_sdf.boolean.paired_diagram import Pivot
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.uncertainty.value import Floats
 

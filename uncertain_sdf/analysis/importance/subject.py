@@ -9,12 +9,12 @@ import numpy as np
 
 from uncertain_sdf.boolean.conditionals import FlatStructure
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression, complement
 from uncertain_sdf.propagation.measure import PROBABILITY, nominal_point
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, jumps
-from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.uncertainty.value import Floats
 
 PASS_MARGIN = 1e-11

@@ -12,9 +12,9 @@ from uncertain_sdf.analysis.importance.factors import MEMBERS, Factors
 from uncertain_sdf.analysis.importance.ranking import Ranking, rank
 from uncertain_sdf.analysis.importance.subject import Subject
 from uncertain_sdf.budget import progress
+from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.propagation.propagate import Settings, mapped, propagate_family
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems.event_logic import Failure
 from uncertain_sdf.uncertainty.value import Floats
 
 Table = Mapping[str, Mapping[str, Quantity]]

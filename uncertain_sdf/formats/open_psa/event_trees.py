@@ -8,7 +8,7 @@ from typing import Any
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.open_psa.catalogue import Catalogue, Definition, contents
 from uncertain_sdf.formats.xml_document import Element
-from uncertain_sdf.systems.event_tree.branches import MOST_FORKS_IN_A_ROW, MOST_PATHS
+from uncertain_sdf.modelling.forks.branches import MOST_FORKS_IN_A_ROW, MOST_PATHS
 from uncertain_sdf.systems.event_tree.tree import EventBranch, EventTree
 
 Keys = dict[str, Any]

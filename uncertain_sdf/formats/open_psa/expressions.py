@@ -10,11 +10,11 @@ from itertools import pairwise
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.open_psa.catalogue import Catalogue, Definition, contents
 from uncertain_sdf.formats.xml_document import Element
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.calculation import OPERATORS, fixed_value
-from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.parameter import NUMBER, Calculation, Parameter
-from uncertain_sdf.systems.spec import Definitions
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.calculation import OPERATORS, fixed_value
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.parameter import NUMBER, Calculation, Parameter
+from uncertain_sdf.modelling.spec import Definitions
 from uncertain_sdf.uncertainty import distributions
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Belief, Value

@@ -12,11 +12,11 @@ from uncertain_sdf.formats.open_psa.catalogue import EVENTS, Catalogue, Definiti
 from uncertain_sdf.formats.open_psa.event_trees import EventTrees, collected_formulas
 from uncertain_sdf.formats.open_psa.expressions import Expressions
 from uncertain_sdf.formats.xml_document import Element
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.inputs import Place
-from uncertain_sdf.systems.model import Model
 
 MOST_NESTED = 40
 """A formula that stands deeper in its gate becomes a gate of its own."""

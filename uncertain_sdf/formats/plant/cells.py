@@ -15,7 +15,7 @@ from uncertain_sdf.formats.tables import numbers, vocabulary
 from uncertain_sdf.formats.tables.numbers import Written
 from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.formats.tables.units import flattened
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
 from uncertain_sdf.uncertainty.units import Dimension, find_unit
 
 _COUNTS = ("target_rrf", "cost", "test_cost", "failures")
@@ -261,7 +261,7 @@ def _beyond(sign: str, key: str, origin: Origin, ends: list[Written]) -> list[st
 
 def _written_out(origin: Origin) -> object:
     """A value in the notation of study files, whose numbers carry their own units."""
-    from uncertain_sdf.formats.yaml_document import Document
+    from uncertain_sdf.formats.yaml.document import Document
 
     table, text = origin.table, origin.row[origin.column].text
     try:

@@ -14,7 +14,7 @@ from uncertain_sdf.formats.tables import unread
 from uncertain_sdf.formats.tables.header import Column, split_unit
 from uncertain_sdf.formats.tables.layout import Clarity
 from uncertain_sdf.formats.tables.table import Row, Table
-from uncertain_sdf.systems.readers import read_period, read_target
+from uncertain_sdf.modelling.readers import read_period, read_target
 from uncertain_sdf.systems.sif.function import TARGET_KEYS
 
 _OF_EITHER = ("description", "route", "useful_life", "tags", "source")

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 
 from uncertain_sdf.formats.tables.layout import Clarity, Layout
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.parameter import VALUE_REFERENCE
 from uncertain_sdf.systems.lopa import LOPA
-from uncertain_sdf.systems.parameter import VALUE_REFERENCE
 from uncertain_sdf.systems.sif.equipment import RATE_FORMS, Device
 from uncertain_sdf.systems.sif.function import SIF, TARGET_KEYS
 from uncertain_sdf.systems.sif.subsystem import Subsystem

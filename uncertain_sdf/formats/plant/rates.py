@@ -10,7 +10,7 @@ import numpy as np
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.plant.cells import Keys, Record, Stated
 from uncertain_sdf.formats.plant.layouts import DIMENSIONS, OTHER_RATES
-from uncertain_sdf.systems.readers import read_count
+from uncertain_sdf.modelling.readers import read_count
 from uncertain_sdf.systems.sif.equipment import RATE_KEYS
 from uncertain_sdf.uncertainty.units import read_number
 from uncertain_sdf.uncertainty.value import Floats

@@ -11,12 +11,12 @@ from uncertain_sdf.errors import Doubt, InputError, Problem, warnings_and_doubts
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.plant.assembling import Data, Plant
 from uncertain_sdf.formats.plant.layouts import DEVICES, FUNCTIONS, LITERAL, SCENARIOS
-from uncertain_sdf.formats.study_file import read_study
+from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.tables.columns_file import NOT_READ
 from uncertain_sdf.formats.tables.layout import Clarity, Layout
 from uncertain_sdf.formats.tables.reading import read_tables
 from uncertain_sdf.formats.tables.table import Table
-from uncertain_sdf.systems.model import OtherReading
+from uncertain_sdf.modelling.model import OtherReading
 
 MOST_FAULTS_AS_DOUBTS = 10
 

@@ -65,7 +65,7 @@ class ColumnsFile:
 
 
 def _read(source: Source) -> dict[str, Entry]:
-    from uncertain_sdf.formats.yaml_document import Document
+    from uncertain_sdf.formats.yaml.document import Document
 
     document = Document(source)
     stated, problems, entries = document.data or {}, document.problems, dict[str, Entry]()

@@ -10,7 +10,7 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.layout import Layout
 from uncertain_sdf.formats.tables.reading import read_tables
 from uncertain_sdf.formats.tables.table import Row, Table
-from uncertain_sdf.systems.parameter import Parameter
+from uncertain_sdf.modelling.parameter import Parameter
 
 LAYOUT = Layout(
     "a table of values",

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
-from uncertain_sdf.report.block_diagram import Part, draw_chain
 from uncertain_sdf.report.blocks import Block, Figure, Listing
-from uncertain_sdf.report.network_diagram import draw_network
-from uncertain_sdf.report.svg import WIDTH
+from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
+from uncertain_sdf.report.drawing.network_diagram import draw_network
+from uncertain_sdf.report.drawing.svg import WIDTH
 from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
 from uncertain_sdf.systems.block_diagram.formulation import PathsAndCuts
 from uncertain_sdf.systems.block_diagram.structure import Structure

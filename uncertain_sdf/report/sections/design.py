@@ -6,13 +6,14 @@ from collections import Counter
 
 import numpy as np
 
-from uncertain_sdf.analysis.design.candidate import Candidate
-from uncertain_sdf.analysis.design.optimum import Optimum
-from uncertain_sdf.analysis.design.problem import Selection
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
-from uncertain_sdf.report import charts, svg_charts, wording
+from uncertain_sdf.design.candidate import Candidate
+from uncertain_sdf.design.optimum import Optimum
+from uncertain_sdf.design.problem import Selection
+from uncertain_sdf.report import charts, wording
 from uncertain_sdf.report.blocks import Block, Entry, Figure, Listing
+from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.report.sections import sif
 from uncertain_sdf.uncertainty.units import as_duration
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
-from uncertain_sdf.report.event_tree_diagram import draw_tree, twigs_of
+from uncertain_sdf.report.drawing.event_tree_diagram import draw_tree, twigs_of
 from uncertain_sdf.systems.event_tree.tree import EventTree, Outcomes
 
 ASSUMPTIONS = [

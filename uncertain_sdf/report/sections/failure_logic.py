@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.modelling.event_logic import MinimalSets
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
-from uncertain_sdf.report.graph_diagram import draw_graph
-from uncertain_sdf.systems.event_logic import MinimalSets
+from uncertain_sdf.report.drawing.graph_diagram import draw_graph
 from uncertain_sdf.systems.failure_logic.model import FailureLogic
 
 ASSUMPTIONS = [

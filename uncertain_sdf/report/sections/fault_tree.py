@@ -5,9 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.report.blocks import Block, Figure
-from uncertain_sdf.report.svg import WIDTH, Canvas
-from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.report.drawing.svg import WIDTH, Canvas
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 ASSUMPTIONS = [

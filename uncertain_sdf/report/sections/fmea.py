@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report import charts, explanations, svg_charts, wording
+from uncertain_sdf.report import charts, explanations, wording
 from uncertain_sdf.report.blocks import Block, Entry, Figure, Listing
+from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.systems.rating.ranking import Rated, Ratings
 from uncertain_sdf.uncertainty.value import Range
 

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report.block_diagram import Part, draw_chain
 from uncertain_sdf.report.blocks import Block, Figure, Listing
-from uncertain_sdf.report.event_tree_diagram import draw_tree, twigs_of
+from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
+from uncertain_sdf.report.drawing.event_tree_diagram import draw_tree, twigs_of
 from uncertain_sdf.systems.human.formulation import Performance
 from uncertain_sdf.systems.human.parts import TaskStep
 from uncertain_sdf.systems.human.task import HumanTask

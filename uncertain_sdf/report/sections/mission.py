@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
-from uncertain_sdf.report.event_tree_diagram import Twig, draw_tree
+from uncertain_sdf.report.drawing.event_tree_diagram import Twig, draw_tree
 from uncertain_sdf.systems.mission.budget import RULES, RiskBudget
 from uncertain_sdf.systems.mission.mission import Chain, Mission
 

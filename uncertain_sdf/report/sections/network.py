@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report.blocks import Block, Points
-from uncertain_sdf.report.graph_diagram import draw_graph
+from uncertain_sdf.report.drawing.graph_diagram import draw_graph
 from uncertain_sdf.report.sections import section_of
 from uncertain_sdf.systems.network.network import Network
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report.block_diagram import Part, draw_chain
 from uncertain_sdf.report.blocks import Block, Figure
+from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
 from uncertain_sdf.systems.sif.function import SIF
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 

@@ -6,7 +6,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
-from uncertain_sdf.report.graph_diagram import draw_graph
+from uncertain_sdf.report.drawing.graph_diagram import draw_graph
 from uncertain_sdf.systems.statechart.chart import Statechart
 from uncertain_sdf.systems.statechart.formulation import Behaviour
 from uncertain_sdf.systems.statechart.layout import Layout

@@ -5,6 +5,11 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from uncertain_sdf.errors import Problems
+from uncertain_sdf.modelling import laws, readers
+from uncertain_sdf.modelling.event import Event, Standby, Weibull
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.parameter import DURATION, RATE, Parameter
+from uncertain_sdf.modelling.spec import Spec, key, same_key
 from uncertain_sdf.propagation.expression import (
     ONE,
     ZERO,
@@ -14,11 +19,6 @@ from uncertain_sdf.propagation.expression import (
     share_of,
     total,
 )
-from uncertain_sdf.systems import laws, readers
-from uncertain_sdf.systems.fault_tree.event import Event, Standby, Weibull
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.parameter import DURATION, RATE, Parameter
-from uncertain_sdf.systems.spec import Spec, key, same_key
 
 _LAWS = ("reliability", "probability", "rate", "weibull")
 

@@ -8,15 +8,15 @@ from typing import Any
 from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.errors import Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle, post_order
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.spec import key
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
 from uncertain_sdf.systems.block_diagram.formulation import DiagramFormulation
 from uncertain_sdf.systems.block_diagram.structure import Structure
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.spec import key
 
 
 class BlockDiagram(Model):

@@ -9,6 +9,9 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic, Failure, MinimalSets
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation, total
@@ -16,9 +19,6 @@ from uncertain_sdf.propagation.lifetime import Lifetime
 from uncertain_sdf.propagation.logic import restoration_of
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, reach
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
-from uncertain_sdf.systems.event_logic import EventGroup, EventLogic, Failure, MinimalSets
-from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram

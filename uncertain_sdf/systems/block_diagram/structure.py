@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterator, Mapping
 from uncertain_sdf.boolean.connectivity import Arc, connects
 from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
 from uncertain_sdf.errors import InputError, KeyPath, Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 
 _KINDS = ("series", "parallel", "atleast", "network")
 _NODES = readers.list_of(readers.NAME)

@@ -9,24 +9,24 @@ from operator import attrgetter
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import Problems, did_you_mean
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.event_logic import Failure
+from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
+from uncertain_sdf.modelling.forks.paths import Reach, Step, reaches
+from uncertain_sdf.modelling.gate import LINK
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.model import Ceiling, Examiner, Model, Solution
+from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
+from uncertain_sdf.modelling.spec import key, nested
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.event_logic import Failure
-from uncertain_sdf.systems.event_tree.branches import Branch, Chance, Fork, Grower
-from uncertain_sdf.systems.event_tree.paths import Reach, Step, reaches
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
-from uncertain_sdf.systems.fault_tree.gate import LINK
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 from uncertain_sdf.systems.human.task import HumanTask
-from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.model import Ceiling, Examiner, Model, Solution
-from uncertain_sdf.systems.parameter import FREQUENCY, Parameter
-from uncertain_sdf.systems.spec import key, nested
 from uncertain_sdf.uncertainty.units import YEAR
 
 FULL_EFFORT_FOR = 20

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.systems.language import Term
+from uncertain_sdf.modelling.logic_text import Term
 
 
 class Data(NamedTuple):

@@ -9,12 +9,12 @@ from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.graphs import post_order
+from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Solution
 from uncertain_sdf.propagation.expression import ZERO
-from uncertain_sdf.systems.event_logic import EventLogic
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.flows import Data, Flow
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Solution
 from uncertain_sdf.uncertainty.units import YEAR
 
 if TYPE_CHECKING:

@@ -8,13 +8,13 @@ from itertools import islice
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.logic_text import Term, term_reader
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.formulation import TOTAL_LOSS, LogicFormulation
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.language import Term, term_reader
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
 
 TERM = term_reader(flows.BUILT_IN, comparisons=True)
 _KINDS = ("source", *flows.BUILT_IN, "logic", "use")

@@ -6,13 +6,13 @@ import math
 from itertools import combinations
 
 from uncertain_sdf.errors import Problems
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.parameter import FRACTION, Parameter
+from uncertain_sdf.modelling.spec import Spec, key
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.event_logic import EventLogic
-from uncertain_sdf.systems.fault_tree.event import Event
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.parameter import FRACTION, Parameter
-from uncertain_sdf.systems.spec import Spec, key
 from uncertain_sdf.uncertainty.value import Value
 
 MODELS = ("beta", "mgl", "alpha", "phi")

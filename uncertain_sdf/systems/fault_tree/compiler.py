@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, cast
 from uncertain_sdf.boolean.formula import FALSE, TRUE
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
-from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.systems.fault_tree.uncertain_gates import UncertainGates
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.model import Model
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.fault_tree.tree import FaultTree

@@ -5,13 +5,13 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import EventGroup, Failure
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Solution
 from uncertain_sdf.propagation.averaging import average_of
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import PROBABILITY
-from uncertain_sdf.systems.event_logic import EventGroup, Failure
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Solution
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.fault_tree.tree import FaultTree

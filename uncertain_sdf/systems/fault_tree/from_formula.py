@@ -7,7 +7,7 @@ from itertools import count
 
 from uncertain_sdf.boolean.formula import Connective, Formula
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.systems.fault_tree.gate import Gate
+from uncertain_sdf.modelling.gate import Gate
 
 
 def gates_of(

@@ -9,14 +9,14 @@ from typing import Any
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.gate import GATE, Gate
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model, Redesign
+from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
-from uncertain_sdf.systems.fault_tree.event import Event
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
-from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model, Redesign
-from uncertain_sdf.systems.spec import Reader, Scope, key
 
 MOST_CYCLES_REPORTED = 20
 MOST_EVENTS = 250_000

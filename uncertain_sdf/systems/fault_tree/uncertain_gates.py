@@ -6,11 +6,11 @@ from collections import Counter
 from functools import reduce
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.propagation.expression import Expression, Unknown, maximum, minimum, total
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.systems.event_logic import EventLogic
-from uncertain_sdf.systems.fault_tree.gate import Gate
-from uncertain_sdf.systems.inputs import Inputs, Place
 from uncertain_sdf.uncertainty.value import Belief, Estimate, Interval
 
 MOST_SORTED = 50

@@ -1,6 +1,6 @@
 """THERP's factors for stress, experience and dependence (Swain and Guttmann, 1983)."""
 
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
 from uncertain_sdf.uncertainty.value import Estimate
 
 STEP_BY_STEP, DYNAMIC = "step_by_step", "dynamic"

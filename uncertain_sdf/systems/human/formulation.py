@@ -8,18 +8,18 @@ from operator import attrgetter
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import EventLogic, Failure
+from uncertain_sdf.modelling.forks.branches import Branch, Chance, Grower
+from uncertain_sdf.modelling.forks.paths import Step, reaches
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.model import Examiner, Solution
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Constant, Expression, maximum, minimum
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems.event_logic import EventLogic, Failure
-from uncertain_sdf.systems.event_tree.branches import Branch, Chance, Grower
-from uncertain_sdf.systems.event_tree.paths import Step, reaches
 from uncertain_sdf.systems.human import factors
 from uncertain_sdf.systems.human.parts import FAILURE, HumanBranch, Operator, TaskStep
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.model import Examiner, Solution
-from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
 
 if TYPE_CHECKING:
     from uncertain_sdf.systems.human.task import HumanTask

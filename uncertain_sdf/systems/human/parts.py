@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.event_tree.branches import Branch
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.forks.branches import Branch
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
+from uncertain_sdf.modelling.spec import Spec, key, nested
 from uncertain_sdf.systems.human import factors
-from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
-from uncertain_sdf.systems.spec import Spec, key, nested
 
 FAILURE = "failure"
 

@@ -6,9 +6,12 @@ from collections.abc import Mapping
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import KeyPath, Problems
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.forks.branches import Fork
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.spec import key
 from uncertain_sdf.propagation.expression import Expression
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.event_tree.branches import Fork
 from uncertain_sdf.systems.human import factors
 from uncertain_sdf.systems.human.formulation import TaskFormulation
 from uncertain_sdf.systems.human.parts import (
@@ -19,9 +22,6 @@ from uncertain_sdf.systems.human.parts import (
     Operator,
     TaskStep,
 )
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.spec import key
 from uncertain_sdf.uncertainty.units import YEAR
 
 

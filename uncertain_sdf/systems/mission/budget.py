@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
+from uncertain_sdf.modelling.parameter import DURATION, FREQUENCY, PROBABILITY
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
 from uncertain_sdf.propagation.quantity import Chance, Quantity
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
-from uncertain_sdf.systems.parameter import DURATION, FREQUENCY, PROBABILITY
 from uncertain_sdf.uncertainty.units import YEAR
 
 if TYPE_CHECKING:

@@ -7,13 +7,11 @@ from functools import cached_property
 from itertools import pairwise
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
-from uncertain_sdf.propagation.expression import Expression, at_least_once, rise
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.event_tree.branches import MOST_FORKS_IN_A_ROW, MOST_PATHS
-from uncertain_sdf.systems.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.systems.mission.budget import RULES, MissionFormulation
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.parameter import (
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.forks.branches import MOST_FORKS_IN_A_ROW, MOST_PATHS
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.parameter import (
     DURATION,
     FREQUENCY,
     PROBABILITY,
@@ -22,7 +20,9 @@ from uncertain_sdf.systems.parameter import (
     VALUE_REFERENCE,
     Parameter,
 )
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
+from uncertain_sdf.propagation.expression import Expression, at_least_once, rise
+from uncertain_sdf.systems.mission.budget import RULES, MissionFormulation
 from uncertain_sdf.uncertainty.notation import NUMBER_SCHEMA
 from uncertain_sdf.uncertainty.units import Dimension, read_number
 

@@ -12,6 +12,8 @@ import numpy as np
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.graphs import post_order
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Solution
 from uncertain_sdf.propagation.expression import total
 from uncertain_sdf.propagation.measure import Measure, nominal_point
 from uncertain_sdf.propagation.network.entries import Entries
@@ -21,8 +23,6 @@ from uncertain_sdf.propagation.network.query import Joint, Query
 from uncertain_sdf.propagation.network.relaxation import Relaxation
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Solution
 from uncertain_sdf.systems.network.builder import Builder, Signal
 from uncertain_sdf.systems.network.conversion import TOP, Conversion
 from uncertain_sdf.systems.network.nodes import Nodes

@@ -7,16 +7,16 @@ from typing import Any, Self
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.graphs import cycles, describe_cycle
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model, model_in
+from uncertain_sdf.modelling.spec import Reader, Scope, files_in, key
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model, model_in
 from uncertain_sdf.systems.network.exchange import nodes_of, to_pgmpy
 from uncertain_sdf.systems.network.formulation import NetworkFormulation
 from uncertain_sdf.systems.network.node import Node
 from uncertain_sdf.systems.network.nodes import node_in
 from uncertain_sdf.systems.sif.function import SIF
-from uncertain_sdf.systems.spec import Reader, Scope, files_in, key
 
 
 def _read_file(given: Any, scope: Scope) -> Mapping[str, Node]:

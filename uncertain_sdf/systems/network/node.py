@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from typing import Any, Final, Literal
 
 from uncertain_sdf.errors import InputError, Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.fault_tree.event import Event
-from uncertain_sdf.systems.fault_tree.gate import GATE, Gate
-from uncertain_sdf.systems.parameter import PROBABILITY, VALUE_REFERENCE, Parameter
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.gate import GATE, Gate
+from uncertain_sdf.modelling.parameter import PROBABILITY, VALUE_REFERENCE, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.notation import NUMBER_SCHEMA, key_problems
 from uncertain_sdf.uncertainty.units import Dimension, read_number
 

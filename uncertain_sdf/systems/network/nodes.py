@@ -7,14 +7,14 @@ from collections.abc import Container, Mapping, Sequence
 from itertools import product
 
 from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.parameter import PROBABILITY
 from uncertain_sdf.propagation.expression import ZERO
 from uncertain_sdf.propagation.network.graph import Row
-from uncertain_sdf.systems.fault_tree.gate import Gate
-from uncertain_sdf.systems.inputs import Inputs, Place
 from uncertain_sdf.systems.network.builder import BINARY, Builder, Signal
 from uncertain_sdf.systems.network.node import Node, StatedRow
 from uncertain_sdf.systems.network.rows import certain, either, resolve_row
-from uncertain_sdf.systems.parameter import PROBABILITY
 
 OTHERWISE = "otherwise"
 MOST_ROWS = 2**16

@@ -9,6 +9,10 @@ from typing import TypeVar
 import numpy as np
 
 from uncertain_sdf.errors import InputError, did_you_mean
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import (
     ONE,
@@ -25,11 +29,7 @@ from uncertain_sdf.propagation.expression import (
 from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.propagation.network.entries import ROUNDING
 from uncertain_sdf.propagation.network.graph import Row
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.fault_tree.event import Event
-from uncertain_sdf.systems.inputs import Inputs, Place
 from uncertain_sdf.systems.network.node import REST, StatedRow, Vertices
-from uncertain_sdf.systems.parameter import PROBABILITY, Parameter
 from uncertain_sdf.uncertainty.value import Nature, Value
 
 Item = TypeVar("Item")

@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, reach
 from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Range
 

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 from typing import TypeVar
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.parameter import RATING, Parameter
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.parameter import RATING, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, files_in, key
 from uncertain_sdf.systems.rating.ranking import RatingFormulation
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, files_in, key
 
 Row = TypeVar("Row", bound=Spec)
 

@@ -6,9 +6,9 @@ import math
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
+from uncertain_sdf.modelling.parameter import DURATION, FRACTION, PROBABILITY, RATE
+from uncertain_sdf.modelling.readers import alternatives
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, complement, share_of, total
-from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE
-from uncertain_sdf.systems.readers import alternatives
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Set
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.model import Named
-from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE, Parameter
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.model import Named
+from uncertain_sdf.modelling.parameter import DURATION, FRACTION, PROBABILITY, RATE, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 
 RATE_FORMS = {
     "lambda_du": ((), ("lambda_dd", "lambda_s")),

@@ -7,6 +7,9 @@ from functools import reduce
 from operator import mul
 from typing import NamedTuple
 
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.inputs import Inputs
+from uncertain_sdf.modelling.parameter import DURATION, FRACTION, PROBABILITY, RATE, Role
 from uncertain_sdf.propagation.expression import (
     ONE,
     ZERO,
@@ -19,9 +22,6 @@ from uncertain_sdf.propagation.expression import (
     share_of,
     total,
 )
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.inputs import Inputs
-from uncertain_sdf.systems.parameter import DURATION, FRACTION, PROBABILITY, RATE, Role
 from uncertain_sdf.systems.sif.subsystem import Channel, Group, Unit
 from uncertain_sdf.systems.sif.vote import beta_multiplier
 

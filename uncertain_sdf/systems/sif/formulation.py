@@ -7,6 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.event_logic import Failure
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Ceiling, Constraint, Solution
 from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit, Peak
 from uncertain_sdf.propagation.composite import Composite
@@ -14,9 +17,6 @@ from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, tota
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.quadrature import jumps
-from uncertain_sdf.systems.event_logic import Failure
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Ceiling, Constraint, Solution
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
 from uncertain_sdf.systems.sif.failures import Effect, Failures

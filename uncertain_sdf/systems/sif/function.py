@@ -6,16 +6,16 @@ from collections.abc import Mapping, Set
 from functools import partial
 
 from uncertain_sdf.errors import InputError, Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Adjustments
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model, Redesign
+from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.lopa import LOPA
-from uncertain_sdf.systems.model import Model, Redesign
-from uncertain_sdf.systems.parameter import FREQUENCY, Parameter
 from uncertain_sdf.systems.sif.connections import Connections, check_connections
 from uncertain_sdf.systems.sif.equipment import ROUTE
 from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.subsystem import Block, Subsystem
-from uncertain_sdf.systems.spec import Reader, Scope, key
 
 ASSUMED_BETA = "10 %"
 

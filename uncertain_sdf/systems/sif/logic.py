@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from typing import ClassVar, NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE
+from uncertain_sdf.modelling import laws
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic
+from uncertain_sdf.modelling.parameter import FRACTION, PROBABILITY, RATE
 from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, complement
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.systems import laws
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.event_logic import EventGroup, EventLogic
-from uncertain_sdf.systems.parameter import FRACTION, PROBABILITY, RATE
 from uncertain_sdf.systems.sif.connections import Connections, no_path
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.subsystem import Group, Unit

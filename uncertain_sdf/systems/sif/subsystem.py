@@ -8,12 +8,12 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Place
-from uncertain_sdf.systems.parameter import FRACTION, Parameter
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.parameter import FRACTION, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.sif.equipment import RATE_KEYS, TAGS, Device, Equipment, check_rate_keys
 from uncertain_sdf.systems.sif.vote import BETA_MULTIPLIERS, VOTE, Vote, beta_multiplier
-from uncertain_sdf.systems.spec import Reader, Scope, key
 from uncertain_sdf.uncertainty.notation import Schema
 
 MOST_DEVICES = 2000

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 from uncertain_sdf.errors import Doubt
+from uncertain_sdf.modelling.inputs import Inputs
+from uncertain_sdf.modelling.model import Premise, RequiredFigure
+from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
-from uncertain_sdf.systems.inputs import Inputs
-from uncertain_sdf.systems.model import Premise, RequiredFigure
-from uncertain_sdf.systems.parameter import FREQUENCY, PROBABILITY
 from uncertain_sdf.systems.sif.failures import Failures
 from uncertain_sdf.systems.sif.subsystem import Group
 from uncertain_sdf.uncertainty.units import YEAR

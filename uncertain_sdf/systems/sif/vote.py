@@ -6,7 +6,7 @@ import re
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.systems.spec import Reader, Scope
+from uncertain_sdf.modelling.spec import Reader, Scope
 from uncertain_sdf.uncertainty.units import describe, tidy
 
 MOST_CHANNELS = 200

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.language import Term
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.spec import Spec, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.logic_text import Term
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.spec import Spec, key
 from uncertain_sdf.systems.statechart.formulation import ChartFormulation
 from uncertain_sdf.systems.statechart.states import GUARD, Composite
 

@@ -11,12 +11,12 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import TooLargeError
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.logic_text import Term
+from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
 from uncertain_sdf.propagation.propagate import Settings, complement_of
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.language import Term
-from uncertain_sdf.systems.model import Ceiling, Examiner, Solution
 from uncertain_sdf.systems.statechart.layout import Configurations, Flags, Layout
 from uncertain_sdf.systems.statechart.machine import Machine, Test
 from uncertain_sdf.systems.statechart.simulation import Simulation, Variances

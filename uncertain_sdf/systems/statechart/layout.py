@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from uncertain_sdf.errors import InputError, did_you_mean
-from uncertain_sdf.systems.inputs import Place
+from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.systems.statechart.states import Composite
 
 INACTIVE = -1

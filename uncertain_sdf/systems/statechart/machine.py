@@ -8,10 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.logic_text import Term
+from uncertain_sdf.modelling.parameter import RATE, SCALE
 from uncertain_sdf.propagation.expression import Expression
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.language import Term
-from uncertain_sdf.systems.parameter import RATE, SCALE
 from uncertain_sdf.systems.statechart.layout import (
     INACTIVE,
     Configurations,

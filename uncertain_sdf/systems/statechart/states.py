@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.errors import Problems, did_you_mean
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.language import Term, term_reader
-from uncertain_sdf.systems.parameter import RATE, SCALE, Parameter
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, key, nested
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.logic_text import Term, term_reader
+from uncertain_sdf.modelling.parameter import RATE, SCALE, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key, nested
 
 GUARD = term_reader((), comparisons=False)
 TRIGGERS = ("rate", "mean_time", "delay", "event")

@@ -8,8 +8,8 @@ from fnmatch import fnmatchcase
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.systems import readers
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, files_in, key
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, files_in, key
 
 TOTAL_LOSS_TYPE, OTHER_TYPE = "L", "F"
 DEFAULT_RULE = "{component}.*"

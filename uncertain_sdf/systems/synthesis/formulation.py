@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import TooLargeError, did_you_mean
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.model import Examiner, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, SumOfProducts
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.inputs import Adjustments, Inputs
-from uncertain_sdf.systems.model import Examiner, Solution
 from uncertain_sdf.systems.synthesis.assignment import Assigner, ComponentFailure
 from uncertain_sdf.systems.synthesis.findings import (
     Comparison,

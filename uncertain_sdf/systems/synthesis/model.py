@@ -6,14 +6,14 @@ from collections.abc import Mapping
 from functools import cached_property
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
-from uncertain_sdf.systems import readers
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model, model_in
+from uncertain_sdf.modelling.parameter import FRACTION, RATE, Parameter
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, files_in, key
 from uncertain_sdf.systems.failure_logic.formulation import TOTAL_LOSS
 from uncertain_sdf.systems.failure_logic.model import FailureLogic
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.inputs import Adjustments
-from uncertain_sdf.systems.model import Model, model_in
-from uncertain_sdf.systems.parameter import FRACTION, RATE, Parameter
-from uncertain_sdf.systems.spec import Reader, Scope, Spec, files_in, key
 from uncertain_sdf.systems.synthesis import assignment
 from uncertain_sdf.systems.synthesis.assignment import OTHER_TYPE, TOTAL_LOSS_TYPE, Assigned
 from uncertain_sdf.systems.synthesis.formulation import SynthesisFormulation

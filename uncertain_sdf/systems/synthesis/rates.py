@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.parameter import FRACTION, RATE
 from uncertain_sdf.propagation.expression import ONE, Expression, maximum, total
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.parameter import FRACTION, RATE
 from uncertain_sdf.systems.synthesis.assignment import OTHER_TYPE, ComponentFailure
 
 if TYPE_CHECKING:

@@ -13,13 +13,13 @@ from uncertain_sdf.formats.open_psa.writing import formulas
 from uncertain_sdf.formats.open_psa.writing.document import EVENTS, Document
 from uncertain_sdf.formats.open_psa.writing.fault_trees import FaultTrees
 from uncertain_sdf.formats.open_psa.writing.markup import Name, Tag, definition, tag
+from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
+from uncertain_sdf.modelling.forks.paths import Step
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.parameter import PROBABILITY
 from uncertain_sdf.propagation.expression import ONE, complement, total
-from uncertain_sdf.systems.event_logic import EventLogic
-from uncertain_sdf.systems.event_tree.branches import Branch, Chance, Fork, Grower
-from uncertain_sdf.systems.event_tree.paths import Step
 from uncertain_sdf.systems.event_tree.tree import EventBranch, EventTree
-from uncertain_sdf.systems.inputs import Place
-from uncertain_sdf.systems.parameter import PROBABILITY
 
 
 class EventTreeWriter:

@@ -12,16 +12,16 @@ from uncertain_sdf.formats.open_psa.writing.document import Container, Document
 from uncertain_sdf.formats.open_psa.writing.markup import Name, Tag, definition, tag
 from uncertain_sdf.formats.open_psa.writing.numbers import number
 from uncertain_sdf.graphs import post_order
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.parameter import FRACTION, Calculation, Parameter
 from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.event_logic import EventLogic
 from uncertain_sdf.systems.fault_tree.common_cause import MODELS, CommonCause
-from uncertain_sdf.systems.fault_tree.event import Event
-from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.inputs import Inputs, Place
-from uncertain_sdf.systems.model import Model
-from uncertain_sdf.systems.parameter import FRACTION, Calculation, Parameter
 
 _GROUP_MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 _CERTAIN = Event(probability=Parameter("1", 1))

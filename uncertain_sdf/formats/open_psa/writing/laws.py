@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from uncertain_sdf.formats.open_psa.writing.markup import Tag, tag
 from uncertain_sdf.formats.open_psa.writing.numbers import Numbers, number
+from uncertain_sdf.modelling.calculation import nominal_value
+from uncertain_sdf.modelling.event import Event
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Calculation
 from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression
-from uncertain_sdf.systems.calculation import nominal_value
-from uncertain_sdf.systems.fault_tree.event import Event
-from uncertain_sdf.systems.inputs import Place
-from uncertain_sdf.systems.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Calculation
 from uncertain_sdf.uncertainty.units import as_duration
 
 

@@ -10,7 +10,7 @@ from html import escape
 from typing import NamedTuple
 
 from uncertain_sdf.errors import KeyPath, Problem
-from uncertain_sdf.formats.study_writer import printable
+from uncertain_sdf.formats.study.writing import printable
 
 _LETTERS = (
     r"A-Za-z_\xc0-\xd6\xd8-\xf6\xf8-\u0131\u0134-\u013e\u0141-\u0148\u014a-\u017e"

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.formats.open_psa.writing.markup import Names, Tag, definition, tag
+from uncertain_sdf.modelling.calculation import OPERATORS, nominal_value
+from uncertain_sdf.modelling.inputs import Adjustments, Input, Inputs, Place
+from uncertain_sdf.modelling.parameter import Calculation, Parameter, Role
 from uncertain_sdf.propagation.expression import (
     ONE,
     TIME,
@@ -15,9 +18,6 @@ from uncertain_sdf.propagation.expression import (
     complement,
 )
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.systems.calculation import OPERATORS, nominal_value
-from uncertain_sdf.systems.inputs import Adjustments, Input, Inputs, Place
-from uncertain_sdf.systems.parameter import Calculation, Parameter, Role
 from uncertain_sdf.uncertainty import distributions
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import YEAR

@@ -9,10 +9,10 @@ from uncertain_sdf.formats.open_psa.writing import formulas, laws
 from uncertain_sdf.formats.open_psa.writing.document import Document
 from uncertain_sdf.formats.open_psa.writing.markup import Tag
 from uncertain_sdf.formats.open_psa.writing.numbers import Numbers
+from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
-from uncertain_sdf.systems.fault_tree.gate import Gate
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.logic import DangerLogic, Turn
 

@@ -1,0 +1,152 @@
+"""The things that could be changed about a model, each from not at all to as far as is sensible."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from uncertain_sdf.modelling.inputs import Input
+from uncertain_sdf.modelling.model import Model, Redesign
+from uncertain_sdf.modelling.parameter import FREQUENCY, RATE, SCALE, SHAPE, TOLERABLE, Parameter
+from uncertain_sdf.uncertainty.affine import Affine
+from uncertain_sdf.uncertainty.units import Dimension
+from uncertain_sdf.uncertainty.value import Belief, Floats, Range, Value
+
+MOST_FACTOR = 1000
+SHORTEST_INTERVAL = 730.0
+
+
+@dataclass(frozen=True)
+class Change:
+    """One change to a model.
+
+    Attributes:
+        kind: A parameter shown to be `at_most` or `at_least` the `value`; a `test_interval` of that
+            many hours; one more `channel`; or `trip_on_detection`.
+        subject: The parameter, the subsystem or the event.
+        within_range: For a parameter, whether the present knowledge allows the value, so that
+            evidence could show it. Otherwise it takes better equipment.
+        device_hours: For a rate, the hours without a failure that would show it, at the study's
+            confidence.
+    """
+
+    kind: Literal["at_most", "at_least", "test_interval", "channel", "trip_on_detection"]
+    subject: str
+    value: float | None = None
+    dimension: Dimension | None = field(default=None, metadata={"json": False})
+    within_range: bool | None = None
+    device_hours: float | None = None
+    description: str | None = None
+
+
+class Variant(NamedTuple):
+    """A model, and the values that replace some of its own."""
+
+    model: Model
+    values: Mapping[str, Parameter]
+
+
+@dataclass(frozen=True, eq=False)
+class Lever:
+    """`change` takes a strength from 0 to 1, and `apply` makes that change."""
+
+    change: Callable[[float], Change]
+    apply: Callable[[Variant, Change], Variant]
+
+
+class Held(Value):
+    """A value, with all that lies outside two limits moved onto them."""
+
+    def __init__(self, value: Value, low: float, high: float) -> None:
+        self.value, self.limits = value, (low, high)
+        self.nature = value.nature
+        self.dimension, self.joint = value.dimension, value.joint
+
+    def tails(self, share: float) -> Range:
+        low, high = np.clip(self.value.tails(share), *self.limits).tolist()
+        return low, high
+
+    @property
+    def support(self) -> Range:
+        low, high = np.clip(self.value.support, *self.limits).tolist()
+        return low, high
+
+    @property
+    def nominal(self) -> float:
+        return float(np.clip(self.value.nominal, *self.limits))
+
+    def cut(self, u: Floats) -> tuple[Floats, Floats]:
+        low, high = self.value.cut(u)
+        return np.clip(low, *self.limits), np.clip(high, *self.limits)
+
+
+def _held(value: Value, low: float, high: float) -> Value:
+    """A belief function stays one, so that it is still enumerated."""
+    held: Value = Held(value, low, high)
+    if isinstance(value, Belief):
+        ends = np.clip([value.lows, value.highs], low, high).T.tolist()
+        held = Belief(zip(ends, value.masses.tolist(), strict=True))
+        held.dimension = value.dimension
+    if (said := value.opinions) is not None:
+        held.opinions = said._replace(values=tuple(_held(own, low, high) for own in said.values))
+    held.doubts = value.doubts
+    return held
+
+
+def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Lever]:
+    """A cap on the parameter and, where more may be better, a floor under it."""
+    value, role = used.value, used.role
+    if isinstance(value, Affine) or role in (TOLERABLE, SHAPE) or role.dimension is None:
+        return
+    low, high = value.practical_range
+    low, high = max(low, 0), min(high, role.most)
+
+    def lever(kind: Literal["at_most", "at_least"], level: Callable[[float], float]) -> Lever:
+        def change(strength: float) -> Change:
+            limit = level(strength)
+            shows = role in (RATE, FREQUENCY) and kind == "at_most" and confidence < 1
+            hours = -math.log1p(-confidence) / limit if shows else None
+            within = limit >= low if kind == "at_most" else limit <= high
+            return Change(kind, name, limit, role.dimension, within, hours)
+
+        def apply(variant: Variant, made: Change) -> Variant:
+            assert made.value is not None
+            limits = (-math.inf, made.value) if kind == "at_most" else (made.value, math.inf)
+            return variant._replace(
+                values={**variant.values, name: Parameter("", _held(value, *limits))}
+            )
+
+        return Lever(change, apply)
+
+    if high > 0 and role is not SCALE:
+        yield lever("at_most", lambda strength: _rounded(high / MOST_FACTOR**strength))
+    if role.most == 1 and low < 1:
+        yield lever("at_least", lambda strength: round(low + strength * (1 - low), 3))
+    elif role.most > 1 and high > 0:
+        yield lever(
+            "at_least", lambda strength: _rounded((low or high / 10) * MOST_FACTOR**strength)
+        )
+
+
+def design_lever(redesign: Redesign) -> Lever:
+    """A test interval goes down to a month, or to a tenth if that is shorter."""
+
+    def change(strength: float) -> Change:
+        if redesign.kind != "test_interval":
+            return Change(redesign.kind, redesign.subject, description=redesign.description or None)
+        shortest = min(SHORTEST_INTERVAL / redesign.interval, 0.1)
+        interval = _rounded(redesign.interval * shortest**strength)
+        return Change("test_interval", redesign.subject, interval, Dimension.DURATION)
+
+    def apply(variant: Variant, made: Change) -> Variant:
+        return variant._replace(model=redesign.apply(variant.model, made.value or 0))
+
+    return Lever(change, apply)
+
+
+def _rounded(number: float) -> float:
+    return float(f"{number:.3g}")

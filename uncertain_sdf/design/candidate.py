@@ -1,0 +1,99 @@
+"""A complete design, analysed as `usdf verify` would."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+
+from uncertain_sdf.analysis.assessment import assess_as_read
+from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.verdict import Verdict
+from uncertain_sdf.design.enumeration import Wiring
+from uncertain_sdf.design.options import Option
+from uncertain_sdf.design.problem import Design, Selection
+from uncertain_sdf.errors import Doubt
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.propagation.propagate import Settings
+from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
+from uncertain_sdf.systems.sif.connections import Connections, channel_names
+from uncertain_sdf.systems.sif.function import SIF
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """One design.
+
+    Attributes:
+        cost: Of the devices, their tests over the mission, and the links.
+        connections: As a SIF takes them, unless every channel reaches all of the next subsystem.
+        decision: On all the constraints together.
+        failing: Those that are not met: `target`, `architecture`, `spurious_trips`.
+        value: The PFDavg, or in high demand the PFH.
+        sif: The design as a model.
+    """
+
+    cost: float
+    subsystems: Mapping[str, Selection]
+    connections: Connections | None
+    decision: Decision
+    failing: tuple[str, ...]
+    value: Quantity
+    spurious_trip_rate: Quantity | None
+    verdict: Verdict
+    sif: SIF = field(metadata={"json": False})
+    doubts: tuple[Doubt, ...] = field(metadata={"json": False})
+
+    def in_doubt(self) -> Candidate:
+        """With nothing met."""
+        return replace(never_met(self), verdict=never_met(self.verdict))
+
+
+def full_links(options: Sequence[Option]) -> int:
+    """How many links it takes to connect each channel to all of the next subsystem's."""
+    return sum(a * b for a, b in pairwise(len(own.selection.devices) for own in options))
+
+
+@dataclass(frozen=True)
+class Judge:
+    """Analyses designs under one set of adjustments."""
+
+    design: Design
+    adjustments: Adjustments
+    settings: Settings
+    confidence: float
+
+    def __call__(self, options: Sequence[Option], wiring: Sequence[Wiring] = ()) -> Candidate:
+        design, adjustments = self.design, self.adjustments
+        chosen = dict(zip(design.subsystems, options, strict=True))
+        layers = [channel_names(name, len(own.selection.devices)) for name, own in chosen.items()]
+        connections = {
+            source: tuple(target for target, is_linked in zip(later, row, strict=True) if is_linked)
+            for (earlier, later), way in zip(pairwise(layers), wiring, strict=False)
+            for source, row in zip(earlier, way, strict=True)
+            if not all(row)
+        }
+        links = sum(sum(row) for way in wiring for row in way) if wiring else full_links(options)
+        sif = design.sif({name: own.subsystem for name, own in chosen.items()}, connections)
+        bare = Options.for_verdict(adjustments)
+        result = assess_as_read(sif, bare, self.settings, self.confidence)
+        assert result.verdict is not None
+        missed = [own for own in result.verdict.limits if own.decision != "met"]
+        trips = next(iter(result.requirements or ()), None)
+        fails = {
+            "target": any(own.margin is not None for own in missed),
+            "architecture": any(own.margin is None for own in missed),
+            "spurious_trips": trips and trips.decision != "met",
+        }
+        return Candidate(
+            sum(own.cost for own in options) + links * design.connection_cost,
+            {name: own.selection for name, own in chosen.items()},
+            connections or None,
+            result.decision or result.verdict.decision,
+            tuple(name for name, failed in fails.items() if failed),
+            result.measures[result.verdict.measure],
+            trips.value if trips else None,
+            result.verdict,
+            sif,
+            result.doubts,
+        )

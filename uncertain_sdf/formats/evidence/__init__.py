@@ -1,0 +1,1 @@
+"""Failure logs, posterior draws and experts' answers."""

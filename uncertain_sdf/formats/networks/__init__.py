@@ -1,0 +1,1 @@
+"""Other tools' files of Bayesian networks."""

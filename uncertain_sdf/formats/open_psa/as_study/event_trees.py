@@ -1,0 +1,192 @@
+"""Open-PSA's event trees, whose branches may overlap or leave gaps, as those of a study file."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from uncertain_sdf.boolean.formula import TRUE
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.formats.open_psa.as_study.events import Keys
+from uncertain_sdf.formats.open_psa.as_study.fault_tree import Tree
+from uncertain_sdf.formats.open_psa.as_study.values import calculation_of, unused_name
+from uncertain_sdf.modelling.forks.branches import Fork
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
+from uncertain_sdf.systems.event_tree.tree import EventBranch, EventTree
+from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
+
+_ROUNDING = 1e-12
+
+Branches = dict[str, EventBranch]
+
+
+class EventTreeRestater:
+    """Restates one tree. What its branches collect is defined in `home`."""
+
+    def __init__(self, tree: EventTree, home: Tree) -> None:
+        self.tree, self.home, self.values = tree, home, home.values
+        self._compiler = TreeCompiler(self.values.inputs)
+        self._other = unused_name("other", tree.ends("sequence"))
+
+    @property
+    def fits(self) -> bool:
+        """Whether at most one branch of each fork is taken, as a study file requires."""
+        forks = (own for own in (self.tree, *self.tree.descendants()) if own.branches)
+        return all(self._excludes(_branches(own)) for own in forks)
+
+    def as_event_tree(self) -> Keys:
+        """The keys of a tree that `fits`."""
+        about = {"description": self.tree.description} if self.tree.description else {}
+        return {**about, "demand": "at_end", **self._fork(self.tree, self.tree.place)}
+
+    def as_fault_trees(self) -> Iterator[tuple[str, Keys]]:
+        """For a tree that does not fit: each sequence, and the gate that is true when it is."""
+        losses, place = self.values.losses, self.tree.place
+        losses.add(
+            "the branches of a fork overlap, which a study file does not allow; each sequence is "
+            f"written as a fault tree, named {self.tree.name}.SEQUENCE",
+            *place.path,
+        )
+        by_sequence: dict[str, list[list[tuple[EventBranch, Place]]]] = defaultdict(list)
+        for path in _paths(self.tree, place):
+            by_sequence[path[-1][0].sequence or ""].append(
+                [own for own in path if own[0].chance_key]
+            )
+        for name, paths in by_sequence.items():
+            if len(paths) > 1 and any(branch.probability for path in paths for branch, _ in path):
+                cause = f"the sequence '{name}' is left out: no gate adds up overlapping paths"
+                losses.add(cause, *place.path)
+                continue
+            ways = [[{"transfer": self._link(*own)} for own in path] for path in paths]
+            certain = (Parameter("", 1), place / name)
+            ways = [own or [{"transfer": self._new_link(*certain)}] for own in ways]
+            yield name, {"or": [{"and": own} for own in ways]}
+
+    def _excludes(self, branches: Branches) -> bool:
+        if len(branches) == 1:
+            return True
+        if all(own.fault_tree for own in branches.values()):
+            return self._is_never(self._compiler.logic.at_least(2, self._literals(branches)))
+        if not all(own.probability for own in branches.values()):
+            return False
+        return self._rest(branches) is not None or self._sum(branches)[1] <= 1 + 1e-6
+
+    def _literals(self, branches: Branches) -> list[int]:
+        links = (own.fault_tree for own in branches.values())
+        return [self._compiler.literal(*own) if own else TRUE for own in links]
+
+    def _is_never(self, literal: int) -> bool:
+        """Decided on the diagrams, whose variables are independent."""
+        structure = self._compiler.logic.structure(literal, Budget())
+        possible = [{False, True}] * len(structure.events)
+        for diagram, inputs in structure.modules:
+            nodes = [{False}, {True}]
+            for variable, high, low in diagram.nodes():
+                branches = (nodes[high if own else low] for own in possible[inputs[variable]])
+                nodes.append(set().union(*branches))
+            possible.append(nodes[diagram.root])
+        return (possible[-1] if possible else {True}) == {structure.negated}
+
+    def _sum(self, branches: Branches) -> tuple[float, float]:
+        stated = [own.probability for own in branches.values() if own.probability]
+        if len(stated) > 1 and any(self.values.expression(own).timed for own in stated):
+            return 0, math.inf
+        lows, highs = zip(*(self.values.span(own, PROBABILITY) for own in stated), strict=True)
+        return math.fsum(lows), math.fsum(highs)
+
+    def _rest(self, branches: Branches) -> str | None:
+        """The branch whose probability is written as one minus those of the others."""
+
+        def identity(parameter: Parameter) -> object:
+            origin = self.values.unclipped(parameter, PROBABILITY)
+            is_inline = not origin.name and self.values.expression(origin).uncertain
+            operator, arguments = calculation_of(origin)
+            if is_inline and operator:
+                return operator, *map(identity, arguments)
+            return origin if is_inline else origin.name or origin.written
+
+        stated = {state: own.probability for state, own in branches.items() if own.probability}
+        for state, parameter in stated.items():
+            operator, arguments = calculation_of(self.values.unclipped(parameter, PROBABILITY))
+            if operator == "sub" and self.values.equals(arguments[0], 1):
+                others = Counter(identity(own) for key, own in stated.items() if key != state)
+                if others == Counter(map(identity, arguments[1:])):
+                    return state
+        return None
+
+    def _fork(self, fork: Fork, place: Place) -> Keys:
+        branches = _branches(fork)
+        places = {state: place.within("branches") / state for state in branches}
+        onward = {
+            state: self._fork(own, places[state]) if own.branches else {"sequence": own.sequence}
+            for state, own in branches.items()
+        }
+        first = next(iter(branches.values()))
+        if not first.chance_key:
+            return {"fork": fork.fork, "branches": onward}
+        if first.fault_tree:
+            return self._by_formulas(fork, places, onward)
+        rest = self._rest(branches)
+        stated = {state: own.probability for state, own in branches.items() if own.probability}
+        is_timed = any(self.values.expression(own).timed for own in stated.values())
+        for state in (own for own in stated if own != rest):
+            chance: Keys = (
+                {"fault_tree": self._link(branches[state], places[state])}
+                if is_timed and len(stated) - (rest is not None) == 1
+                else {"probability": self.values.value(stated[state], PROBABILITY, places[state])}
+            )
+            onward[state] = chance | onward[state]
+        if rest is None and (is_timed or self._sum(branches)[0] < 1 - _ROUNDING):
+            onward[unused_name("otherwise", onward)] = self._uncovered()
+        return {"fork": fork.fork, "branches": onward}
+
+    def _by_formulas(self, fork: Fork, places: dict[str, Place], onward: dict[str, Keys]) -> Keys:
+        """A linked fork has two branches, so one with more becomes a chain of them."""
+        branches = _branches(fork)
+        states = sorted(branches, key=lambda own: _is_negation(branches[own]))
+        is_complete = self._is_never(-self._compiler.logic.any_of(self._literals(branches)))
+        if is_complete and len(states) > 1:
+            rest, keys = states[-1], onward[states.pop()]
+        else:
+            rest, keys = unused_name("otherwise", branches), self._uncovered()
+        for state in reversed(states):
+            taken = {"fault_tree": self._link(branches[state], places[state]), **onward[state]}
+            keys = {"fork": fork.fork, "branches": {rest: keys, state: taken}}
+            rest = unused_name("otherwise", branches)
+        return keys
+
+    def _uncovered(self) -> Keys:
+        self.values.losses.add(
+            "a study file's forks cover every case; those that this tree leaves out are gathered "
+            f"in a further sequence, '{self._other}'",
+            *self.tree.place.path,
+        )
+        return {"sequence": self._other}
+
+    def _link(self, branch: EventBranch, place: Place) -> str:
+        if branch.fault_tree:
+            return f"{self.home.name}.{self.home.collected(branch.fault_tree[1])}"
+        assert branch.probability is not None
+        return self._new_link(branch.probability, place)
+
+    def _new_link(self, probability: Parameter, place: Place) -> str:
+        return f"{self.home.name}.{self.home.new_event(probability, place)}"
+
+
+def _branches(fork: Fork) -> Branches:
+    return {state: own for state, own in fork.branches.items() if isinstance(own, EventBranch)}
+
+
+def _is_negation(branch: EventBranch) -> bool:
+    assert branch.fault_tree is not None
+    tree, name = branch.fault_tree
+    return tree.gates[name].connective == "not"
+
+
+def _paths(fork: Fork, place: Place) -> Iterator[list[tuple[EventBranch, Place]]]:
+    for state, branch in _branches(fork).items():
+        at = place.within("branches") / state
+        for rest in _paths(branch, at) if branch.branches else [[]]:
+            yield [(branch, at), *rest]

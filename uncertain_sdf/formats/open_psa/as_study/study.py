@@ -1,0 +1,67 @@
+"""An Open-PSA model as the plain data of a study file, with results under the same names."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.errors import Problem, Problems
+from uncertain_sdf.formats.open_psa.as_study.event_trees import EventTreeRestater
+from uncertain_sdf.formats.open_psa.as_study.events import Events, Keys
+from uncertain_sdf.formats.open_psa.as_study.fault_tree import Tree
+from uncertain_sdf.formats.open_psa.as_study.values import Values, unused_name
+from uncertain_sdf.formats.study.reading import FORMAT
+from uncertain_sdf.modelling.parameter import Parameter
+from uncertain_sdf.systems.event_tree.tree import EventTree
+from uncertain_sdf.systems.fault_tree.tree import FaultTree
+
+
+def restated(study: Study) -> tuple[dict[str, object], list[Problem]]:
+    """The data, and the warnings. One tree holds all that is defined, and others transfer to it."""
+    tops = [own for own in study.models.values() if isinstance(own, FaultTree)]
+    event_trees = [own for own in study.models.values() if isinstance(own, EventTree)]
+    read = next(iter([*tops, *(link for own in event_trees for link in own.links)]), None)
+    stated = list(_expressions(read, event_trees))
+    losses = Problems()
+    values = Values(losses, stated)
+    # `tree.gate` would be ambiguous if the name of another tree began with that of this one.
+    beginnings = {own[:n] for own in study.models for n, mark in enumerate(own) if mark == "."}
+    holder = tops.pop(0) if tops and tops[0].name not in beginnings else None
+    name = holder.name if holder else unused_name("systems", {*study.models, *beginnings})
+    home = Tree(name, read, Events(values, stated))
+
+    gates: dict[str, Keys] = {own.name: {"transfer": f"{name}.{own.top}"} for own in tops}
+    forks = {}
+    for tree in event_trees:
+        restater = EventTreeRestater(tree, home)
+        if restater.fits:
+            forks[tree.name] = restater.as_event_tree()
+        else:
+            for sequence, gate in restater.as_fault_trees():
+                gates[unused_name(f"{tree.name}.{sequence}", study.models)] = gate
+    values.finish()
+
+    trees: dict[str, Keys] = {}
+    if sections := home.sections():
+        top = holder.top if holder else next(iter(home.gates or home.events or _members(home)))
+        trees[name] = {"top": top, **sections}
+        if not holder:
+            losses.add(f"the gates and events are held by a further model, the tree '{name}'")
+    trees |= {own: {"top": own, "gates": {own: gate}} for own, gate in gates.items()}
+    found = {"parameters": values.parameters, "event_trees": forks, "fault_trees": trees}
+    data = {"format": FORMAT, **{key: own for key, own in found.items() if own}}
+    return data, list(dict.fromkeys(losses))
+
+
+def _members(home: Tree) -> list[str]:
+    return [member for group in home.common_causes.values() for member in group["members"]]
+
+
+def _expressions(tree: FaultTree | None, event_trees: list[EventTree]) -> Iterator[Parameter]:
+    found = [branch.probability for own in event_trees for branch in own.descendants()]
+    if tree is not None:
+        found += [own.probability for own in tree.events.values()]
+        for group in tree.common_causes.values():
+            factors = group.mgl or group.alpha or group.phi or [group.beta]
+            found += [group.each.probability, *factors]
+    return filter(None, found)

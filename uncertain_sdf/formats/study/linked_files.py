@@ -1,0 +1,104 @@
+"""The files that a study names."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.evidence.cooke import Panel
+from uncertain_sdf.evidence.field_data import FailureLog
+from uncertain_sdf.evidence.posterior import Posterior
+from uncertain_sdf.formats.evidence.excalibur import read_excalibur
+from uncertain_sdf.formats.evidence.tables import read_draws, read_log, read_panel_table
+from uncertain_sdf.formats.files import FilePath, Source
+
+if TYPE_CHECKING:
+    from uncertain_sdf.formats.trees.cut_set_files import CutSetLists
+    from uncertain_sdf.systems.network.node import Node
+
+Item = TypeVar("Item")
+
+
+class NeighbouringFiles:
+    """The files that a study names, found from its own folder. Each is read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.sources: list[Source] = []
+        self._read: dict[tuple[str, object], Any] = {}
+
+    def log(self, name: str) -> FailureLog:
+        return self._once(name, read_log)
+
+    def draws(self, name: str) -> Posterior:
+        return self._once(name, read_draws)
+
+    def panel(self, name: str) -> Panel:
+        return self._once(name, self._read_panel)
+
+    def nodes(self, name: str) -> Mapping[str, Node]:
+        from uncertain_sdf.formats.networks.reading import read_network
+
+        return self._once(name, read_network).nodes
+
+    def cut_sets(self, name: str) -> CutSetLists:
+        from uncertain_sdf.formats.trees.cut_set_files import read_cut_sets
+
+        return self._once(name, read_cut_sets)
+
+    def failure_mapping(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.trees.cut_set_files import read_failure_mapping
+
+        return self._once(name, read_failure_mapping)
+
+    def failure_modes(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.tables.ratings import read_failure_modes
+
+        return self._once(name, read_failure_modes)
+
+    def hazards(self, name: str) -> Mapping[str, object]:
+        from uncertain_sdf.formats.tables.ratings import read_hazards
+
+        return self._once(name, read_hazards)
+
+    def _open(self, path: Path) -> Source:
+        self.sources.append(Source.open(path))
+        return self.sources[-1]
+
+    def _once(self, name: str, read: Callable[[Source], Item]) -> Item:
+        if (name, read) not in self._read:
+            source = self._open(self.folder / (name if os.sep == "\\" else name.replace("\\", "/")))
+            try:
+                self._read[name, read] = read(source)
+            except InputError as error:
+                raise InputError(
+                    own if own.file else source.problem(str(own)) for own in error.problems
+                ) from None
+        found: Item = self._read[name, read]
+        return found
+
+    def _read_panel(self, source: Source) -> Panel:
+        if source.suffix != ".dtt":
+            return read_panel_table(source)
+        path = Path(source.name)
+        return read_excalibur(
+            source, self._open(path.with_suffix(".RLS" if path.suffix.isupper() else ".rls"))
+        )
+
+
+def load_log(path: FilePath) -> FailureLog:
+    """A CSV or XLSX table with the columns `unit`, `failures`, and `time` or `demands`."""
+    return NeighbouringFiles(Path()).log(os.fspath(path))
+
+
+def load_draws(path: FilePath) -> Posterior:
+    """ArviZ NetCDF, or a table with a column for each parameter."""
+    return NeighbouringFiles(Path()).draws(os.fspath(path))
+
+
+def load_panel(path: FilePath) -> Panel:
+    """Excalibur's `.dtt` file with its `.rls` beside it, or a table of experts' answers."""
+    return NeighbouringFiles(Path()).panel(os.fspath(path))

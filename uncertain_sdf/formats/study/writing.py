@@ -1,0 +1,114 @@
+"""Models as a study file, with the parameters, devices and other models that they name."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping
+from typing import Any
+
+from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
+from uncertain_sdf.formats.study.reading import FORMAT
+from uncertain_sdf.formats.yaml import writer as yaml_writer
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.model import Named
+from uncertain_sdf.modelling.parameter import Parameter
+from uncertain_sdf.modelling.spec import Spec
+from uncertain_sdf.systems.sif.subsystem import Block
+from uncertain_sdf.systems.sif.vote import Vote
+
+
+def study_text(study: Study, comment: str = "") -> str:
+    """The whole file."""
+    return data_text(study_data(study), comment)
+
+
+def data_text(data: Mapping[str, object], comment: str = "") -> str:
+    """The file that holds this plain data."""
+    remarks = [f"# {printable(line)}" for line in comment.splitlines()]
+    return "\n".join([*remarks, *yaml_writer.lines(data), ""])
+
+
+def printable(text: str) -> str:
+    """Text on one line, without the characters that YAML and XML forbid."""
+    return "".join(own if own.isprintable() else " " for own in text)
+
+
+def study_data(study: Study) -> dict[str, object]:
+    """What the file holds, as plain data."""
+    writer = _Writer()
+    for model in study.models.values():
+        writer.plain(model)
+    data: dict[str, object] = {"format": FORMAT}
+    data |= {"title": study.title} if study.title else {}
+    data |= {"confidence": study.confidence} if study.confidence != DEFAULT_CONFIDENCE else {}
+    data |= {
+        name: own
+        for name in ("parameters", "devices", *writer.sections)
+        if (own := writer.sections.get(name))
+    }
+    doubts = defaultdict(list)
+    for name, model in study.models.items():
+        for doubt in model.doubts:
+            doubts[str(doubt.without_folder())].append(name)
+    stated = [{"cause": cause, "models": names} for cause, names in doubts.items()]
+    return data | ({"doubts": stated} if stated else {})
+
+
+class _Writer:
+    def __init__(self) -> None:
+        self.sections: dict[str, dict[str, object]] = defaultdict(dict)
+
+    def plain(self, item: Any) -> object:
+        """What has a name of its own goes to its section, and leaves the name."""
+        if isinstance(item, Named | Parameter) and item.name:
+            section = self.sections[item.section if isinstance(item, Named) else "parameters"]
+            if item.name not in section:
+                section[item.name] = (
+                    self._keys(item) if isinstance(item, Named) else self._value(item)
+                )
+            return item.name
+        if isinstance(item, Parameter):
+            return self._value(item)
+        if type(item) is Block and item.given == {"device"}:
+            return self.plain(item.device)
+        if isinstance(item, Spec):
+            return self._keys(item)
+        if isinstance(item, Gate):
+            return self._gate(item)
+        if isinstance(item, Mapping):
+            return {key: self.plain(entry) for key, entry in item.items()}
+        if isinstance(item, Vote):
+            return str(item)
+        if isinstance(item, tuple):
+            is_one_device = len(item) == 1 and type(item[0]) is Block
+            return self.plain(item[0]) if is_one_device else [*map(self.plain, item)]
+        return item
+
+    def _keys(self, spec: Spec) -> dict[str, object]:
+        found = {}
+        for key in (own for own in spec.keys if own in spec.given and getattr(spec, own) != ""):
+            value = getattr(spec, key)
+            is_typed = key in spec.typed and isinstance(value, float)
+            found[key] = spec.typed[key] if is_typed else self.plain(value)
+        return found
+
+    def _value(self, parameter: Parameter) -> object:
+        value = parameter.value
+        stated = self.plain(value) if isinstance(value, Parameter) else parameter.as_data()
+        return {"value": stated, "source": parameter.source} if parameter.source else stated
+
+    def _gate(self, gate: Gate) -> dict[str, object]:
+        inputs = [*map(self.plain, gate.inputs)]
+        keys: dict[str, object] = {
+            gate.connective: inputs[0] if gate.connective == "not" else inputs
+        }
+        if gate.tree is not None:
+            keys = {"transfer": f"{self.plain(gate.tree)}.{inputs[0]}"}
+        elif gate.connective in ("atleast", "alternatives"):
+            keys = {gate.connective: gate.alternatives or gate.count, "of": inputs}
+        extras = {
+            "masses": gate.masses,
+            "dependence": "" if gate.independent else "unknown",
+            "description": gate.description,
+        }
+        return keys | {key: own for key, own in extras.items() if own}

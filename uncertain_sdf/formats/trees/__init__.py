@@ -1,0 +1,1 @@
+"""Galileo trees, and lists of cut sets."""

@@ -1,0 +1,1 @@
+"""YAML with the line of each key: to read, to edit in place, and to write."""

@@ -1,0 +1,137 @@
+"""Basic and house events."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.modelling import laws, readers
+from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.model import model_in
+from uncertain_sdf.modelling.parameter import (
+    DURATION,
+    FRACTION,
+    PROBABILITY,
+    RATE,
+    SCALE,
+    SHAPE,
+    Parameter,
+)
+from uncertain_sdf.modelling.spec import Spec, key
+from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, complement, rise
+from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
+
+COMPANIONS = {
+    "probability": (),
+    "reliability": (),
+    "rate": ("exposure_time", "mttr", "test_interval", "first_test", "standby"),
+    "weibull": ("exposure_time",),
+    "house": (),
+    "human_task": (),
+}
+"""The keys that each make an event, and the others that may stand beside them."""
+
+
+class Weibull(Spec):
+    """Wear-out: the probability of having failed is 1 - exp(-((t - shift) / scale) ** shape)."""
+
+    scale: Parameter = key(SCALE.reader, "The age by which 63 % have failed.")
+    shape: Parameter = key(SHAPE.reader, "Above 1 for wear-out, below 1 for early failures.")
+    shift: float = key(readers.TIME, "The age before which nothing fails.", 0)
+
+
+class Standby(Spec):
+    """Cold spares, which take over one after the other and do not fail while they wait."""
+
+    spares: int = key(readers.COUNT, "How many there are.", 1)
+    rate: Parameter | None = key(RATE.reader, "Of a spare, if not that of the first unit.", None)
+    switch: Parameter = key(FRACTION.reader, "The probability that a switch-over works.", 1)
+
+    def check(self, problems: Problems) -> None:
+        if not 1 <= self.spares <= MOST_SPARES:
+            problems.add(f"this must be from 1 to {MOST_SPARES}", "spares")
+
+    def success(self, inputs: Inputs, place: Place) -> Expression:
+        """Of one switch-over, for the event at `place`."""
+        return (
+            inputs.resolve(self.switch, FRACTION, place / "standby" / "switch")
+            if "switch" in self.given
+            else ONE
+        )
+
+
+class Event(Spec):
+    """A leaf of a fault tree. It takes the same keys as in a study file.
+
+    >>> Event(rate="150 FIT", test_interval="3 months").test_interval
+    2190.0
+    """
+
+    probability: Parameter | None = key(PROBABILITY.reader, "A fixed probability.", None)
+    reliability: Parameter | None = key(FRACTION.reader, "Or one minus that probability.", None)
+    rate: Parameter | None = key(RATE.reader, "A constant failure rate.", None)
+    weibull: Weibull | None = key(Weibull.reader(), "A rate that changes with age.", None)
+    standby: Standby | None = key(Standby.reader(), "Cold spares for it.", None)
+    house: bool | None = key(readers.FLAG, "A switch: always true or always false.", None)
+    human_task: Any = key(model_in("human_tasks"), "The failure of this task.", None)
+    exposure_time: Parameter | None = key(
+        DURATION.reader, "How long the event can occur, in place of the mission's time.", None
+    )
+    mttr: Parameter | None = key(
+        DURATION.reader,
+        "The mean time to repair, from the failure or the test that finds it.",
+        None,
+    )
+    test_interval: float | None = key(readers.PERIOD, "The time between tests.", None)
+    first_test: float | None = key(readers.TIME, "When the first test is, if not on time.", None)
+    description: str = key(readers.TEXT, "Free text.", "")
+
+    def check(self, problems: Problems) -> None:
+        kinds = [name for name in COMPANIONS if name in self.given]
+        if len(kinds) != 1:
+            problems.add(f"an event needs exactly one of {readers.alternatives(COMPANIONS)}")
+            return
+        for name in sorted(self.given - {kinds[0], "description", *COMPANIONS[kinds[0]]}):
+            problems.add(f"this does not go with '{kinds[0]}'", name)
+        if self.first_test is not None and self.test_interval is None:
+            problems.add("this needs a test_interval", "first_test")
+        if self.exposure_time is not None and self.test_interval is not None:
+            problems.add("this does not go with 'test_interval'", "exposure_time")
+        if self.standby is not None and self.given & {"mttr", "test_interval"}:
+            problems.add("this does not go with repairs or tests; use a statechart", "standby")
+
+    def unavailability(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Expression:
+        """The probability of the event at each time, or of the `share` that is due to one cause."""
+        if self.probability is not None:
+            return share * inputs.resolve(
+                self.probability, PROBABILITY, place / "probability", place.names
+            )
+        if self.reliability is not None:
+            return share * complement(
+                inputs.resolve(self.reliability, FRACTION, place / "reliability")
+            )
+        if self.human_task is not None:
+            return share * self.human_task.probability(inputs)
+        time = TIME
+        if self.exposure_time is not None:
+            time = inputs.resolve(self.exposure_time, DURATION, place / "exposure_time")
+        if self.weibull is not None:
+            scale = inputs.resolve(self.weibull.scale, SCALE, place / "weibull" / "scale")
+            shape = inputs.resolve(self.weibull.shape, SHAPE, place / "weibull" / "shape")
+            return rise(share * laws.weibull_exposure(scale, shape, time - self.weibull.shift))
+        assert self.rate is not None
+        rate = share * inputs.resolve(self.rate, RATE, place / "rate", place.names)
+        if (standby := self.standby) is not None:
+            spare = (
+                rate
+                if standby.rate is None
+                else inputs.resolve(standby.rate, RATE, place / "standby" / "rate")
+            )
+            return laws.cold_standby(
+                rate * time, spare * time, standby.spares, standby.success(inputs, place)
+            )
+        mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
+        if self.test_interval is not None:
+            first = self.test_interval if self.first_test is None else self.first_test
+            return inputs.tested(laws.periodically_tested(rate, self.test_interval, first, mttr))
+        return laws.unrepaired(rate, time) if self.mttr is None else laws.repaired(rate, mttr, time)

@@ -1,0 +1,1 @@
+"""Forks and their branches, of which event trees and human tasks are made."""

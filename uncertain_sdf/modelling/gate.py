@@ -1,0 +1,180 @@
+"""Gates, and how they are written."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Any
+
+from uncertain_sdf.errors import InputError, KeyPath
+from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.spec import Reader, Scope, look_up
+from uncertain_sdf.uncertainty.notation import (
+    NUMBER_SCHEMA,
+    Schema,
+    as_mapping,
+    key_problems,
+    object_schema,
+)
+from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
+
+CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer")
+_WITH_OF = ("atleast", "alternatives")
+
+
+@dataclass(frozen=True, slots=True)
+class Gate:
+    """A connective over names and nested gates.
+
+    A transfer has one input, which is a name in the other `tree`.
+    """
+
+    connective: str
+    inputs: tuple[str | Gate, ...]
+    count: int = 0
+    tree: Model | None = None
+    description: str = ""
+    alternatives: tuple[int, ...] = ()
+    """For a gate of uncertain kind, each number of inputs that it may need."""
+    masses: tuple[float, ...] = ()
+    independent: bool = True
+
+    def __post_init__(self) -> None:
+        if (most := max((self.count, *self.alternatives))) > len(self.inputs):
+            raise InputError(f"at least {most} of {len(self.inputs)} inputs can never be")
+        if self.masses and len(self.masses) != len(self.alternatives):
+            raise InputError("'masses' needs 'alternatives', and one mass for each")
+        if self.masses and (abs(sum(self.masses) - 1) > 1e-6 or min(self.masses) <= 0):
+            raise InputError(
+                f"the masses must be above 0 and sum to 1, not to {sum(self.masses):g}"
+            )
+        if not self.independent and self.connective not in ("and", "or", "atleast"):
+            raise InputError("unknown dependence goes with 'and', 'or' or 'atleast' alone")
+        if self.connective in (*_WITH_OF, "xor"):
+            for name, times in Counter(n for n in self.inputs if isinstance(n, str)).items():
+                if times > 1:
+                    raise InputError(f"'{name}' is listed twice, which changes the count")
+
+    def __str__(self) -> str:
+        if self.tree is not None:
+            return f"transfer({self.tree.name}.{self.inputs[0]})"
+        counts = ", ".join(map(str, self.alternatives or [self.count]))
+        head = f"{self.connective} {counts} of " if self.connective in _WITH_OF else self.connective
+        masses = f" with masses {', '.join(map(str, self.masses))}" * bool(self.masses)
+        dependence = " with unknown dependence" * (not self.independent)
+        return f"{head}({', '.join(map(str, self.inputs))}){masses}{dependence}"
+
+    def references(self) -> Iterator[tuple[Model | None, str, KeyPath]]:
+        """Each name that is used: its tree if that is another, the name, and where it stands."""
+        listing = "of" if self.connective in _WITH_OF else self.connective
+        for position, entry in enumerate(self.inputs):
+            path = (listing,) if listing in ("not", "transfer") else (listing, position)
+            if isinstance(entry, str):
+                yield self.tree, entry, path
+            else:
+                for tree, name, inner in entry.references():
+                    yield tree, name, (*path, *inner)
+
+
+def read_gate(given: object, scope: Scope) -> Gate:
+    """A gate from a mapping such as `{"atleast": 2, "of": ["a", "b", "c"]}`."""
+    if isinstance(given, Gate):
+        return given
+    keys = as_mapping(given)
+    problems = key_problems(keys, _KEYS, ["of"] if keys.keys() & _WITH_OF else [])
+    connectives = [name for name in CONNECTIVES if name in keys]
+    if not problems and len(connectives) != 1:
+        problems.add(f"a gate needs exactly one of {readers.alternatives(CONNECTIVES)}")
+    if not problems and "of" in keys and connectives[0] not in _WITH_OF:
+        problems.add("this goes with 'atleast' or 'alternatives' alone", "of")
+    problems.raise_if_any()
+    read = {}
+    for name in keys:
+        with problems.at(name):
+            read[name] = _KEYS[name].read(keys[name], scope)
+    if len(read) < len(keys):
+        raise InputError(problems)
+    (connective,) = connectives
+    description = read.get("description", "")
+    if connective == "transfer":
+        tree, name = read["transfer"]
+        return Gate(connective, (name,), tree=tree, description=description)
+    if read.get("atleast") == 0:
+        raise InputError("'atleast' counts from 1")
+    inputs = (read["not"],) if connective == "not" else read.get("of") or read[connective]
+    counts = {"or": 1, "and": len(inputs)}
+    return Gate(
+        connective,
+        inputs,
+        read.get("atleast", 0),
+        description=description,
+        alternatives=tuple(counts.get(kind, kind) for kind in read.get("alternatives", ())),
+        masses=read.get("masses", ()),
+        independent=read.get("dependence") != "unknown",
+    )
+
+
+def _read_alternative(given: object, scope: Scope) -> str | int:
+    word = str(given).lower() if isinstance(given, str | Integral) else ""
+    if word not in ("and", "or") and not (word.isdecimal() and len(word) < 9 and int(word)):
+        raise InputError(f"expected 'and', 'or' or the k of k-of-n, not {describe(given)}")
+    return int(word) if word.isdecimal() else word
+
+
+def _read_input(given: object, scope: Scope) -> str | Gate:
+    return (
+        read_gate(given, scope) if isinstance(given, Mapping | Gate) else readers.read_name(given)
+    )
+
+
+def _read_negated(given: object, scope: Scope) -> str | Gate:
+    listed = isinstance(given, list | tuple) and len(given) == 1
+    return _read_input(given[0] if listed else given, scope)  # type: ignore[index]
+
+
+def _read_transfer(given: object, scope: Scope) -> tuple[Model, str]:
+    """`tree` or `tree.gate` in a file; a tree, or a pair of a tree and a gate, in a script."""
+    tree, name = given if isinstance(given, tuple) and len(given) == 2 else (given, "")
+    if not isinstance(tree, Model):
+        text = readers.read_name(tree)
+        defined = scope["fault_trees"].given if "fault_trees" in scope else {}
+        owner = text
+        while owner not in defined and "." in owner:
+            owner = owner.rpartition(".")[0]
+        tree, name = look_up(scope, "fault_trees", owner), text[len(owner) + 1 :]
+    if tree.kind != "fault_tree":
+        raise InputError("this has to be a fault tree")
+    if name and tree.part(name) is None:
+        raise InputError(f"the tree '{tree.name}' has no gate or event '{name}'")
+    return tree, name or vars(tree)["top"]
+
+
+GATE = Reader(read_gate, {"$ref": "#/$defs/gate"})
+LINK = Reader(_read_transfer, readers.NAME.schema)
+_INPUT = Reader(_read_input, {"anyOf": [readers.NAME.schema, GATE.schema]})
+_INPUTS = readers.list_of(_INPUT)
+_KEYS: dict[str, Reader[Any]] = {
+    "and": _INPUTS,
+    "or": _INPUTS,
+    "xor": _INPUTS,
+    "not": Reader(_read_negated, _INPUT.schema),
+    "atleast": readers.COUNT,
+    "of": _INPUTS,
+    "alternatives": readers.list_of(Reader(_read_alternative, readers.NAME.schema)),
+    "masses": readers.list_of(
+        Reader(lambda given, _: read_number(given, Dimension.FRACTION).number, NUMBER_SCHEMA)
+    ),
+    "dependence": readers.one_of("none", "unknown"),
+    "transfer": LINK,
+    "description": readers.TEXT,
+}
+
+
+def gate_schema() -> Schema:
+    """The schema of a gate."""
+    schema = object_schema({name: reader.schema for name, reader in _KEYS.items()}, [])
+    schema["oneOf"] = [{"required": [name]} for name in CONNECTIVES]
+    return schema | {"dependentRequired": {name: ["of"] for name in _WITH_OF}}

@@ -1,0 +1,67 @@
+"""One name is one thing: what a study's models refer to, however deep, by name."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from uncertain_sdf.errors import Problems
+from uncertain_sdf.modelling.model import Model, Named
+from uncertain_sdf.modelling.parameter import Calculation, Parameter
+from uncertain_sdf.modelling.spec import Spec
+
+
+def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter]:
+    """The models, and each record and parameter that they hold, once."""
+    waiting: list[object] = list(models)
+    seen = set()
+    while waiting:
+        item = waiting.pop()
+        if isinstance(item, Spec | Parameter):
+            if id(item) in seen:
+                continue
+            seen.add(id(item))
+            yield item
+        waiting += (own for own in _parts(item) if not isinstance(own, str | float | int))
+
+
+def _parts(item: object) -> Iterable[object]:
+    if isinstance(item, Spec):
+        return (getattr(item, name) for name in item.given if name in item.keys)
+    if isinstance(item, Parameter):
+        return (item.value,)
+    if isinstance(item, Calculation):
+        return item.arguments
+    if isinstance(item, Mapping):
+        return item.values()
+    return item if isinstance(item, tuple | list) else ()
+
+
+def parameter_names(models: Iterable[Model]) -> set[str]:
+    """Of all named parameters."""
+    return {own.name for own in _within(models) if isinstance(own, Parameter) and own.name}
+
+
+def check_names(models: Iterable[Model], problems: Problems) -> None:
+    """Note where a model holds two things of one kind and name that state different things."""
+    for model in models:
+        known: dict[object, Named] = {}
+        for item in _within([model]):
+            if isinstance(item, Named):
+                other = known.setdefault((item.section, item.name), item)
+                if not _is_same(item, other):
+                    kind = item.section.replace("_", " ")
+                    cause = f"two different {kind} are both named '{item.name}'"
+                    problems.add(cause, *model.place.path)
+
+
+def _is_same(a: object, b: object) -> bool:
+    if a is b or type(a) is not type(b):
+        return a is b or a == b
+    if isinstance(a, Spec) and isinstance(b, Spec):
+        names = getattr(a, "name", ""), getattr(b, "name", "")
+        return len({*names}) == 1 and all(_is_same(getattr(a, n), getattr(b, n)) for n in a.keys)
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return a.keys() == b.keys() and all(_is_same(a[name], b[name]) for name in a)
+    if isinstance(a, tuple | list) and isinstance(b, tuple | list):
+        return len(a) == len(b) and all(map(_is_same, a, b))
+    return a == b or repr(a) == repr(b)

@@ -1,0 +1,159 @@
+"""All that goes into a report, in a form that the page and the workbook share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import PurePath
+from typing import NamedTuple
+
+from uncertain_sdf import __version__
+from uncertain_sdf.analysis.record import WorkshopRecord
+from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.errors import Problem
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.model import Model, Named
+from uncertain_sdf.modelling.spec import Spec
+from uncertain_sdf.propagation.propagate import DEFAULT_SEED
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.report import wording
+from uncertain_sdf.report.sections import section_of
+from uncertain_sdf.systems.network.node import Vertices
+from uncertain_sdf.systems.sif.vote import Vote
+from uncertain_sdf.uncertainty.units import Dimension
+
+UNITS = {Dimension.RATE: "per hour", Dimension.DURATION: "hours", None: "", Dimension.FRACTION: ""}
+_SEVERITY = {"not_met": 0, "undecided": 1, "met": 2, None: 3}
+
+ASSUMPTIONS = [
+    "Parameters are independent, except that all fuzzy ones share one level, and that under a "
+    "mixture the same expert is right on all the questions of a panel. A named parameter or "
+    "a library device's value is one unknown wherever it is used.",
+    "A target is met when the belief in all its limits together reaches the confidence, and "
+    "not met when even its "
+    "plausibility does not. A value on a limit is in the worse band. Sampling error counts against "
+    "both claims. A model with a doubt is never met.",
+    "An exact range is reached by some admissible inputs. An enclosure is certain to hold the true "
+    "range, and may be wider. Both are rounded outward, and include a proved bound on the error "
+    "of averaging over time.",
+    "Fussell-Vesely is the probability that the event has occurred, given the top. Criticality is "
+    "the share of the top's probability that would go if the event could not occur.",
+    "The tool is not certified.",
+]
+
+
+class Stated(NamedTuple):
+    """One input, as typed and as understood."""
+
+    name: str
+    typed: str
+    ends: tuple[float, float] | None = None
+    unit: str = ""
+    source: str = ""
+
+
+@dataclass(frozen=True)
+class Dossier:
+    """Results, with their models and what is needed to repeat them."""
+
+    title: str
+    models: Mapping[str, Model]
+    results: Results
+    files: Sequence[tuple[str, str]]
+    """Each input file's name and SHA-256."""
+    options: Mapping[str, object]
+    workshops: Sequence[WorkshopRecord] = ()
+
+    @property
+    def worst_first(self) -> list[str]:
+        """The names: by decision, then by how little margin there is. Those with no target end."""
+
+        def severity(name: str) -> tuple[float, float]:
+            result = self.results[name]
+            return _SEVERITY[result.decision], result.verdict.margin if result.verdict else 0
+
+        return sorted(self.results, key=severity)
+
+    @property
+    def warnings(self) -> list[str]:
+        """Each once."""
+        return _each_once(own for result in self.results.values() for own in result.warnings)
+
+    @property
+    def doubts(self) -> list[str]:
+        """Each once."""
+        return _each_once(own for result in self.results.values() for own in result.doubts)
+
+    @property
+    def assumptions(self) -> list[str]:
+        """Those of each kind of model in the report, and the general ones."""
+        kinds = dict.fromkeys(result.kind for result in self.results.values())
+        return [*(own for kind in kinds for own in section_of(kind).ASSUMPTIONS), *ASSUMPTIONS]
+
+    @property
+    def provenance(self) -> list[tuple[str, str]]:
+        """The version, the files and the options."""
+        options = {"seed": DEFAULT_SEED, **self.options}
+        rows = [("Version", f"uncertain-sdf {__version__}")]
+        rows += [(f"SHA-256 of {PurePath(name).name}", digest) for name, digest in self.files]
+        rows += [(f"--{name.replace('_', '-')}", str(value)) for name, value in options.items()]
+        if "time_limit" in options:
+            rows.append(("Note", "With a time limit, a repeated run may give other enclosures."))
+        return rows
+
+    def inputs(self, name: str) -> list[Stated]:
+        """A model's values, and then its other keys."""
+        values = [
+            Stated(
+                short(own, name),
+                used.written,
+                used.value.support,
+                UNITS[used.role.dimension],
+                used.source,
+            )
+            for own, used in self.results[name].inputs.items()
+        ]
+        return [*values, *dict.fromkeys(_decisions(self.models[name], ""))]
+
+
+def _each_once(problems: Iterable[Problem]) -> list[str]:
+    return list(dict.fromkeys(str(own.without_folder()) for own in problems))
+
+
+def short(name: str, model: str) -> str:
+    """A path without the model's own name."""
+    return name.removeprefix(f"{model}.")
+
+
+def basis(quantity: Quantity) -> str:
+    """Whether a figure is exact, an enclosure or sampled, with its error."""
+    if quantity.sampling is not None:
+        error = max(quantity.sampling.quantile_errors[level] for level in (0.05, 0.95))
+        how = f"{quantity.sampling.draws:,} draws, standard error {wording.figure(error, 2)}"
+        return f"5 % to 95 %, sampled: {how}"
+    return "5 % to 95 %, enumerated" if quantity.quantiles else wording.standing(quantity)
+
+
+def _within(item: object, path: str) -> Iterator[Stated]:
+    """What has a name of its own is listed under that."""
+    return _decisions(item, f"{item.name}." if isinstance(item, Named) else path)
+
+
+def _decisions(item: object, path: str) -> Iterator[Stated]:
+    """The keys of a spec that are not values, and those of the specs in it."""
+    if isinstance(item, Spec):
+        for key in (key for key in item.keys if key in item.given):
+            value = getattr(item, key)
+            if key in item.typed and item.typed[key] != "":
+                yield Stated(f"{path}{key}", item.typed[key])
+            yield from _within(value, path if isinstance(value, Mapping) else f"{path}{key}.")
+    elif isinstance(item, Mapping):
+        for key, entry in item.items():
+            yield from _decisions(entry, f"{path}{key}.")
+    elif type(item) is tuple and all(isinstance(own, str | float | Vote) for own in item):
+        yield Stated(path.removesuffix("."), ", ".join(map(str, item)))
+    elif type(item) is tuple:
+        for position, entry in enumerate(item, 1):
+            yield from _within(entry, f"{path}{position}.")
+    elif isinstance(item, Gate | Vertices):
+        yield Stated(path.removesuffix("."), str(item))

@@ -1,0 +1,1 @@
+"""Pictures of models and charts, as SVG."""

@@ -1,0 +1,1 @@
+"""Where results go: the page, the workbook and the terminal."""

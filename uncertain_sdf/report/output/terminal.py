@@ -1,0 +1,202 @@
+"""Results as lines of plain text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections import Counter
+from collections.abc import Callable, Mapping
+
+from uncertain_sdf.analysis.results import Result, Results
+from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
+from uncertain_sdf.propagation.curve import Curve
+from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.report import explanations, sections, wording
+from uncertain_sdf.report.blocks import Listing
+from uncertain_sdf.report.columns import Row, headed, table
+from uncertain_sdf.report.output import scale
+from uncertain_sdf.report.wording import figure, percent, percent_span, span
+from uncertain_sdf.uncertainty.value import Range
+
+
+def headline(name: str, result: Result) -> str:
+    """A model's answer on one line."""
+    return f"{name}: {sections.headline(result)}"
+
+
+def details(result: Result, *, in_full: bool = False) -> str:
+    """What follows the headline: the main measure on its scale, and then all else."""
+    main = sections.leading_measure(result)
+    others = [_brief(title(n, result), q) for n, q in result.measures.items() if main and n != main]
+    shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
+    blocks = [
+        *(_leading(main, result) if main else ()),
+        _limits(result.verdict) if result.verdict else [],
+        explanations.advice(result, in_full=in_full),
+        headed(("Other measures", "range", "nominal", ""), others),
+        *map(_listing, sections.listings(result)),
+        headed(("Subsystem", "share", "nominal", ""), shares),
+        _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
+        ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
+        explanations.evidence(result),
+        *explanations.blocks(result),
+    ]
+    return textwrap.indent("\n\n".join("\n".join(block) for block in blocks if block), "  ")
+
+
+def _leading(main: str, result: Result) -> list[list[str]]:
+    quantity = result.measures[main]
+    bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
+    return [
+        scale.draw(quantity.central_range, quantity.nominal, bands),
+        [title(main, result), *table(_rows(quantity, result.verdict))],
+    ]
+
+
+def _listing(listing: Listing) -> list[str]:
+    shown = listing.as_table(explanations.MOST_ROWS, "with --json")
+    note = textwrap.wrap(
+        shown.note, explanations.WIDTH, initial_indent="  ", subsequent_indent="  "
+    )
+    return [shown.title, *table([tuple(row) for row in (shown.heading, *shown.rows)]), *note]
+
+
+def overview(results: Results) -> str:
+    """One line for each of many functions."""
+    rows: list[Row] = [
+        ("SIF", "Target", "Required", "Decision", "Reaches", "Measure", "Range", "Binding")
+    ]
+    for name, result in results.items():
+        main, verdict = result.main_measure, result.verdict
+        assert main is not None
+        quantity = result.measures[main]
+        figures = (
+            wording.MEASURES.get(main, main),
+            span(quantity.central_range) + " *" * bool(quantity.quantiles),
+        )
+        decision = wording.DECISIONS[result.decision] if result.decision else ""
+        if verdict is None:
+            rows.append((name, "a limit" if decision else "none", "", decision, "", *figures, ""))
+        else:
+            reached = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
+            asked = wording.sil(verdict.target), required_figure(verdict)
+            rows.append((name, *asked, decision, reached, *figures, _binding(result, verdict)))
+    notes = ["* From the 5 % to the 95 % quantile."] * any(row[6].endswith("*") for row in rows)
+    if not any(row[2] for row in rows[1:]):
+        rows = [row[:2] + row[3:] for row in rows]
+    advice = "Use --model NAME for the details of one."
+    return "\n".join([tally(results), "", *table(rows, ""), "", *notes, advice])
+
+
+def required_figure(verdict: Verdict) -> str:
+    """The tightest figure to reach in brief, as `RRF 800`; nothing if there is none."""
+    limit = wording.tightest_figure(verdict)
+    if limit is None or limit.required is None:
+        return ""
+    return f"{wording.FIGURES[limit.kind].replace('risk reduction', 'RRF')} {span(limit.required)}"
+
+
+def _binding(result: Result, verdict: Verdict) -> str:
+    """What keeps it from being met, or from a higher SIL, unless that is the band."""
+    limit = verdict.binding
+    is_named = limit.kind in wording.CAPS or (limit.required and limit.decision != "met")
+    found = [wording.limit_name(limit)] if is_named else []
+    found += [own.subject for own in result.requirements or () if own.margin <= 1]
+    return ", ".join(found + [wording.counted(len(result.doubts), "doubt")] * bool(result.doubts))
+
+
+def tally(results: Results) -> str:
+    """How many targets are met, not met and undecided."""
+    verdicts = [result.verdict for result in results.values() if result.verdict is not None]
+    counts = Counter(result.decision for result in results.values())
+    text = ", ".join(f"{counts[key]} {words}" for key, words in wording.DECISIONS.items()) + "."
+    if unassessed := sum(verdict.architecture_assessed is False for verdict in verdicts):
+        text += f" Architecture was not assessed for {unassessed}: no route is given."
+    return text
+
+
+def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span) -> Row:
+    how = "" if quantity.is_exact else "an enclosure"
+    if quantity.quantiles is not None:
+        how = "5 % to 95 %" + ", sampled" * bool(quantity.sampling)
+    return label, shown(quantity.central_range), shown((quantity.nominal,) * 2), how
+
+
+def limit_rows(verdict: Verdict) -> list[Row]:
+    """Each limit's kind, the SIL that it allows or its decision, whether it binds, and why."""
+    rows: list[Row] = []
+    for limit in verdict.limits:
+        value = f" {percent_span(limit.value.central_range)}" if limit.value else ""
+        allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
+        reason = limit.subject + value
+        if limit.required:
+            allowed, reason = wording.DECISIONS[limit.decision], wording.required(limit)
+            reason += ", from the LOPA" * (limit.kind == "target_from")
+        binds = "binds" * (limit is verdict.binding)
+        rows.append((wording.limit_name(limit), allowed, binds, reason))
+    return rows
+
+
+def _limits(verdict: Verdict) -> list[str]:
+    rows = limit_rows(verdict) if len(verdict.limits) > 1 else []
+    unassessed = verdict.architecture_assessed is False
+    return headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
+
+
+def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
+    levels = [sil for sil in range(4, -1, -1) if any(shares[sil] for shares in cases.values())]
+    rows = [
+        (f"{case} inputs", *(percent(own[sil]) for sil in levels)) for case, own in cases.items()
+    ]
+    return headed(("Time spent in", *map(wording.sil, levels)), rows)
+
+
+def title(measure: str, result: Result) -> str:
+    """A measure's name, with the time that it refers to."""
+    title = wording.MEASURES.get(measure, measure)
+    if measure in ("probability", "reliability", "unreliability"):
+        timed = bool(result.measures.keys() & {"pfd_avg", "mttf"})
+        return f"{title} at {wording.duration(result.mission_time)}" if timed else title
+    return (
+        f"{title} over {wording.duration(result.mission_time)}" if measure in SIL_LIMITS else title
+    )
+
+
+def _rows(quantity: Quantity, verdict: Verdict | None) -> list[Row]:
+    rows: list[Row] = []
+    if quantity.quantiles is not None and quantity.mean is not None:
+        sampling = quantity.sampling
+        how = f"sampled: {sampling.draws:,} draws, seed {sampling.seed}" if sampling else ""
+        error = f"standard error {figure(sampling.standard_error, 2)}" if sampling else ""
+        rows += [
+            ("5 % to 95 %", span(quantity.central_range), how),
+            ("median", span(quantity.quantiles[0.5]), ""),
+            ("mean", span(quantity.mean), error),
+        ]
+    rows.append(("bounds", span(quantity.bounds), wording.standing(quantity)))
+    if quantity.alpha_cuts is not None:
+        rows += [
+            (f"cut at {level:g}", span(quantity.alpha_cuts[level]), "") for level in (0.5, 1.0)
+        ]
+    rows.append(("nominal", figure(quantity.nominal), "o on the scale" if verdict else ""))
+    if verdict is not None and wording.is_graded(quantity):
+        belief, plausibility = map(percent, verdict.target_met)
+        error = (
+            f"sampled, within {percent(verdict.sampling_error)}" if verdict.sampling_error else ""
+        )
+        if belief == plausibility:
+            rows.append(("target met", belief, error))
+        else:
+            rows.append(
+                ("target met", f"{belief} to {plausibility}", error or "belief, plausibility")
+            )
+    return rows
+
+
+def _curve_rows(curve: Curve) -> list[Row]:
+    rows: list[Row] = [
+        ("hours", "nominal", "bounds" if curve.band is None else "5 % to 95 %, sampled")
+    ]
+    ends = curve.bounds if curve.band is None else curve.band
+    for time, nominal, (low, high) in zip(curve.times, curve.nominal, ends.T, strict=True):
+        rows.append((f"{time:g}", figure(nominal), span((low, high))))
+    return rows

@@ -1,0 +1,21 @@
+"""A report's file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from uncertain_sdf.formats.files import replacing
+from uncertain_sdf.report.contents import Dossier
+
+
+def write_report(dossier: Dossier, path: Path) -> None:
+    """A workbook or a page, by the ending. An old file is replaced once the new one is complete."""
+    with replacing(path) as temporary:
+        if path.suffix.lower() == ".xlsx":
+            from uncertain_sdf.report.output.workbook import write_workbook
+
+            write_workbook(dossier, temporary)
+        else:
+            from uncertain_sdf.report.output.page import render
+
+            temporary.write_bytes(render(dossier).encode(errors="replace"))
