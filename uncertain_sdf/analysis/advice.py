@@ -8,7 +8,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
-from uncertain_sdf.analysis.changes import Change, Lever, Variant, design_lever, parameter_levers
+from uncertain_sdf.analysis.changes import (
+    Change,
+    Remedy,
+    Variant,
+    remedies_by_value,
+    remedy_by_design,
+)
 from uncertain_sdf.analysis.verdict import Limit, Requirement, Verdict, worst
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import InputError
@@ -44,7 +50,7 @@ class Standing(NamedTuple):
         return [own for own in self.verdict.limits if own.margin is None]
 
 
-Judge = Callable[[Variant, bool], Standing]
+Trial = Callable[[Variant, bool], Standing]
 """How a variant stands: with the analysis's own settings, or else roughly and quickly."""
 
 
@@ -57,25 +63,29 @@ class Advice:
 
 
 def advise(
-    model: Model, inputs: Mapping[str, Input], confidence: float, judge: Judge, budget: Budget
+    model: Model, inputs: Mapping[str, Input], confidence: float, trial: Trial, budget: Budget
 ) -> Advice:
     """Changes that evidence could bring come first, then those of design, then better equipment."""
-    levers = [
-        lever for name, used in inputs.items() for lever in parameter_levers(name, used, confidence)
+    remedies = [
+        remedy
+        for name, used in inputs.items()
+        for remedy in remedies_by_value(name, used, confidence)
     ]
-    trials = _Trials(model, judge)
-    levers = trials.promising(levers) + [design_lever(own) for own in model.redesigns()]
+    trials = _Trials(model, trial)
+    remedies = trials.promising(remedies) + [remedy_by_design(own) for own in model.redesigns()]
     alone = []
-    for index, lever in enumerate(levers):
+    for index, remedy in enumerate(remedies):
         if budget.is_late:
             break
-        progress.info(f"looking for what would decide {model.name} ({index + 1} of {len(levers)})")
-        if found := trials.mildest([lever]):
+        progress.info(
+            f"looking for what would decide {model.name} ({index + 1} of {len(remedies)})"
+        )
+        if found := trials.mildest([remedy]):
             alone.append(found)
     if alone or budget.is_late:
         alone.sort(key=lambda found: (_effort(found[1][0], inputs), found[0]))
         return Advice(tuple(changes[0] for _, changes in alone), ())
-    found = trials.mildest(trials.sufficient(levers))
+    found = trials.mildest(trials.sufficient(remedies))
     return Advice((), found[1] if found else ())
 
 
@@ -87,92 +97,96 @@ def _effort(change: Change, inputs: Mapping[str, Input]) -> int:
 
 
 class _Trials:
-    def __init__(self, model: Model, judge: Judge) -> None:
+    def __init__(self, model: Model, trial: Trial) -> None:
         @cache
-        def standing(made: tuple[tuple[Lever, Change], ...], thorough: bool) -> Standing | None:
+        def standing(made: tuple[tuple[Remedy, Change], ...], thorough: bool) -> Standing | None:
             variant = Variant(model, {})
             try:
-                for lever, change in made:
-                    variant = lever.apply(variant, change)
-                return judge(variant, thorough)
+                for remedy, change in made:
+                    variant = remedy.apply(variant, change)
+                return trial(variant, thorough)
             except InputError:  # such as a vote that the method does not cover
                 return None
 
         self._standing = standing
 
     def standing(
-        self, levers: Sequence[Lever], strength: float, *, thorough: bool = False
+        self, remedies: Sequence[Remedy], strength: float, *, thorough: bool = False
     ) -> Standing | None:
-        """With all of `levers` pulled equally far."""
-        return self._standing(tuple((lever, lever.change(strength)) for lever in levers), thorough)
+        """With all of `remedies` taken equally far."""
+        return self._standing(
+            tuple((remedy, remedy.change(strength)) for remedy in remedies), thorough
+        )
 
-    def is_met(self, levers: Sequence[Lever], strength: float, *, thorough: bool = False) -> bool:
-        found = self.standing(levers, strength, thorough=thorough)
+    def is_met(
+        self, remedies: Sequence[Remedy], strength: float, *, thorough: bool = False
+    ) -> bool:
+        found = self.standing(remedies, strength, thorough=thorough)
         return found is not None and found.decision == "met"
 
-    def promising(self, levers: Sequence[Lever]) -> list[Lever]:
+    def promising(self, remedies: Sequence[Remedy]) -> list[Remedy]:
         """Without the floor under a parameter whose cap helps, unless a limit is also at stake."""
         present = self.standing([], 0)
         if present is None or present.caps or present.requirements:
-            return list(levers)
+            return list(remedies)
         helped, kept = set(), []
-        for lever in levers:
-            if (subject := lever.change(1).subject) not in helped:
-                kept.append(lever)
-                if (changed := self.standing([lever], 1)) and changed.margins > present.margins:
+        for remedy in remedies:
+            if (subject := remedy.change(1).subject) not in helped:
+                kept.append(remedy)
+                if (changed := self.standing([remedy], 1)) and changed.margins > present.margins:
                     helped.add(subject)
         return kept
 
-    def mildest(self, levers: Sequence[Lever]) -> tuple[float, tuple[Change, ...]] | None:
-        """The least strength at which `levers` meet the target, and their changes at it."""
-        if not levers or not self.is_met(levers, 1):
+    def mildest(self, remedies: Sequence[Remedy]) -> tuple[float, tuple[Change, ...]] | None:
+        """The least strength at which `remedies` meet the target, and their changes at it."""
+        if not remedies or not self.is_met(remedies, 1):
             return None
-        strong = self._threshold(levers)
+        strong = self._threshold(remedies)
         for extra in (0, 0.003, 0.02, 0.1, 1):
             strength = min(strong + extra, 1)
-            if self.is_met(levers, strength, thorough=True):
-                return strength, tuple(lever.change(strength) for lever in levers)
+            if self.is_met(remedies, strength, thorough=True):
+                return strength, tuple(remedy.change(strength) for remedy in remedies)
         return None
 
-    def _threshold(self, levers: Sequence[Lever]) -> float:
+    def _threshold(self, remedies: Sequence[Remedy]) -> float:
         """The Illinois method on the margin, or bisection where that does not tell the verdict."""
-        ends, gaps = [0.0, 1.0], [self._gap([], 0), self._gap(levers, 1)]
+        ends, gaps = [0.0, 1.0], [self._gap([], 0), self._gap(remedies, 1)]
         moved = None
         while (width := ends[1] - ends[0]) > RESOLUTION:
             share = gaps[0] / (gaps[0] - gaps[1]) if gaps[0] < 0 < gaps[1] else 0.5
             least = max(width / 32, RESOLUTION / 2)
             strength = ends[0] + min(max(share * width, least), width - least)
-            side = int(self.is_met(levers, strength))
-            ends[side], gaps[side] = strength, self._gap(levers, strength)
+            side = int(self.is_met(remedies, strength))
+            ends[side], gaps[side] = strength, self._gap(remedies, strength)
             if side == moved:
                 gaps[1 - side] /= 2
             moved = side
         return ends[1]
 
-    def _gap(self, levers: Sequence[Lever], strength: float) -> float:
-        found = self.standing(levers, strength)
+    def _gap(self, remedies: Sequence[Remedy], strength: float) -> float:
+        found = self.standing(remedies, strength)
         margin = min(found.margins) if found else 0
         return math.log(margin) if 0 < margin < math.inf else 0
 
-    def sufficient(self, levers: Sequence[Lever]) -> list[Lever]:
-        """A few levers that meet the target together, picked greedily; or none."""
+    def sufficient(self, remedies: Sequence[Remedy]) -> list[Remedy]:
+        """A few remedies that meet the target together, picked greedily; or none."""
 
-        def shortfall(chosen: Sequence[Lever]) -> tuple[float, ...]:
+        def shortfall(chosen: Sequence[Remedy]) -> tuple[float, ...]:
             if (found := self.standing(chosen, 1)) is None:
                 return (math.inf,)
             levels = sum(max(found.verdict.target - own.sil_guaranteed, 0) for own in found.caps)
             missed = sum(-math.log(min(max(own, 1e-300), 1)) for own in found.margins)
             return levels, missed, -min(*found.margins, 1e3)
 
-        ranked = sorted(levers, key=lambda lever: shortfall([lever]))
-        candidates = [lever for lever in ranked if shortfall([lever]) < shortfall([])][
+        ranked = sorted(remedies, key=lambda remedy: shortfall([remedy]))
+        candidates = [remedy for remedy in ranked if shortfall([remedy]) < shortfall([])][
             :MOST_CANDIDATES
         ]
-        chosen: list[Lever] = []
+        chosen: list[Remedy] = []
         while candidates and len(chosen) < MOST_TOGETHER and not self.is_met(chosen, 1):
-            chosen.append(min(candidates, key=lambda lever: shortfall([*chosen, lever])))
+            chosen.append(min(candidates, key=lambda remedy: shortfall([*chosen, remedy])))
             candidates.remove(chosen[-1])
-        for lever in reversed(chosen):
-            others = [other for other in chosen if other is not lever]
+        for remedy in reversed(chosen):
+            others = [other for other in chosen if other is not remedy]
             chosen = others if self.is_met(others, 1) else chosen
-        return sorted(chosen, key=levers.index)
+        return sorted(chosen, key=remedies.index)

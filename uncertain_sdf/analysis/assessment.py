@@ -181,7 +181,7 @@ class _Assessment:
             with suppress(InputError, TooLargeError):  # then that is not what was meant
                 if (
                     doubt not in noted
-                    and self._judge(Variant(model, {})).decision != result.decision
+                    and self._standing(Variant(model, {})).decision != result.decision
                 ):
                     noted[doubt] = None
         verdict = result.verdict
@@ -230,7 +230,7 @@ class _Assessment:
                     self.model,
                     self.inputs.used,
                     result.verdict.confidence,
-                    self._judge,
+                    self._standing,
                     self.settings.budget,
                 )
         return found
@@ -281,7 +281,7 @@ class _Assessment:
     def _parameters(self) -> set[str]:
         return {name for name, own in self.inputs.used.items() if own.parameter.name}
 
-    def _judge(self, variant: Variant, thorough: bool = True) -> Standing:
+    def _standing(self, variant: Variant, thorough: bool = True) -> Standing:
         """How a changed model stands against all its limits."""
         adjustments = self.options.adjustments()
         bare = Options.for_verdict(

@@ -51,7 +51,7 @@ class Variant(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Lever:
+class Remedy:
     """`change` takes a strength from 0 to 1, and `apply` makes that change."""
 
     change: Callable[[float], Change]
@@ -97,7 +97,7 @@ def _held(value: Value, low: float, high: float) -> Value:
     return held
 
 
-def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Lever]:
+def remedies_by_value(name: str, used: Input, confidence: float) -> Iterator[Remedy]:
     """A cap on the parameter and, where more may be better, a floor under it."""
     value, role = used.value, used.role
     if isinstance(value, Affine) or role in (TOLERABLE, SHAPE) or role.dimension is None:
@@ -105,7 +105,7 @@ def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Leve
     low, high = value.practical_range
     low, high = max(low, 0), min(high, role.most)
 
-    def lever(kind: Literal["at_most", "at_least"], level: Callable[[float], float]) -> Lever:
+    def remedy(kind: Literal["at_most", "at_least"], level: Callable[[float], float]) -> Remedy:
         def change(strength: float) -> Change:
             limit = level(strength)
             shows = role in (RATE, FREQUENCY) and kind == "at_most" and confidence < 1
@@ -120,19 +120,19 @@ def parameter_levers(name: str, used: Input, confidence: float) -> Iterator[Leve
                 values={**variant.values, name: Parameter("", _held(value, *limits))}
             )
 
-        return Lever(change, apply)
+        return Remedy(change, apply)
 
     if high > 0 and role is not SCALE:
-        yield lever("at_most", lambda strength: _rounded(high / MOST_FACTOR**strength))
+        yield remedy("at_most", lambda strength: _rounded(high / MOST_FACTOR**strength))
     if role.most == 1 and low < 1:
-        yield lever("at_least", lambda strength: round(low + strength * (1 - low), 3))
+        yield remedy("at_least", lambda strength: round(low + strength * (1 - low), 3))
     elif role.most > 1 and high > 0:
-        yield lever(
+        yield remedy(
             "at_least", lambda strength: _rounded((low or high / 10) * MOST_FACTOR**strength)
         )
 
 
-def design_lever(redesign: Redesign) -> Lever:
+def remedy_by_design(redesign: Redesign) -> Remedy:
     """A test interval goes down to a month, or to a tenth if that is shorter."""
 
     def change(strength: float) -> Change:
@@ -145,7 +145,7 @@ def design_lever(redesign: Redesign) -> Lever:
     def apply(variant: Variant, made: Change) -> Variant:
         return variant._replace(model=redesign.apply(variant.model, made.value or 0))
 
-    return Lever(change, apply)
+    return Remedy(change, apply)
 
 
 def _rounded(number: float) -> float:

@@ -21,7 +21,7 @@ _ENDS = 4
 """The pairs of terminals come first, numbered 2a + b."""
 
 
-class Pivot:
+class PairedDiagram:
     """A variable with a proved direction, which is *decisive* where it alone sets the output."""
 
     def __init__(self, pairs: Indices, root: int, bad_output: bool) -> None:
@@ -29,7 +29,9 @@ class Pivot:
         self.size = len(pairs)
 
     @classmethod
-    def of(cls, diagram: Diagram, variable: int, bad_output: bool, most_pairs: int) -> Pivot | None:
+    def of(
+        cls, diagram: Diagram, variable: int, bad_output: bool, most_pairs: int
+    ) -> PairedDiagram | None:
         """None if it would take more than `most_pairs`."""
         bad_state = bad_output == (diagram.directions[variable] > 0)
         levels = np.array(diagram.levels, np.int32)
@@ -71,14 +73,14 @@ def _pair_up(
     low: Indices,
     levels: Indices,
     root: int,
-    pivot: int,
+    forced: int,
     bad_state: bool,
     found: Indices,
     table: Indices,
 ) -> tuple[int, int]:
     """Rows of `found` get two nodes, a variable and two pairs. The count is -1 on overflow."""
     bad, good = (high, low) if bad_state else (low, high)
-    first, count = _number(root, root, variable, bad, good, pivot, found, table, _ENDS)
+    first, count = _number(root, root, variable, bad, good, forced, found, table, _ENDS)
     pair = _ENDS
     while pair < count:
         if count + 2 > len(found):
@@ -91,7 +93,7 @@ def _pair_up(
             next_a = branch[a - TERMINALS] if level_a <= level_b else a
             next_b = branch[b - TERMINALS] if level_b <= level_a else b
             found[pair, column], count = _number(
-                next_a, next_b, variable, bad, good, pivot, found, table, count
+                next_a, next_b, variable, bad, good, forced, found, table, count
             )
         pair += 1
     return count, first
@@ -104,15 +106,15 @@ def _number(
     variable: Indices,
     bad: Indices,
     good: Indices,
-    pivot: int,
+    forced: int,
     found: Indices,
     table: Indices,
     count: int,
 ) -> tuple[int, int]:
-    """The number of a pair, once each side has taken its state of the pivot; and the new count."""
-    if a >= TERMINALS and variable[a - TERMINALS] == pivot:
+    """The number of a pair, once each side has taken its state of the variable; and the new count."""
+    if a >= TERMINALS and variable[a - TERMINALS] == forced:
         a = bad[a - TERMINALS]
-    if b >= TERMINALS and variable[b - TERMINALS] == pivot:
+    if b >= TERMINALS and variable[b - TERMINALS] == forced:
         b = good[b - TERMINALS]
     if a < TERMINALS and b < TERMINALS:
         return 2 * a + b, count

@@ -293,12 +293,12 @@ def observed(
 ) -> None:
     """Compare what each method makes of the same field data."""
     from uncertain_sdf.evidence.field_data import Count
-    from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+    from uncertain_sdf.formats.study.linked_files import LinkedFiles
     from uncertain_sdf.report.output import evidence
 
     if (log is None) == (failures is None) or (log and (time, demands) != (None, None)):
         raise InputError("give either a log, or --failures with --time or --demands")
-    files = NeighbouringFiles(Path())
+    files = LinkedFiles(Path())
     count = Count.read(failures, time, demands) if log is None else files.log(str(log)).total()
     console.list_problems("warning", (own for source in files.sources for own in source.warnings))
     console.say(evidence.methods(count))
@@ -311,10 +311,10 @@ def experts(
     ],
 ) -> None:
     """Score experts on their seed questions, by Cooke's classical model."""
-    from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+    from uncertain_sdf.formats.study.linked_files import LinkedFiles
     from uncertain_sdf.report.output import evidence
 
-    files = NeighbouringFiles(Path())
+    files = LinkedFiles(Path())
     panel = files.panel(str(file))
     console.list_problems("warning", (own for source in files.sources for own in source.warnings))
     console.say(evidence.scores(panel))

@@ -8,7 +8,7 @@ from typing import Any
 from uncertain_sdf.cli import console, running
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.report.contents import Dossier
+from uncertain_sdf.report.contents import Report
 from uncertain_sdf.report.output.writing import write_report
 
 CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
@@ -48,6 +48,6 @@ def report(
             | ({"columns": columns.name} if columns else {})
         )
         workshops = [own for study, _ in selection for own in study.workshops]
-        write_report(Dossier(title, models, results, digests, stated, workshops), output)
+        write_report(Report(title, models, results, digests, stated, workshops), output)
     running.warn(results)
     console.say(f"Wrote {output}", error=True)

@@ -55,7 +55,7 @@ def full_links(options: Sequence[Option]) -> int:
 
 
 @dataclass(frozen=True)
-class Judge:
+class Verifier:
     """Analyses designs under one set of adjustments."""
 
     design: Design

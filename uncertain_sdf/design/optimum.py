@@ -6,12 +6,12 @@ import math
 from dataclasses import dataclass, replace
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.design.candidate import Candidate, Judge
+from uncertain_sdf.design.candidate import Candidate, Verifier
 from uncertain_sdf.design.options import Screen, options_of
 from uncertain_sdf.design.problem import Design
 from uncertain_sdf.design.search import Search
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.uncertainty.value import Interval, Value
 
@@ -60,14 +60,14 @@ class DesignFormulation:
         """There is no measure, only findings."""
         return Solution({}, findings=self._findings)
 
-    def _findings(self, examiner: Examiner) -> Optimum:
-        budget, options = examiner.settings.budget, list(self.options.values())
-        settings = replace(examiner.settings, budget=Budget(memory=budget.memory))
-        judge = Judge(self.design, self.inputs.adjustments, settings, examiner.confidence)
+    def _findings(self, propagator: Propagator) -> Optimum:
+        budget, options = propagator.settings.budget, list(self.options.values())
+        settings = replace(propagator.settings, budget=Budget(memory=budget.memory))
+        verifier = Verifier(self.design, self.inputs.adjustments, settings, propagator.confidence)
         screen = Screen(self.design, self.options, settings)
         any_design = [own[0] for own in options]  # each has the same target, which a LOPA may set
-        limit = screen.under_uncertainty(judge(any_design).verdict.target, examiner.confidence)
-        search = Search(options, limit, judge, budget.with_share_of_time(0.8))
+        limit = screen.under_uncertainty(verifier(any_design).verdict.target, propagator.confidence)
+        search = Search(options, limit, verifier, budget.with_share_of_time(0.8))
         front, nearest = search.front(), search.nearest()
         best = search.cheapest([*front, nearest])
         chosen = search.analysed(*best) if best else None
@@ -79,7 +79,7 @@ class DesignFormulation:
         self.inputs.warnings |= dict.fromkeys((chosen or search.analysed(nearest)).doubts)
 
         nominal = {name: _at_nominal(own.value) for name, own in self.inputs.used.items()}
-        plainly = replace(judge, adjustments=replace(judge.adjustments, values=nominal))
+        plainly = replace(verifier, adjustments=replace(verifier.adjustments, values=nominal))
         limit = screen.at_nominal_values(plainly(any_design).verdict.target)
         conventional = Search(options, limit, plainly, budget).cheapest([])
         return Optimum(
@@ -89,7 +89,8 @@ class DesignFormulation:
             None if chosen else search.analysed(nearest),
             search.analysed(*conventional) if conventional else None,
             _front(
-                [*map(search.analysed, front), *[chosen] * (chosen is not None)], judge.confidence
+                [*map(search.analysed, front), *[chosen] * (chosen is not None)],
+                verifier.confidence,
             ),
             math.prod(map(len, options)),
         )

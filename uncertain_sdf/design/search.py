@@ -15,7 +15,7 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.design import enumeration
-from uncertain_sdf.design.candidate import Candidate, Judge, full_links
+from uncertain_sdf.design.candidate import Candidate, Verifier, full_links
 from uncertain_sdf.design.enumeration import Wiring
 from uncertain_sdf.design.options import Option
 from uncertain_sdf.uncertainty.value import Floats
@@ -38,9 +38,14 @@ class Search:
     """
 
     def __init__(
-        self, options: Sequence[Sequence[Option]], limit: float, judge: Judge, budget: Budget
+        self, options: Sequence[Sequence[Option]], limit: float, verifier: Verifier, budget: Budget
     ) -> None:
-        self.options, self.judge, self.budget, design = options, judge, budget, judge.design
+        self.options, self.verifier, self.budget, design = (
+            options,
+            verifier,
+            budget,
+            verifier.design,
+        )
         self.is_sampled = options[0][0].loads.shape[1] > 1
         self.is_complete, self._work = True, 0.0
         is_pfd = design.mode == "low_demand"
@@ -54,7 +59,7 @@ class Search:
         if (choice, wiring) not in self._known:
             self._work += WORK_PER_ANALYSIS * (SAMPLED_COST if self.is_sampled else 1)
             progress.info(f"analysing design {len(self._known) + 1}")
-            self._known[choice, wiring] = self.judge(choice, wiring)
+            self._known[choice, wiring] = self.verifier(choice, wiring)
         return self._known[choice, wiring]
 
     def _table(self, options: Sequence[Option], level: float) -> Floats:
@@ -67,7 +72,7 @@ class Search:
         usable = [
             [own for own in options if own.is_allowed] or list(options) for options in self.options
         ]
-        tables = [self._table(own, self.judge.confidence) for own in usable]
+        tables = [self._table(own, self.verifier.confidence) for own in usable]
         sums, picks = enumeration.fronts(tables, np.array([math.inf, trip_limit]))[0]
         return sums, [tuple(own[n] for own, n in zip(usable, row, strict=True)) for row in picks]
 
@@ -102,7 +107,7 @@ class Search:
         overlap = sum(max(own.overlap for own in options) for options in usable)
         with np.errstate(divide="ignore"):
             limits = self.limits / np.maximum(1 - self._overlap_counts * overlap, 0)
-        least_links = (len(usable) - 1) * self.judge.design.connection_cost
+        least_links = (len(usable) - 1) * self.verifier.design.connection_cost
         for cost, picks in enumeration.cheapest_first(tables, limits):
             if cost + least_links >= ceiling * (1 - 1e-12) or not self._may_go_on():
                 break
@@ -121,7 +126,7 @@ class Search:
 
     def _usable(self) -> tuple[list[list[Option]], list[Floats]]:
         """Independent parts all exceed these quantiles as often as the target may fail."""
-        risk = 1 - self.judge.confidence + SAMPLING_SLACK
+        risk = 1 - self.verifier.confidence + SAMPLING_SLACK
         level = 1 - risk ** (1 / len(self.options))
         usable = [
             [
@@ -136,11 +141,13 @@ class Search:
     def _passes_screen(self, choice: Choice) -> bool:
         left = 1 - self._overlap_counts * sum(own.overlap for own in choice)
         below = np.sum([own.loads for own in choice], axis=0) * left[:, None] < self.limits[:, None]
-        return bool((below.mean(axis=1) >= max(self.judge.confidence - SAMPLING_SLACK, 1e-9)).all())
+        return bool(
+            (below.mean(axis=1) >= max(self.verifier.confidence - SAMPLING_SLACK, 1e-9)).all()
+        )
 
     def _wired(self, choice: Choice, room: float) -> tuple[Wiring, ...] | None:
         """The fewest links that are met and cost less than `room`. No link ever does harm."""
-        design, sizes = self.judge.design, [len(own.selection.devices) for own in choice]
+        design, sizes = self.verifier.design, [len(own.selection.devices) for own in choice]
         fewest = sum(map(max, pairwise(sizes))) if design.is_network else full_links(choice)
         if fewest * design.connection_cost >= room or self.analysed(choice).decision != "met":
             return None

@@ -12,7 +12,7 @@ from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import Source, replacing
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.recognition import format_of
-from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import data_text, study_data
 
@@ -50,10 +50,10 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
 
     losses: list[Problem] = []
     if format_of(source) == "open_psa":
-        from uncertain_sdf.formats.open_psa.as_study.study import restated
+        from uncertain_sdf.formats.open_psa.as_study.study import as_study
 
         try:
-            data, losses = restated(study)
+            data, losses = as_study(study)
         except InputError as error:
             raise InputError(map(study.locate, error.problems)) from None
     elif format_of(source) == "study":
@@ -64,7 +64,7 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
         data = study_data(_with_all_doubts(study))
     try:
         _check_shape(data)
-        read_study(data, NeighbouringFiles(output.parent))
+        read_study(data, LinkedFiles(output.parent))
     except InputError as error:
         cause = "not written, since it would have these faults as a study file"
         raise InputError([Problem(cause, file=str(output)), *error.problems]) from None

@@ -31,7 +31,7 @@ class Constraint:
     measure: Measure | None = None
 
 
-class Ceiling(NamedTuple):
+class UpperLimit(NamedTuple):
     """A measure that has to stay below a limit."""
 
     subject: str
@@ -65,7 +65,7 @@ class OtherReading(NamedTuple):
     doubt: Doubt
 
 
-class Examiner(Protocol):
+class Propagator(Protocol):
     """The common propagation, under the settings of one analysis."""
 
     @property
@@ -109,8 +109,8 @@ class Solution:
     """A confidence that the standard asks a verdict to exceed."""
     effort: float = 1.0
     """The share of the usual work for each measure but the judged one."""
-    ceilings: list[Ceiling] = field(default_factory=list)
-    findings: Callable[[Examiner], object] | None = None
+    ceilings: list[UpperLimit] = field(default_factory=list)
+    findings: Callable[[Propagator], object] | None = None
     """Works out what is particular to the kind, as a dataclass."""
 
 

@@ -19,7 +19,7 @@ from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems,
 
 Item = TypeVar("Item")
 
-FILES = "neighbouring files"
+FILES = "linked files"
 """In a study file's scope: the section, and the name, of what `files_in` returns."""
 
 MOST_DEPTH = 220

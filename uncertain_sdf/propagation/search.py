@@ -78,7 +78,7 @@ def by_search(
     )
 
 
-def lower(
+def narrow_minimum(
     measure: Measure,
     low: Floats,
     high: Floats,

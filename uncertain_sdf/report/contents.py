@@ -53,7 +53,7 @@ class Stated(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Dossier:
+class Report:
     """Results, with their models and what is needed to repeat them."""
 
     title: str

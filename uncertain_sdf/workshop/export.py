@@ -9,7 +9,7 @@ from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.yaml.editing import Editor
-from uncertain_sdf.report.contents import Dossier
+from uncertain_sdf.report.contents import Report
 from uncertain_sdf.report.output.writing import write_report
 from uncertain_sdf.uncertainty.units import read_number
 from uncertain_sdf.workshop.answers import KINDS
@@ -91,8 +91,8 @@ def export(subject: Subject, pooling: Pooling) -> tuple[Path, Path]:
             raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
     study = load(path)
     results = study.analyze(advice=False)  # the room is waiting; `usdf report` gives the rest
-    dossier = Dossier(
+    report = Report(
         study.title or path.name, study.models, results, study.files, {}, study.workshops
     )
-    write_report(dossier, path.with_suffix(".html"))
+    write_report(report, path.with_suffix(".html"))
     return path, path.with_suffix(".html")

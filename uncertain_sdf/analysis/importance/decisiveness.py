@@ -10,7 +10,7 @@ from __future__ import annotations
 import numpy as np
 
 from uncertain_sdf.analysis.importance.subject import Subject
-from uncertain_sdf.boolean.paired_diagram import Pivot
+from uncertain_sdf.boolean.paired_diagram import PairedDiagram
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -36,10 +36,10 @@ def decisiveness(subject: Subject, ends: Floats, budget: Budget) -> Floats:
             work += 300 + len(inputs) * boxes / 10
             if not directions[signal] or room < len(diagram) or budget.is_late:
                 continue
-            pivot = Pivot.of(diagram, variable, bool(directions[own] > 0), int(4 * room))
-            work += PASSES * (boxes + 1) * pivot.size if pivot else 4 * room
-            if pivot is not None:
-                within = pivot.ranges(signals[:, inputs])
+            paired = PairedDiagram.of(diagram, variable, bool(directions[own] > 0), int(4 * room))
+            work += PASSES * (boxes + 1) * paired.size if paired else 4 * room
+            if paired is not None:
+                within = paired.ranges(signals[:, inputs])
                 carried = np.where(within[:, :1] == 0, 0, within[:, :1] * found[:, own])
                 found[:, signal, 0] = carried[:, 0]
                 found[:, signal, 1] = 1 / (1 / carried[:, 1] + 1 / within[:, 1])

@@ -204,7 +204,7 @@ class Factors:
         low, high = (np.tile(self._with_members(end), (2, 1)) for end in (low, high))
         sign = np.repeat([1.0, -1.0], bounds[0].size)
         known = sign * bounds.ravel(), sign * attained.ravel()
-        floor, best = search.lower(self._ratio, low, high, sign < 0, known, budget)
+        floor, best = search.narrow_minimum(self._ratio, low, high, sign < 0, known, budget)
         return (sign * floor).reshape(bounds.shape), (sign * best).reshape(bounds.shape)
 
     def _with_members(self, rows: Floats) -> Floats:

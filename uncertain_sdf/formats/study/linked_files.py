@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Item = TypeVar("Item")
 
 
-class NeighbouringFiles:
+class LinkedFiles:
     """The files that a study names, found from its own folder. Each is read once."""
 
     def __init__(self, folder: Path) -> None:
@@ -91,14 +91,14 @@ class NeighbouringFiles:
 
 def load_log(path: FilePath) -> FailureLog:
     """A CSV or XLSX table with the columns `unit`, `failures`, and `time` or `demands`."""
-    return NeighbouringFiles(Path()).log(os.fspath(path))
+    return LinkedFiles(Path()).log(os.fspath(path))
 
 
 def load_draws(path: FilePath) -> Posterior:
     """ArviZ NetCDF, or a table with a column for each parameter."""
-    return NeighbouringFiles(Path()).draws(os.fspath(path))
+    return LinkedFiles(Path()).draws(os.fspath(path))
 
 
 def load_panel(path: FilePath) -> Panel:
     """Excalibur's `.dtt` file with its `.rls` beside it, or a table of experts' answers."""
-    return NeighbouringFiles(Path()).panel(os.fspath(path))
+    return LinkedFiles(Path()).panel(os.fspath(path))

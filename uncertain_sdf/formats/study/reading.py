@@ -12,7 +12,7 @@ from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
 from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.study.linked_files import NeighbouringFiles
+from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.model import Model, Named
 from uncertain_sdf.modelling.parameter import (
@@ -73,7 +73,7 @@ def read_study_file(source: Source) -> Study:
     """Read a study in YAML or JSON."""
     from uncertain_sdf.formats.yaml.document import Document
 
-    document, files = Document(source), NeighbouringFiles(Path(source.name).parent)
+    document, files = Document(source), LinkedFiles(Path(source.name).parent)
     if not isinstance(document.data, Mapping):
         raise source.error("this is not a study: it should start with 'format: 1'", 1)
     try:
@@ -88,7 +88,7 @@ def read_study_file(source: Source) -> Study:
     return study
 
 
-def read_study(data: Mapping[str, Any], files: NeighbouringFiles | None = None) -> Study:
+def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Study:
     """Read a study from plain data in the layout of a study file."""
     problems = key_problems(data, [*_SETTINGS, *_SECTIONS], ())
     settings = {}

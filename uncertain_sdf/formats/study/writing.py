@@ -8,7 +8,7 @@ from typing import Any
 
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.formats.study.reading import FORMAT
-from uncertain_sdf.formats.yaml import writer as yaml_writer
+from uncertain_sdf.formats.yaml import writer
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.model import Named
 from uncertain_sdf.modelling.parameter import Parameter
@@ -25,7 +25,7 @@ def study_text(study: Study, comment: str = "") -> str:
 def data_text(data: Mapping[str, object], comment: str = "") -> str:
     """The file that holds this plain data."""
     remarks = [f"# {printable(line)}" for line in comment.splitlines()]
-    return "\n".join([*remarks, *yaml_writer.lines(data), ""])
+    return "\n".join([*remarks, *writer.lines(data), ""])
 
 
 def printable(text: str) -> str:
@@ -35,16 +35,16 @@ def printable(text: str) -> str:
 
 def study_data(study: Study) -> dict[str, object]:
     """What the file holds, as plain data."""
-    writer = _Writer()
+    sections = _Sections()
     for model in study.models.values():
-        writer.plain(model)
+        sections.plain(model)
     data: dict[str, object] = {"format": FORMAT}
     data |= {"title": study.title} if study.title else {}
     data |= {"confidence": study.confidence} if study.confidence != DEFAULT_CONFIDENCE else {}
     data |= {
         name: own
-        for name in ("parameters", "devices", *writer.sections)
-        if (own := writer.sections.get(name))
+        for name in ("parameters", "devices", *sections.entries)
+        if (own := sections.entries.get(name))
     }
     doubts = defaultdict(list)
     for name, model in study.models.items():
@@ -54,14 +54,14 @@ def study_data(study: Study) -> dict[str, object]:
     return data | ({"doubts": stated} if stated else {})
 
 
-class _Writer:
+class _Sections:
     def __init__(self) -> None:
-        self.sections: dict[str, dict[str, object]] = defaultdict(dict)
+        self.entries: dict[str, dict[str, object]] = defaultdict(dict)
 
     def plain(self, item: Any) -> object:
         """What has a name of its own goes to its section, and leaves the name."""
         if isinstance(item, Named | Parameter) and item.name:
-            section = self.sections[item.section if isinstance(item, Named) else "parameters"]
+            section = self.entries[item.section if isinstance(item, Named) else "parameters"]
             if item.name not in section:
                 section[item.name] = (
                     self._keys(item) if isinstance(item, Named) else self._value(item)

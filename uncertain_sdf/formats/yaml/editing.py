@@ -8,7 +8,7 @@ from typing import Any
 
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.yaml import writer as yaml_writer
+from uncertain_sdf.formats.yaml import writer
 from uncertain_sdf.formats.yaml.document import Document
 
 _QUOTED_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|(?<!\w)'[^']*'|(?<!\S)(#.*)""")
@@ -32,7 +32,7 @@ class Editor:
 
     def put(self, path: KeyPath, item: object) -> None:
         """Set the value at `path`, which exists or is a key at the top."""
-        plain = self._read(yaml_writer.in_one_line([item])).data[0]
+        plain = self._read(writer.in_one_line([item])).data[0]
         wanted = _with(self.data, path, plain)
         for _ in range(2):
             with suppress(InputError):
@@ -53,7 +53,7 @@ class Editor:
     def _write_out_aliases(self) -> None:
         text = self.text
         for (start, end), item in reversed(self._document.aliases):
-            text = text[:start] + yaml_writer.in_one_line(item) + text[end:]
+            text = text[:start] + writer.in_one_line(item) + text[end:]
         self._document = self._read(text)
 
     def _replaced(self, path: KeyPath, item: object) -> str:
@@ -68,19 +68,19 @@ class Editor:
             f"{indent}{own}\n" for own in _QUOTED_OR_COMMENT.findall(text[start:end]) if own
         ]
         if isinstance(parent, list) or parent.is_flow or path[-1] not in parent.lines:
-            new = ": " * (not isinstance(parent, list)) + yaml_writer.in_flow(item, f"{indent}  ")
+            new = ": " * (not isinstance(parent, list)) + writer.in_flow(item, f"{indent}  ")
         else:
-            new = "\n".join(yaml_writer.lines({"k": item}, indent, 1))[len(indent) + 1 :]
+            new = "\n".join(writer.lines({"k": item}, indent, 1))[len(indent) + 1 :]
         return "".join([text[:line_start], *comments, text[line_start:start], new, text[end:]])
 
     def _added(self, key: str, item: object) -> str:
         text, (start, end) = self.text, self._document.span
         if self.data.is_flow:
-            entry = f"\n  {key}: {yaml_writer.in_flow(item, '  ')},"
+            entry = f"\n  {key}: {writer.in_flow(item, '  ')},"
             return text[: start + 1] + entry + text[start + 1 :]
         after = len(text) if (found := text.find("\n", end)) < 0 else found
         indent = " " * (start - text.rfind("\n", 0, start) - 1)
-        return "\n".join([text[:after], "", *yaml_writer.lines({key: item}, indent, 1)]) + (
+        return "\n".join([text[:after], "", *writer.lines({key: item}, indent, 1)]) + (
             text[after:] or "\n"
         )
 

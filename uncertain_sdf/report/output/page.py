@@ -16,7 +16,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.report import charts, explanations, wording
 from uncertain_sdf.report.blocks import Block, Figure, Points, Table
-from uncertain_sdf.report.contents import Dossier, basis, short
+from uncertain_sdf.report.contents import Report, basis, short
 from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.report.output import terminal
 from uncertain_sdf.report.sections import headline, leading_measure, listings, section_of
@@ -36,9 +36,9 @@ class _Summary(NamedTuple):
     strip: Markup | str
 
 
-def render(dossier: Dossier) -> str:
+def render(report: Report) -> str:
     """The whole report."""
-    results, names = dossier.results, dossier.worst_first
+    results, names = report.results, report.worst_first
     judged = [name for name in names if results[name].decision]
     if len(judged) > 1 or len(names) > 3:
         lead = terminal.tally(results) if judged else "No model has a target."
@@ -47,22 +47,22 @@ def render(dossier: Dossier) -> str:
         lead += f" {wording.NO_ROUTE}" * any(
             r.verdict.architecture_assessed is False for r in results.values() if r.verdict
         )
-    sections = [(name, headline(results[name]), list(_blocks(dossier, name))) for name in names]
+    sections = [(name, headline(results[name]), list(_blocks(report, name))) for name in names]
     closing = [
-        Points("Warnings", dossier.warnings or ["None."]),
-        Points("Assumptions", dossier.assumptions),
-        Table("To repeat this report", ("Item", "Value"), dossier.provenance),
+        Points("Warnings", report.warnings or ["None."]),
+        Points("Assumptions", report.assumptions),
+        Table("To repeat this report", ("Item", "Value"), report.provenance),
     ]
     page = (
         _environment()
         .get_template("report.html")
         .render(
-            dossier=dossier,
+            report=report,
             lead=lead,
             sections=sections,
             workshops=[
                 [own.as_table(len(own.rows), "") for own in workshop_listings(record)]
-                for record in dossier.workshops
+                for record in report.workshops
             ],
             closing=closing,
             **_summary({name: results[name] for name in names}),
@@ -118,9 +118,9 @@ def _summary(results: Mapping[str, Result]) -> dict[str, object]:
     }
 
 
-def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
-    result, verdict = dossier.results[name], dossier.results[name].verdict
-    yield from section_of(result.kind).blocks(dossier.models[name], result)
+def _blocks(report: Report, name: str) -> Iterator[Block]:
+    result, verdict = report.results[name], report.results[name].verdict
+    yield from section_of(result.kind).blocks(report.models[name], result)
     if lines := explanations.advice(result, in_full=True):
         yield Points(
             "How safely it is met" if result.decision == "met" else "What would decide it", lines
@@ -162,7 +162,7 @@ def _blocks(dossier: Dossier, name: str) -> Iterator[Block]:
         yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
     inputs = [
         (own.name, own.typed, f"{span(own.ends)} {own.unit}" if own.ends else "", own.source)
-        for own in dossier.inputs(name)
+        for own in report.inputs(name)
     ]
     if inputs:
         yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))

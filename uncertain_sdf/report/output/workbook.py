@@ -19,7 +19,7 @@ from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import sections, wording
 from uncertain_sdf.report.blocks import Listing
-from uncertain_sdf.report.contents import Dossier
+from uncertain_sdf.report.contents import Report
 from uncertain_sdf.report.workshop_record import workshop_listings
 
 Row = Sequence[object]
@@ -53,11 +53,11 @@ _VERDICT = (
 )
 
 
-def write_workbook(dossier: Dossier, path: Path) -> None:
+def write_workbook(report: Report, path: Path) -> None:
     """The same inputs give the same bytes."""
     book = Workbook()
     book.remove(book.worksheets[0])
-    for title, heading, rows in _sheets(dossier):
+    for title, heading, rows in _sheets(report):
         _add_sheet(book, title, heading, rows)
     packed = io.BytesIO()
     book.save(packed)
@@ -71,8 +71,8 @@ def write_workbook(dossier: Dossier, path: Path) -> None:
             undated.writestr(entry, content, zipfile.ZIP_DEFLATED)
 
 
-def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]]:
-    results = [(name, dossier.results[name]) for name in dossier.worst_first]
+def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]]:
+    results = [(name, report.results[name]) for name in report.worst_first]
     summary: list[Row] = []
     for name, result in results:
         main, verdict = sections.leading_measure(result), result.verdict
@@ -94,7 +94,7 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
         (
             (name, own.name, own.typed, *(own.ends or (None, None)), own.unit, own.source)
             for name, _ in results
-            for own in dossier.inputs(name)
+            for own in report.inputs(name)
         ),
     )
     yield (
@@ -147,18 +147,18 @@ def _sheets(dossier: Dossier) -> Iterator[tuple[str, Sequence[str], Iterable[Row
     )
     found: dict[tuple[str, ...], list[Row]] = {}
     listed = [("model", name, own) for name, result in results for own in sections.listings(result)]
-    for number, record in enumerate(dossier.workshops, 1):
+    for number, record in enumerate(report.workshops, 1):
         listed += [("workshop", str(number), own) for own in workshop_listings(record)]
     for noun, name, listing in listed:
         heading, rows = _in_columns(listing)
         found.setdefault((listing.title, noun, *heading), []).extend((name, *row) for row in rows)
     yield from ((title, heading, rows) for (title, *heading), rows in found.items())
-    notes = [*dossier.provenance, *(("Doubt", own) for own in dossier.doubts)]
-    notes += [("Warning", own) for own in dossier.warnings]
+    notes = [*report.provenance, *(("Doubt", own) for own in report.doubts)]
+    notes += [("Warning", own) for own in report.warnings]
     yield (
         "Notes",
         ("item", "value"),
-        [*notes, *(("Assumption", own) for own in dossier.assumptions)],
+        [*notes, *(("Assumption", own) for own in report.assumptions)],
     )
 
 

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic, Failure, MinimalSets
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation, total
@@ -116,7 +116,7 @@ class DiagramFormulation:
         )
         if diagram.required_reliability:
             solution.ceilings.append(
-                Ceiling("unreliability", unreliability, 1 - diagram.required_reliability)
+                UpperLimit("unreliability", unreliability, 1 - diagram.required_reliability)
             )
         if reliability.timed:
             solution.curve = lambda points, settings: replace(
@@ -132,7 +132,7 @@ class DiagramFormulation:
         if diagram.required_availability:
             down = solution.measures["operational_unavailability"]
             solution.ceilings.append(
-                Ceiling("operational unavailability", down, 1 - diagram.required_availability)
+                UpperLimit("operational unavailability", down, 1 - diagram.required_availability)
             )
         if self.long_run and not brief:
             logic, top = self.long_run["operational"]
@@ -143,7 +143,7 @@ class DiagramFormulation:
             )
         return solution
 
-    def _findings(self, budget: Budget, examiner: Examiner) -> PathsAndCuts:
+    def _findings(self, budget: Budget, propagator: Propagator) -> PathsAndCuts:
         dual = EventLogic()
         works = self.diagram.working(dual, lambda name: dual.event(name, ZERO))[self.diagram.top]
         return PathsAndCuts(

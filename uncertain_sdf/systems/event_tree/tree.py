@@ -15,7 +15,7 @@ from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
 from uncertain_sdf.modelling.forks.paths import Reach, Step, reaches
 from uncertain_sdf.modelling.gate import LINK
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.modelling.model import Ceiling, Examiner, Model, Solution
+from uncertain_sdf.modelling.model import Model, Propagator, Solution, UpperLimit
 from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
 from uncertain_sdf.modelling.spec import key, nested
 from uncertain_sdf.propagation import measure
@@ -180,7 +180,7 @@ class EventTreeFormulation:
         outcomes = {} if focus else {n: self._measure(o, budget) for n, o in self.outcomes.items()}
         solution.findings = partial(self._findings, outcomes)
         solution.ceilings = [
-            Ceiling(f"{name} (per year)", outcomes[name], limit * YEAR)
+            UpperLimit(f"{name} (per year)", outcomes[name], limit * YEAR)
             for name, limit in self.tree.tolerable.items()
         ]
         if focus and not (reach := shown[focus]).weighted:
@@ -199,11 +199,13 @@ class EventTreeFormulation:
             return time_average(value, time, (0, most))
         return Circuit.of(value, (0, most), time)
 
-    def _findings(self, outcomes: Mapping[str, measure.Measure], examiner: Examiner) -> Outcomes:
+    def _findings(
+        self, outcomes: Mapping[str, measure.Measure], propagator: Propagator
+    ) -> Outcomes:
         ends = (path[-1] for path in self.root.paths())
         return Outcomes(
             "probability" if self.tree.initiating_frequency is None else "per year",
             self.averaged,
-            {name: examiner.bound(own) for name, own in outcomes.items()},
+            {name: propagator.bound(own) for name, own in outcomes.items()},
             {end.sequence: end.outcome for end in ends if end.outcome},
         )

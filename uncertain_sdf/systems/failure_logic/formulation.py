@@ -85,4 +85,4 @@ class LogicFormulation:
         sets = self.logic.minimal_sets(self.top, budget, MOST_LISTED)
         if 0 in sets.by_order:
             self.inputs.warn("this holds with no failure at all", self.model.place / "feared")
-        return Solution({}, findings=lambda examiner: sets)
+        return Solution({}, findings=lambda propagator: sets)

@@ -12,7 +12,7 @@ from uncertain_sdf.modelling.event_logic import EventLogic, Failure
 from uncertain_sdf.modelling.forks.branches import Branch, Chance, Grower
 from uncertain_sdf.modelling.forks.paths import Step, reaches
 from uncertain_sdf.modelling.inputs import Inputs, Place
-from uncertain_sdf.modelling.model import Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution
 from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.circuit import Circuit
@@ -129,11 +129,11 @@ class TaskFormulation:
         def of(probability: Expression) -> Circuit:
             return Circuit.of(probability, measure.PROBABILITY)
 
-        def findings(examiner: Examiner) -> Performance:
+        def findings(propagator: Propagator) -> Performance:
             alone = {n: self.logic.probability(own, budget) for n, own in self._alone.items() if n}
             return Performance(
                 *(
-                    {n: examiner.bound(of(own)) for n, own in table.items()}
+                    {n: propagator.bound(of(own)) for n, own in table.items()}
                     for table in (self._errors, alone)
                 )
             )

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Literal
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
 from uncertain_sdf.modelling.parameter import DURATION, FREQUENCY, PROBABILITY
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, total
@@ -127,20 +127,20 @@ class MissionFormulation:
             measure = solution.measures[f"{name}_per_year"] = _measure(per_year)
             solution.measures[f"{name}_budget_used"] = _measure(per_year / self._budget(name))
             solution.ceilings.append(
-                Ceiling(f"{name} (per year)", measure, accident.objective * YEAR)
+                UpperLimit(f"{name} (per year)", measure, accident.objective * YEAR)
             )
         return solution
 
-    def _findings(self, examiner: Examiner) -> RiskBudget:
+    def _findings(self, propagator: Propagator) -> RiskBudget:
         accidents = {
-            name: {phase: self._phase(name, phase, examiner) for phase in self.paths}
+            name: {phase: self._phase(name, phase, propagator) for phase in self.paths}
             for name in self.mission.accidents
         }
         return RiskBudget(self.mission.allocation, self.mission.margin, accidents)
 
-    def _phase(self, accident: str, phase: str, examiner: Examiner) -> PhaseRisk:
+    def _phase(self, accident: str, phase: str, propagator: Propagator) -> PhaseRisk:
         def bound(value: Expression, *limits: float) -> Quantity:
-            return examiner.bound(_measure(value), limits)
+            return propagator.bound(_measure(value), limits)
 
         risks, sharers, budget = (
             self._risks(accident, phase),
@@ -150,7 +150,7 @@ class MissionFormulation:
         paths: list[PathRisk] = []
         for (chain, probability), risk in zip(self.paths[phase].items(), risks, strict=True):
             ratio = bound(risk * sharers[self.mission.allocation] / budget, 1)
-            critical = _criticality(ratio.chance_below(1), examiner.confidence)
+            critical = _criticality(ratio.chance_below(1), propagator.confidence)
             paths.append(
                 PathRisk(len(paths) + 1, chain, bound(probability), bound(risk), ratio, critical)
             )

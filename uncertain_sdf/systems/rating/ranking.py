@@ -12,7 +12,7 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, reach
@@ -83,24 +83,24 @@ class RatingFormulation:
             solution.measures[f"highest_criticality{stage}"] = highest
         if self.limit is not None:
             solution.ceilings = [
-                Ceiling(
+                UpperLimit(
                     "criticality" + " after the actions" * bool(stage), highest, float(self.limit)
                 )
             ]
         return solution
 
     def _findings(
-        self, stages: list[dict[str, dict[str, Expression]]], examiner: Examiner
+        self, stages: list[dict[str, dict[str, Expression]]], propagator: Propagator
     ) -> Ratings:
-        before, *after = (self._ranked(rows, examiner) for rows in stages)
+        before, *after = (self._ranked(rows, propagator) for rows in stages)
         return Ratings(before, after[0] if after else None, self.scales)
 
     def _ranked(
-        self, rows: Mapping[str, Mapping[str, Expression]], examiner: Examiner
+        self, rows: Mapping[str, Mapping[str, Expression]], propagator: Propagator
     ) -> dict[str, Rated]:
         limits = [] if self.limit is None else [self.limit]
         values = {
-            name: examiner.bound(Circuit.of(_product(own), NOT_NEGATIVE), limits)
+            name: propagator.bound(Circuit.of(_product(own), NOT_NEGATIVE), limits)
             for name, own in rows.items()
         }
         lows, highs = np.sort([own.bounds for own in values.values()], axis=0).T
@@ -110,7 +110,7 @@ class RatingFormulation:
             below = int(np.searchsorted(highs, value.bounds[0]))
             ratings = {factor: reach(Circuit.of(own)) for factor, own in rows[name].items()}
             decision = (
-                value.chance_below(limits[0]).decision(examiner.confidence) if limits else None
+                value.chance_below(limits[0]).decision(propagator.confidence) if limits else None
             )
             ranked[name] = Rated(value, (1 + above, len(rows) - below), ratings, decision)
         return ranked

@@ -9,7 +9,7 @@ import numpy as np
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Ceiling, Constraint, Solution
+from uncertain_sdf.modelling.model import Constraint, Solution, UpperLimit
 from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit, Peak
 from uncertain_sdf.propagation.composite import Composite
@@ -105,7 +105,7 @@ class SifFormulation:
         trips = self._spurious_trips(budget) if limit or not brief else None
         if limit:
             solution.ceilings = [
-                Ceiling("spurious trips (per hour)", trips or Circuit.of(ZERO), limit)
+                UpperLimit("spurious trips (per hour)", trips or Circuit.of(ZERO), limit)
             ]
         if limit and not trips:
             self.inputs.warn(

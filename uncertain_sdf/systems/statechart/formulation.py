@@ -13,7 +13,7 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import TooLargeError
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.logic_text import Term
-from uncertain_sdf.modelling.model import Ceiling, Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
 from uncertain_sdf.propagation.propagate import Settings, complement_of
 from uncertain_sdf.propagation.quantity import Quantity
@@ -96,7 +96,7 @@ class ChartFormulation:
         if self.chart.required_availability:
             limits = {main: 1 - self.chart.required_availability, **limits}
         solution.ceilings = [
-            Ceiling(name, solution.measures.get(name), limit)
+            UpperLimit(name, solution.measures.get(name), limit)
             for name, limit in limits.items()
             if limit
         ]
@@ -143,11 +143,11 @@ class ChartFormulation:
                 solution.measures["unavailability_at_end"] = at_end
                 solution.curve = lambda points, settings: at_end.curve(points, "unavailability")
 
-        def findings(examiner: Examiner) -> Behaviour:
+        def findings(propagator: Propagator) -> Behaviour:
             if brief or not self.has_doubt:
                 return Behaviour("markov", chain.size, chain.edges)
             readings = (judged(occupancy(_DOWN, own)) for own in (ONE, ZERO))
-            belief, plausibility = (complement_of(examiner.bound(own)) for own in readings)
+            belief, plausibility = (complement_of(propagator.bound(own)) for own in readings)
             return Behaviour("markov", chain.size, chain.edges, belief, plausibility)
 
         solution.findings = findings
@@ -178,7 +178,7 @@ class ChartFormulation:
             others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
             return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
 
-        def findings(examiner: Examiner) -> Behaviour:
+        def findings(propagator: Propagator) -> Behaviour:
             run, names = self._run, [own for own in self.tests if self.has_doubt or own != _NOT_UP]
             degrees = [
                 complement_of(run.quantity(own, own)) if self.has_doubt else None

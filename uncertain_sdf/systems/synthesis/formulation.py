@@ -12,7 +12,7 @@ from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import TooLargeError, did_you_mean
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Examiner, Solution
+from uncertain_sdf.modelling.model import Propagator, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, SumOfProducts
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
@@ -134,12 +134,12 @@ class SynthesisFormulation:
         measures = {"indicator": _measure(self.design.indicator())} if self.design.is_rated else {}
         return Solution({**measures}, findings=self._findings)
 
-    def _findings(self, examiner: Examiner) -> ComponentCutSets:
+    def _findings(self, propagator: Propagator) -> ComponentCutSets:
         design = self.design
         nominal = [*map(nominal_value, design.probabilities)] or [1] * len(design.failures)
         order = sorted(design.groups, key=partial(_rank, nominal))
         indicators = (
-            _indicators(order, design.probabilities, examiner)
+            _indicators(order, design.probabilities, propagator)
             if design.is_rated
             else [None] * len(order)
         )
@@ -153,15 +153,17 @@ class SynthesisFormulation:
             for own, indicator in zip(order, indicators, strict=True)
         )
         mine = [own.failures for own in sets]
-        comparison = self._comparison(self.other, mine, examiner) if self.other else None
+        comparison = self._comparison(self.other, mine, propagator) if self.other else None
         return ComponentCutSets(design.functional_by_order, _by_order(order), sets, comparison)
 
-    def _comparison(self, other: Design, mine: list[Failures], examiner: Examiner) -> Comparison:
+    def _comparison(
+        self, other: Design, mine: list[Failures], propagator: Propagator
+    ) -> Comparison:
         theirs = [*map(other.named, sorted(other.groups, key=lambda own: (len(own), own)))]
         indicator = ratio = None
         if self.design.is_rated and other.is_rated:
-            indicator = examiner.bound(_measure(other.indicator()))
-            ratio = examiner.bound(_measure(self.design.indicator() / other.indicator()))
+            indicator = propagator.bound(_measure(other.indicator()))
+            ratio = propagator.bound(_measure(self.design.indicator() / other.indicator()))
         common = {*mine} & {*theirs}
         removed, added = (
             tuple(own for own in sets if own not in common) for sets in (theirs, mine)
@@ -174,7 +176,7 @@ def _rank(nominal: Sequence[float], members: Members) -> tuple[int, float, Membe
 
 
 def _indicators(
-    sets: Iterable[Members], probabilities: Sequence[Expression], examiner: Examiner
+    sets: Iterable[Members], probabilities: Sequence[Expression], propagator: Propagator
 ) -> list[Quantity]:
     """Sets whose members have the same data share one result."""
     first = {own: number for number, own in reversed(list(enumerate(probabilities)))}
@@ -184,7 +186,7 @@ def _indicators(
     def indicator(members: Members) -> Quantity:
         if members not in known and (len(known) < MOST_PROPAGATED or len(members) == 1):
             product = SumOfProducts((probabilities[own] for own in members), [range(len(members))])
-            known[members] = examiner.bound(_measure(product), effort=0.01)
+            known[members] = propagator.bound(_measure(product), effort=0.01)
         elif members not in known:
             known[members] = _product([indicator((own,)) for own in members])
         return known[members]

@@ -22,8 +22,8 @@ _ROUNDING = 1e-12
 Branches = dict[str, EventBranch]
 
 
-class EventTreeRestater:
-    """Restates one tree. What its branches collect is defined in `home`."""
+class EventTreeConverter:
+    """Converts one tree. What its branches collect is defined in `home`."""
 
     def __init__(self, tree: EventTree, home: Tree) -> None:
         self.tree, self.home, self.values = tree, home, home.values

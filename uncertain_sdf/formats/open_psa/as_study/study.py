@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import Problem, Problems
-from uncertain_sdf.formats.open_psa.as_study.event_trees import EventTreeRestater
+from uncertain_sdf.formats.open_psa.as_study.event_trees import EventTreeConverter
 from uncertain_sdf.formats.open_psa.as_study.events import Events, Keys
 from uncertain_sdf.formats.open_psa.as_study.fault_tree import Tree
 from uncertain_sdf.formats.open_psa.as_study.values import Values, unused_name
@@ -16,7 +16,7 @@ from uncertain_sdf.systems.event_tree.tree import EventTree
 from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 
-def restated(study: Study) -> tuple[dict[str, object], list[Problem]]:
+def as_study(study: Study) -> tuple[dict[str, object], list[Problem]]:
     """The data, and the warnings. One tree holds all that is defined, and others transfer to it."""
     tops = [own for own in study.models.values() if isinstance(own, FaultTree)]
     event_trees = [own for own in study.models.values() if isinstance(own, EventTree)]
@@ -33,11 +33,11 @@ def restated(study: Study) -> tuple[dict[str, object], list[Problem]]:
     gates: dict[str, Keys] = {own.name: {"transfer": f"{name}.{own.top}"} for own in tops}
     forks = {}
     for tree in event_trees:
-        restater = EventTreeRestater(tree, home)
-        if restater.fits:
-            forks[tree.name] = restater.as_event_tree()
+        converter = EventTreeConverter(tree, home)
+        if converter.fits:
+            forks[tree.name] = converter.as_event_tree()
         else:
-            for sequence, gate in restater.as_fault_trees():
+            for sequence, gate in converter.as_fault_trees():
                 gates[unused_name(f"{tree.name}.{sequence}", study.models)] = gate
     values.finish()
 

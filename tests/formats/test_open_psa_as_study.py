@@ -30,16 +30,16 @@ def model(a=0.1, b=0.3, formula=f"<xor>{A}{B}</xor>", more=""):
 
 
 @pytest.fixture
-def restated(write, tmp_path):
+def converted(write, tmp_path):
     """Converts XML. Returns the results of the new file and of the old one, and the warnings."""
 
-    def restated(source, **options):
+    def converted(source, **options):
         path = write(source, "in.xml") if isinstance(source, str) else source
         warnings = "\n".join(map(str, convert([path], tmp_path / "out.yaml")))
         studies = map(usdf.load, [tmp_path / "out.yaml", path])
         return *(own.analyze(**{"samples": 256} | options) for own in studies), warnings
 
-    return restated
+    return converted
 
 
 def assert_same(new, old, rel=1e-9):
@@ -62,12 +62,12 @@ def assert_same(new, old, rel=1e-9):
         "aralia/chinese.xml",
     ],
 )
-def test_reference_files(restated, name):
-    assert_same(*restated(reference(name))[:2])
+def test_reference_files(converted, name):
+    assert_same(*converted(reference(name))[:2])
 
 
-def test_named_parameters_spread_as_they_did(restated):
-    new, old, warnings = restated(model(FIXED, FIXED), spread=3)
+def test_named_parameters_spread_as_they_did(converted):
+    new, old, warnings = converted(model(FIXED, FIXED), spread=3)
     assert_same(new, old)
     assert (new["t"].measures["probability"].bounds[1], warnings) == (close(0.5, 1e-3), "")
 
@@ -95,16 +95,16 @@ def test_named_parameters_spread_as_they_did(restated):
         (x("sub", 1, x("exponential", 1e-4, TIME)), "as a gate"),
     ],
 )
-def test_expressions_that_are_held(restated, expression, warning):
+def test_expressions_that_are_held(converted, expression, warning):
     source = model(expression, x("exponential", RATE, TIME), x("and", A, B))
-    new, old, warnings = restated(source, mission_time=5000)
+    new, old, warnings = converted(source, mission_time=5000)
     assert_same(new, old, 1e-3 if "<GLM><parameter" in expression else 1e-9)
     assert warning in warnings if warning else not warnings
 
 
-def test_a_multiple_of_a_shared_rate_keeps_the_mean(restated):
+def test_a_multiple_of_a_shared_rate_keeps_the_mean(converted):
     laws = (x("exponential", x("mul", factor, RATE), TIME) for factor in (1, 4))
-    new, old, _ = restated(model(*laws, x("and", A, B)), samples=4096)
+    new, old, _ = converted(model(*laws, x("and", A, B)), samples=4096)
     assert new["t"].measures["probability"].mean == close(
         old["t"].measures["probability"].mean, 1e-4
     )
@@ -118,15 +118,15 @@ def test_a_multiple_of_a_shared_rate_keeps_the_mean(restated):
         (x("mul", RATE, TIME), "as it is after 1 y"),
     ],
 )
-def test_what_is_not_held_is_said_and_stays_within_the_bounds(restated, expression, warning):
-    new, old, warnings = restated(model(expression, SHARE))
+def test_what_is_not_held_is_said_and_stays_within_the_bounds(converted, expression, warning):
+    new, old, warnings = converted(model(expression, SHARE))
     (low, high), reached = new["t"].measures["probability"].bounds, old["t"].measures["probability"]
     assert low - 1e-12 <= reached.attained[0] <= reached.attained[1] <= high + 1e-12
     assert warning in warnings
 
 
-def test_an_unbounded_calculation_says_that_its_uncertainty_is_lost(restated):
-    new, old, warnings = restated(model(x("sqrt", x("lognormal-deviate", 1e-4, 3, 0.95))))
+def test_an_unbounded_calculation_says_that_its_uncertainty_is_lost(converted):
+    new, old, warnings = converted(model(x("sqrt", x("lognormal-deviate", 1e-4, 3, 0.95))))
     assert new["t"].measures["probability"].nominal == close(
         old["t"].measures["probability"].nominal
     )
@@ -140,7 +140,7 @@ def test_a_faulty_event_is_refused_even_if_nothing_uses_it(write, tmp_path):
         convert([path], tmp_path / "out.yaml")
 
 
-def test_constants_deep_formulas_and_several_tops(restated):
+def test_constants_deep_formulas_and_several_tops(converted):
     deep = A
     for level in range(80):
         deep = x("nand" if level % 2 else "imply", B, deep)
@@ -152,20 +152,20 @@ def test_constants_deep_formulas_and_several_tops(restated):
         deep,
     ]
     more = "".join(x(f'define-gate name="g.{n}"', own) for n, own in enumerate(formulas))
-    new, old, warnings = restated(model(more=more))
+    new, old, warnings = converted(model(more=more))
     assert_same(new, old)
     assert (list(new), warnings) == (list(old), "")
 
 
-def test_tops_whose_names_begin_alike_are_not_confused(restated):
+def test_tops_whose_names_begin_alike_are_not_confused(converted):
     tops = {"t.u": A, "u": B}
     more = "".join(x(f'define-gate name="{name}"', own) for name, own in tops.items())
-    assert_same(*restated(model(more=more))[:2])
+    assert_same(*converted(model(more=more))[:2])
 
 
-def test_attributes_are_not_dropped_in_silence(restated):
+def test_attributes_are_not_dropped_in_silence(converted):
     noted = x("attributes", '<attribute name="room" value="7"/>') + A
-    assert "<attributes> of definitions are left out" in restated(model(formula=noted))[2]
+    assert "<attributes> of definitions are left out" in converted(model(formula=noted))[2]
 
 
 @pytest.mark.parametrize("each", [SHARE, x("exponential", RATE, TIME)])
@@ -173,7 +173,7 @@ def test_attributes_are_not_dropped_in_silence(restated):
     ("kind", "factors"),
     [("beta-factor", [SHARE]), ("MGL", [0.2, 0.3]), ("alpha-factor", [0.9, 0.07, 0.03])],
 )
-def test_common_cause_groups(restated, each, kind, factors):
+def test_common_cause_groups(converted, each, kind, factors):
     members = [f'<basic-event name="m{n}"/>' for n in range(3)]
     group = x(
         f'define-CCF-group name="g" model="{kind}"',
@@ -181,7 +181,7 @@ def test_common_cause_groups(restated, each, kind, factors):
         x("distribution", each),
         x("factors", *(x("factor", own) for own in factors)),
     )
-    new, old, warnings = restated(model(formula=x("and", *members[:2]), more=group))
+    new, old, warnings = converted(model(formula=x("and", *members[:2]), more=group))
     assert_same(new, old, 1e-3)
     assert ("written as gates" in warnings) == (each != SHARE)
 
@@ -223,8 +223,8 @@ WEAR = x("exponential", RATE, TIME)
         ([WEAR, x("sub", 1, WEAR)], None),
     ],
 )
-def test_event_trees(restated, collected, other):
-    new, old, warnings = restated(event_tree(*collected))
+def test_event_trees(converted, collected, other):
+    new, old, warnings = converted(event_tree(*collected))
     assert_same(new, old)
     assert new["I"].measures.keys() - old["I"].measures.keys() == ({"other"} if other else set())
     if other:
@@ -233,14 +233,14 @@ def test_event_trees(restated, collected, other):
 
 
 @pytest.mark.parametrize("collected", [[A, B], [0.7, 0.6], [A, 0.5]])
-def test_overlapping_sequences_become_fault_trees(restated, collected):
-    new, old, warnings = restated(event_tree(*collected))
+def test_overlapping_sequences_become_fault_trees(converted, collected):
+    new, old, warnings = converted(event_tree(*collected))
     for name, expected in old["I"].measures.items():
         assert new[f"I.{name}"].measures["probability"].nominal == close(expected.nominal)
     assert "overlap" in warnings
 
 
-def test_a_study_comes_back_from_open_psa_with_its_numbers(restated, tmp_path):
+def test_a_study_comes_back_from_open_psa_with_its_numbers(converted, tmp_path):
     convert([ROOT / "models" / "event_tree.yaml"], tmp_path / "between.xml")
-    new, old, _ = restated(tmp_path / "between.xml")
+    new, old, _ = converted(tmp_path / "between.xml")
     assert_same(new, old)
