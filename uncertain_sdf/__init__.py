@@ -4,39 +4,40 @@ The names in `__all__` are the public interface. Each is imported when it is fir
 the command line starts quickly.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING
+
+from uncertain_sdf.catalogue import imported
+from uncertain_sdf.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from uncertain_sdf import evidence
     from uncertain_sdf.analysis.results import Result, Results
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
-    from uncertain_sdf.design.problem import Design
+    from uncertain_sdf.design import Design
     from uncertain_sdf.errors import InputError, TooLargeError
     from uncertain_sdf.formats.loading import load
     from uncertain_sdf.formats.study.linked_files import load_draws, load_log, load_panel
     from uncertain_sdf.modelling.parameter import Parameter
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
-    from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+    from uncertain_sdf.systems.block_diagram import BlockDiagram
     from uncertain_sdf.systems.event_tree.tree import EventTree
-    from uncertain_sdf.systems.failure_logic.model import FailureLogic
-    from uncertain_sdf.systems.fault_tree.tree import FaultTree
-    from uncertain_sdf.systems.human.task import HumanTask
+    from uncertain_sdf.systems.failure_logic import FailureLogic
+    from uncertain_sdf.systems.fault_tree import FaultTree
+    from uncertain_sdf.systems.human import HumanTask
     from uncertain_sdf.systems.lopa import LOPA
-    from uncertain_sdf.systems.mission.mission import Mission
-    from uncertain_sdf.systems.network.network import Network
+    from uncertain_sdf.systems.mission import Mission
+    from uncertain_sdf.systems.network import Network
     from uncertain_sdf.systems.network.node import Node
     from uncertain_sdf.systems.rating.tables import FMEA, HazardTable
+    from uncertain_sdf.systems.sif import SIF
     from uncertain_sdf.systems.sif.equipment import Device
-    from uncertain_sdf.systems.sif.function import SIF
-    from uncertain_sdf.systems.statechart.chart import Statechart
-    from uncertain_sdf.systems.synthesis.model import Synthesis
+    from uncertain_sdf.systems.statechart import Statechart
+    from uncertain_sdf.systems.synthesis import Synthesis
     from uncertain_sdf.uncertainty.affine import Affine
     from uncertain_sdf.uncertainty.value import Belief, Fuzzy, Interval
 
-__version__ = "0.1.0"
 
 __all__ = [
     "FMEA",
@@ -75,43 +76,11 @@ __all__ = [
     "plot",
 ]
 
-_NAMESPACES = {"evidence": "evidence", "plot": "report.plot"}
-_MODULES = {
-    "analysis.results": ("Result", "Results"),
-    "analysis.study": ("Study",),
-    "analysis.verdict": ("Verdict",),
-    "errors": ("InputError", "TooLargeError"),
-    "formats.study.linked_files": ("load_draws", "load_log", "load_panel"),
-    "formats.loading": ("load",),
-    "propagation.quantity": ("Quantity",),
-    "systems.fault_tree.tree": ("FaultTree",),
-    "systems.lopa": ("LOPA",),
-    "systems.network.network": ("Network",),
-    "systems.network.node": ("Node",),
-    "systems.sif.equipment": ("Device",),
-    "modelling.parameter": ("Parameter",),
-    "systems.sif.function": ("SIF",),
-    "systems.event_tree.tree": ("EventTree",),
-    "systems.human.task": ("HumanTask",),
-    "systems.mission.mission": ("Mission",),
-    "systems.failure_logic.model": ("FailureLogic",),
-    "systems.synthesis.model": ("Synthesis",),
-    "systems.block_diagram.diagram": ("BlockDiagram",),
-    "systems.statechart.chart": ("Statechart",),
-    "systems.rating.tables": ("FMEA", "HazardTable"),
-    "design.problem": ("Design",),
-    "uncertainty.affine": ("Affine",),
-    "uncertainty.value": ("Belief", "Fuzzy", "Interval"),
-}
-
 
 def __getattr__(name: str) -> object:
-    if name in _NAMESPACES:
-        return import_module(f"{__name__}.{_NAMESPACES[name]}")
-    for module, names in _MODULES.items():
-        if name in names:
-            return getattr(import_module(f"{__name__}.{module}"), name)
-    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return imported(name)
 
 
 def __dir__() -> list[str]:

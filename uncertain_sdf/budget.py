@@ -9,6 +9,7 @@ import time
 from dataclasses import dataclass, replace
 
 GIB = 2**30
+DEFAULT_SEED = 61508
 
 progress = logging.getLogger("uncertain_sdf.progress")
 """Gets one INFO record as each long step starts."""

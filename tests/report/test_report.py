@@ -12,7 +12,7 @@ from tests.browser import chromium
 from tests.support import PRESSURE_VESSEL, ROOT, close, command_line
 from uncertain_sdf.analysis.kinds import MODELS, kind_in
 from uncertain_sdf.report.output import page
-from uncertain_sdf.report.sections import section_of
+from uncertain_sdf.report.section import section_of
 
 QUICK = ("--effort", 0.01, "--samples", 256)
 HOSTILE = "=1+1 <img src=x onerror=alert(1)> $\\frac{a}$ & {{7*7}}"

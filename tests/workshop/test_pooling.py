@@ -10,7 +10,7 @@ import pytest
 import uncertain_sdf as usdf
 from tests.support import close
 from tests.workshop.serving import in_a_thread
-from uncertain_sdf.report.sections import headline
+from uncertain_sdf.report.section import headline
 from uncertain_sdf.workshop.answers import Answer
 from uncertain_sdf.workshop.pooling import RULES
 

@@ -7,14 +7,15 @@ from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from uncertain_sdf.analysis.advice import Standing, advise
 from uncertain_sdf.analysis.changes import Variant
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets, Wanted, minimal_cut_sets
+from uncertain_sdf.analysis.importance.tables import Basis, importance
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.sensitivity import sensitivity
 from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
 from uncertain_sdf.analysis.together import Condition, worst_ratio
@@ -35,17 +36,13 @@ from uncertain_sdf.analysis.verdict import (
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
 from uncertain_sdf.modelling.event_logic import Failure
-from uncertain_sdf.modelling.model import Constraint, Formulation, Model, RequiredFigure, Solution
-from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.curve import trace
-from uncertain_sdf.propagation.measure import PROBABILITY, Measure
-from uncertain_sdf.propagation.propagate import Settings, complement_of, mapped, propagate
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.solution import Constraint, Formulation, RequiredFigure, SilBasis
+from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
-
-if TYPE_CHECKING:
-    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
-    from uncertain_sdf.analysis.importance.tables import Basis
 
 FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
@@ -64,12 +61,20 @@ TRUNCATED = (
     "list of cut sets; a higher limit narrows the bounds"
 )
 
-_LIMITS_OF_INTEREST = {**SIL_LIMITS, "required_rrf": RRF_LIMITS}
+FOR_VERDICT = Options(verdicts_only=True, advice=False)
 
 
-def formulated(model: Model, options: Options) -> Formulation:
-    """`model` under `options`, if it has no fault."""
-    adjustments = options.adjustments()
+class Request(NamedTuple):
+    """What is asked of each model of one analysis."""
+
+    options: Options
+    adjustments: Adjustments
+    settings: Settings
+    confidence: float
+
+
+def formulated(model: Model, adjustments: Adjustments) -> Formulation:
+    """`model` under `adjustments`, if it has no fault."""
     formulation = model.formulate(adjustments)
     inputs = formulation.inputs
     if model.covers_tests and (longest := inputs.longest_test):
@@ -84,16 +89,16 @@ def formulated(model: Model, options: Options) -> Formulation:
     return formulation
 
 
-def assess(model: Model, options: Options, settings: Settings, confidence: float) -> Result:
-    """Everything that `options` ask about `model`."""
-    return assess_as_read(model, options, settings, confidence).heeding_doubts()
+def assess(model: Model, request: Request) -> Result:
+    """Everything that is asked about `model`."""
+    return assess_as_read(model, request).heeding_doubts()
 
 
-def assess_as_read(model: Model, options: Options, settings: Settings, confidence: float) -> Result:
+def assess_as_read(model: Model, request: Request) -> Result:
     """The same, with the decisions that would stand if every doubt came to nothing."""
-    formulation = formulated(model, options)
+    formulation = formulated(model, request.adjustments)
     try:
-        return _Assessment(model, formulation, options, settings, confidence).result()
+        return _Assessment(model, formulation, request).result()
     except InputError as error:
         raise InputError(problem.under(*model.place.path) for problem in error.problems) from None
     except (TooLargeError, MemoryError) as error:
@@ -101,49 +106,25 @@ def assess_as_read(model: Model, options: Options, settings: Settings, confidenc
 
 
 class _Assessment:
-    def __init__(
-        self,
-        model: Model,
-        formulation: Formulation,
-        options: Options,
-        settings: Settings,
-        confidence: float,
-    ) -> None:
-        self.model, self.options, self.settings, self.confidence = (
-            model,
-            options,
-            settings,
-            confidence,
-        )
-        self.inputs = formulation.inputs
-        self.solution: Solution = formulation.solve(
-            settings.budget, brief=options.verdicts_only and options.cut_sets is None
-        )
+    def __init__(self, model: Model, formulation: Formulation, request: Request) -> None:
+        self.model, self.inputs = model, formulation.inputs
+        self.options, self.adjustments, self.settings, self.confidence = request
+        brief = self.options.verdicts_only and self.options.cut_sets is None
+        self.solution = formulation.solve(self.settings.budget, brief=brief)
+        self.sil = self.solution.sil or SilBasis("")
         self._of_target: list[Condition] = []
-        self._to_come = len(self.solution.measures) + bool(
-            self.solution.parts or self.solution.findings
-        )
+        self._to_come = len(self.solution.measures) + bool(self.sil.parts or self.solution.findings)
 
     def result(self) -> Result:
         solution = self.solution
         measures = self._measures(solution.measures)
-        measures |= {
-            name: mapped(measures[of], np.reciprocal, falling=True)
-            for name, of in solution.reciprocals.items()
-        }
-        measures |= solution.sampled(self.settings) if solution.sampled else {}
-        measures |= {name: complement_of(measures[of]) for name, of in solution.complements.items()}
+        measures |= solution.further(measures, self.settings) if solution.further else {}
         curve = bands = None
         if solution.curve is not None and self.options.curve is not None:
             curve = solution.curve(self.options.curve, self.settings)
-        if solution.over_time is not None:
-            mission = self.inputs.mission_time
-            if self.options.curve is not None:
-                curve = trace(
-                    solution.over_time, PROBABILITY, mission, self.options.curve, self.settings
-                )
-            if isinstance(peak := solution.measures.get("pfd_peak"), Circuit):
-                bands = time_in_bands(peak, jumps(peak.program, mission), measures["pfd_avg"])
+        if peak := self.sil.peak:
+            edges = jumps(peak.program, self.inputs.mission_time)
+            bands = time_in_bands(peak, edges, measures["pfd_avg"])
         result = Result(
             kind=self.model.kind,
             measures=measures,
@@ -151,7 +132,7 @@ class _Assessment:
             mission_time=self.inputs.mission_time,
             requirements=self._requirements(measures) or None,
             findings=solution.findings(self) if solution.findings else None,
-            shares=shares(solution.parts, self.settings) if solution.parts else None,
+            shares=shares(self.sil.parts, self.settings) if self.sil.parts else None,
             required_sil=self._required_sil(measures),
             time_in_bands=bands,
             curve=curve,
@@ -174,7 +155,7 @@ class _Assessment:
     def _look_for_doubts(self, result: Result) -> None:
         """Those that only show once there are figures."""
         noted = self.inputs.warnings
-        for measure, limit, doubt in self.solution.premises:
+        for measure, limit, doubt in self.inputs.premises:
             if require("", self.bound(measure, [limit]), limit, self.confidence).decision != "met":
                 noted[doubt] = None
         for model, doubt in self.model.other_readings if result.decision else ():
@@ -196,7 +177,7 @@ class _Assessment:
             )
 
     def _explanations(self, result: Result) -> dict[str, Any]:
-        """The further fields of the result that were asked for. Only their code is imported."""
+        """The further fields of the result that were asked for."""
         options, solution, settings = (
             self.options,
             self.solution,
@@ -204,12 +185,8 @@ class _Assessment:
         )
         found: dict[str, Any] = {}
         if options.wants_importance and solution.failure is not None:
-            from uncertain_sdf.analysis.importance.tables import importance
-
             found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
         if options.sensitivity and (subject := self._subject(result)):
-            from uncertain_sdf.analysis.sensitivity import sensitivity
-
             roles = {
                 name: (own.role.least, own.role.most)
                 for name, own in self.inputs.used.items()
@@ -238,13 +215,11 @@ class _Assessment:
     def _subject(self, result: Result) -> tuple[str, Measure] | None:
         """What the sensitivity is of: the main measure, or if that is not judged a limited one."""
         name, solution = result.main_measure, self.solution
-        for subject, measure, _ in solution.ceilings[:1] if result.verdict is None else ():
+        for subject, measure, _ in solution.limits[:1] if result.verdict is None else ():
             return None if measure is None else (subject, measure)
         return (name, solution.measures[name]) if name in solution.measures else None
 
     def _basis(self, failure: Failure) -> Basis:
-        from uncertain_sdf.analysis.importance.tables import Basis
-
         at = self.options.importance_at
         if at == "average" and not self.inputs.can_average:
             raise InputError("the importance factors cannot be averaged, as the model cannot be")
@@ -256,8 +231,6 @@ class _Assessment:
         )
 
     def _cut_sets(self, failure: Failure, result: Result, listed: int) -> MinimalCutSets | None:
-        from uncertain_sdf.analysis.cut_sets import Wanted, minimal_cut_sets
-
         if failure.logic.switches:
             self.inputs.warn(
                 "no cut sets, since they depend on which alternative holds", self.model.place
@@ -283,20 +256,21 @@ class _Assessment:
 
     def _standing(self, variant: Variant, thorough: bool = True) -> Standing:
         """How a changed model stands against all its limits."""
-        adjustments = self.options.adjustments()
-        bare = Options.for_verdict(
-            replace(adjustments, values={**adjustments.values, **variant.values})
-        ).with_parameters(adjustments.parameters | self._parameters)
+        adjustments = replace(
+            self.adjustments,
+            values={**self.adjustments.values, **variant.values},
+            parameters=self.adjustments.parameters | self._parameters,
+        )
         settings = replace(self.settings, budget=Budget(memory=self.settings.budget.memory))
         if not thorough:
             settings = replace(
                 settings.with_effort(0.01),
                 samples=min(settings.samples or ROUGH_DRAWS, ROUGH_DRAWS),
             )
-        formulation = formulated(variant.model, bare)
-        trial = _Assessment(variant.model, formulation, bare, settings, self.confidence)
-        wanted = {trial.solution.judged, *(own.measure for own in trial.solution.required)}
-        measures = trial._measures({*wanted, "required_rrf"})
+        request = Request(FOR_VERDICT, adjustments, settings, self.confidence)
+        trial = _Assessment(variant.model, formulated(variant.model, adjustments), request)
+        wanted = {trial.sil.measure, *(figure.measure for figure in trial.sil.required)}
+        measures = trial._measures({*wanted, trial.solution.risk_reduction})
         verdict = trial._verdict(measures)
         assert verdict is not None
         return Standing(verdict, trial._requirements(measures))
@@ -313,44 +287,43 @@ class _Assessment:
             name: self.bound(
                 measure,
                 [
-                    *_LIMITS_OF_INTEREST.get(name, ()),
-                    *(own.limit for own in solution.ceilings if own.measure is measure),
-                    *(own.limit for own in solution.required if own.measure == name),
+                    *(RRF_LIMITS if name == solution.risk_reduction else SIL_LIMITS.get(name, ())),
+                    *(own.limit for own in solution.limits if own.measure is measure),
+                    *(own.limit for own in self.sil.required if own.measure == name),
                 ],
-                1 if name == solution.judged else solution.effort,
+                1 if name == self.sil.measure else solution.effort,
             )
             for name, measure in solution.measures.items()
             if name in wanted
         }
 
     def _required_sil(self, measures: Mapping[str, Quantity]) -> tuple[int, int] | None:
-        needed = measures.get("required_rrf")
+        needed = measures.get(self.solution.risk_reduction or "")
         return None if needed is None else required_sil(needed, self.confidence)
 
     def _needed_sil(self, measures: Mapping[str, Quantity]) -> int:
         """The highest that any figure to reach stands for."""
-        stated = (own for own in self.solution.required if own.measure in SIL_LIMITS)
+        stated = (own for own in self.sil.required if own.measure in SIL_LIMITS)
         enough = (self._required_sil(measures) or (0, 0))[1]
         return max([enough, *(sil_of_limit(own.measure, own.limit) for own in stated)])
 
     def _verdict(self, measures: dict[str, Quantity]) -> Verdict | None:
-        solution, target = self.solution, self.model.target
-        if target is None and solution.required:
+        solution, basis, target = self.solution, self.sil, self.model.target
+        if target is None and basis.required:
             target = max(self._needed_sil(measures), 1)
-        if target is None or solution.judged is None:
+        if target is None or solution.sil is None:
             return None
-        caps = [self._criterion(own) for own in solution.constraints]
+        caps = [self._criterion(own) for own in basis.constraints]
 
         def conditions(sil: int, with_figures: bool) -> list[Condition]:
-            assert solution.judged is not None
-            band = [math.inf, *SIL_LIMITS[solution.judged], 0][sil]
-            figures = [(own.measure, own.limit) for own in solution.required if with_figures]
+            band = [math.inf, *SIL_LIMITS[basis.measure], 0][sil]
+            figures = [(own.measure, own.limit) for own in basis.required if with_figures]
             return [
                 Condition(solution.measures[name], measures[name], limit)
-                for name, limit in [(solution.judged, band), *figures]
+                for name, limit in [(basis.measure, band), *figures]
             ] + [
                 Condition(cap.measure, found.value, cap.needs[sil - 1], is_floor=True)
-                for cap, found in zip(solution.constraints, caps, strict=True)
+                for cap, found in zip(basis.constraints, caps, strict=True)
                 if cap.measure and found.value and 1 <= sil <= len(cap.needs)
             ]
 
@@ -361,21 +334,21 @@ class _Assessment:
 
         self._of_target = conditions(target, True)
         verdict = judge(
-            measures[solution.judged],
-            solution.judged,
+            measures[basis.measure],
+            basis.measure,
             target,
             self.confidence,
             caps,
-            [_figure(own, measures) for own in solution.required],
-            solution.confidence_above,
+            [self._figure(own, measures) for own in basis.required],
+            basis.confidence_above,
             together,
         )
-        return replace(verdict, architecture_assessed=solution.architecture_assessed)
+        return replace(verdict, architecture_assessed=basis.architecture_assessed)
 
     def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
         known = {id(own): measures.get(name) for name, own in self.solution.measures.items()}
         found, conditions = [], []
-        for subject, measure, limit in self.solution.ceilings:
+        for subject, measure, limit in self.solution.limits:
             value = known.get(id(measure)) or (
                 self.bound(measure, [limit]) if measure else measures[subject]
             )
@@ -392,9 +365,9 @@ class _Assessment:
         value = None if cap.measure is None else self.bound(cap.measure, cap.needs)
         return Criterion(cap.kind, cap.subject, [at_least(value, n) for n in cap.needs], value)
 
-
-def _figure(stated: RequiredFigure, measures: Mapping[str, Quantity]) -> Figure:
-    required = (1 / stated.limit if stated.kind == "target_rrf" else stated.limit,) * 2
-    if stated.kind == "target_from":
-        required = measures["required_rrf"].central_range
-    return Figure(stated.kind, measures[stated.measure], stated.limit, required)
+    def _figure(self, stated: RequiredFigure, measures: Mapping[str, Quantity]) -> Figure:
+        if stated.as_stated is None:
+            required = measures[self.solution.risk_reduction or ""].central_range
+        else:
+            required = stated.as_stated, stated.as_stated
+        return Figure(stated.kind, measures[stated.measure], stated.limit, required)

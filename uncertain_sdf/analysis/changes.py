@@ -26,7 +26,7 @@ class Change:
 
     Attributes:
         kind: A parameter shown to be `at_most` or `at_least` the `value`; a `test_interval` of that
-            many hours; one more `channel`; or `trip_on_detection`.
+            many hours; or a change of design that the model's kind offers, such as a `channel`.
         subject: The parameter, the subsystem or the event.
         within_range: For a parameter, whether the present knowledge allows the value, so that
             evidence could show it. Otherwise it takes better equipment.
@@ -34,13 +34,14 @@ class Change:
             confidence.
     """
 
-    kind: Literal["at_most", "at_least", "test_interval", "channel", "trip_on_detection"]
+    kind: str
     subject: str
     value: float | None = None
     dimension: Dimension | None = field(default=None, metadata={"json": False})
     within_range: bool | None = None
     device_hours: float | None = None
     description: str | None = None
+    sentence: str = field(default="", metadata={"json": False})
 
 
 class Variant(NamedTuple):
@@ -137,7 +138,8 @@ def remedy_by_design(redesign: Redesign) -> Remedy:
 
     def change(strength: float) -> Change:
         if redesign.kind != "test_interval":
-            return Change(redesign.kind, redesign.subject, description=redesign.description or None)
+            about, sentence = redesign.description or None, redesign.sentence
+            return Change(redesign.kind, redesign.subject, description=about, sentence=sentence)
         shortest = min(SHORTEST_INTERVAL / redesign.interval, 0.1)
         interval = _rounded(redesign.interval * shortest**strength)
         return Change("test_interval", redesign.subject, interval, Dimension.DURATION)

@@ -1,21 +1,34 @@
-"""The options of an analysis, checked once for scripts and for the command line."""
+"""The options of an analysis. `Study.analyze` and the commands get theirs from here."""
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
 
-from uncertain_sdf.budget import GIB, Budget
+from uncertain_sdf.budget import DEFAULT_SEED, GIB, Budget
 from uncertain_sdf.errors import InputError, Problems
-from uncertain_sdf.execution.executor import Executor, on_cores
-from uncertain_sdf.execution.local import Local
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.parameter import NUMBER, Parameter
-from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
-from uncertain_sdf.propagation.propagate import DEFAULT_SEED, Settings
+from uncertain_sdf.modelling.spec import Key, Reader, Scope, Spec
 from uncertain_sdf.uncertainty.units import read_number
+
+
+@dataclass(frozen=True)
+class Option(Key):
+    """A key, with the word that stands for its value in `--help`."""
+
+    metavar: str
+    explains: bool
+    """Whether it is about more than the verdicts."""
+
+
+def _option(reader: Reader[Any], metavar: str, text: str, default: object = None) -> Any:
+    return Option(reader, text, default, metavar, explains=False)
+
+
+def _question(reader: Reader[Any], metavar: str, text: str, default: object = None) -> Any:
+    return Option(reader, text, default, metavar, explains=True)
 
 
 def _between(least: float, most: float, *, whole: bool = False) -> Reader[float]:
@@ -25,38 +38,72 @@ def _between(least: float, most: float, *, whole: bool = False) -> Reader[float]
             raise InputError(f"expected a number from {least:,.10g} to {most:,.10g}, not {given}")
         return readers.read_count(given) if whole else number
 
-    return Reader(read, {})
+    return Reader(read, {"type": "integer" if whole else "number"})
 
 
 def _read_moment(given: object, scope: Scope) -> float | str:
     return "average" if str(given).lower() == "average" else readers.read_time(given)
 
 
+def _read_names(given: object, scope: Scope) -> tuple[str, ...]:
+    names = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    return tuple(dict.fromkeys(map(str, names)))
+
+
+_NAMES, _MOMENT = Reader(_read_names, {"type": "array"}), Reader(_read_moment, {})
+_METHODS = readers.one_of("tight", "affine", "interval")
+
+
 class Options(Spec):
-    """See `Study.analyze`."""
+    """All that can be asked of an analysis, once it is checked."""
 
-    mission_time: float | None = key(readers.PERIOD, "", None)
-    spread: float | None = key(_between(1, 1e9), "", None)
-    samples: int | None = key(_between(2, 1e8, whole=True), "", None)
-    seed: int = key(_between(0, 2**53, whole=True), "", DEFAULT_SEED)
-    time_limit: float | None = key(_between(0, 1e9), "", None)
-    memory_limit: float = key(_between(1e-3, 400), "", Budget.memory / GIB)
-    curve: int | None = key(_between(2, 1e5, whole=True), "", None)
-    values: Mapping[str, Parameter] = key(readers.named(NUMBER.reader), "", {})
-    verdicts_only: bool = key(readers.FLAG, "", False)
-    importance: bool = key(readers.FLAG, "", False)
-    importance_method: str = key(readers.one_of("tight", "affine", "interval"), "", "tight")
-    importance_at: float | str | None = key(Reader(_read_moment, {}), "", None)
-    sensitivity: bool = key(readers.FLAG, "", False)
-    cut_sets: int | None = key(_between(0, 1e7, whole=True), "", None)
-    max_order: int | None = key(_between(1, 1e9, whole=True), "", None)
-    cutoff: float | None = key(_between(0, 1), "", None)
-    effort: float = key(_between(0, 1e6), "", 1)
-    advice: bool | None = key(readers.FLAG, "", None)
-    workers: int | None = key(_between(1, 1024, whole=True), "", None)
-    scheduler: str | None = key(readers.TEXT, "", None)
-
-    parameters: frozenset[str] = frozenset()
+    model: tuple[str, ...] | None = _option(_NAMES, "NAME", "Only this model or gate.")
+    mission_time: float | None = _option(
+        readers.PERIOD, "T", "Replace each mission time, as in 4380 or '6 months'."
+    )
+    spread: float | None = _option(
+        _between(1, 1e9), "F", "Widen each precise probability or rate by this factor."
+    )
+    values: Mapping[str, Parameter] = _option(
+        readers.named(NUMBER.reader), "TABLE", "New values for parameters, events or keys.", {}
+    )
+    curve: int | None = _question(
+        _between(2, 1e5, whole=True), "N", "Also give the probability at N times over the mission."
+    )
+    importance: bool = _question(readers.FLAG, "", "Give importance factors, and rank.", False)
+    importance_method: str = _question(
+        _METHODS, "NAME", "Bound them by tight (the default), affine or interval.", "tight"
+    )
+    importance_at: float | str | None = _question(_MOMENT, "T", "At this time, or the 'average'.")
+    sensitivity: bool = _question(readers.FLAG, "", "Show which missing knowledge matters.", False)
+    cut_sets: int | None = _question(
+        _between(0, 1e7, whole=True), "N", "Count the minimal cut sets; list the N most probable."
+    )
+    max_order: int | None = _question(
+        _between(1, 1e9, whole=True), "K", "Only cut sets of at most K events."
+    )
+    cutoff: float | None = _question(_between(0, 1), "P", "List only sets at least this probable.")
+    advice: bool | None = _question(
+        readers.FLAG, "", "Find what would make it met. By default, for a few small models."
+    )
+    effort: float = _question(_between(0, 1e6), "F", "F times the usual work on all these.", 1)
+    verdicts_only: bool = _option(readers.FLAG, "", "Leave out what no verdict needs.", False)
+    samples: int | None = _option(_between(2, 1e8, whole=True), "N", "How many draws to take.")
+    seed: int = _option(
+        _between(0, 2**53, whole=True), "N", "Of the draws. The default is fixed.", DEFAULT_SEED
+    )
+    time_limit: float | None = _option(
+        _between(0, 1e9), "SECONDS", "Narrow the bounds until this time is up."
+    )
+    memory_limit: float = _option(
+        _between(1e-3, 400), "GIB", "For decision diagrams; 4 by default.", Budget.memory / GIB
+    )
+    workers: int | None = _option(
+        _between(1, 1024, whole=True), "N", "Use this many cores, and not all of them."
+    )
+    scheduler: str | None = _option(
+        readers.TEXT, "ADDRESS", "Share the work out on a Dask cluster."
+    )
 
     def check(self, problems: Problems) -> None:
         for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
@@ -64,36 +111,10 @@ class Options(Spec):
         if self.scheduler and self.time_limit is not None:
             problems.add("this does not go with a scheduler, whose tasks may queue", "time_limit")
 
-    @classmethod
-    def for_verdict(cls, adjustments: Adjustments) -> Options:
-        """Nothing but a verdict, under these adjustments."""
-        keys = {name: own for name, own in vars(adjustments).items() if name in cls.keys}
-        return cls(**keys, verdicts_only=True, advice=False).with_parameters(adjustments.parameters)
-
-    def with_parameters(self, names: Iterable[str]) -> Options:
-        """A copy in which these names, among the `values`, mean a parameter and never an event."""
-        return self._with(parameters=frozenset(names))
-
     @property
     def wants_importance(self) -> bool:
         """Saying how or when implies that the factors are wanted."""
         return self.importance or bool(self.given & {"importance_method", "importance_at"})
 
-    def adjustments(self) -> Adjustments:
-        """The changes that these options make to each model."""
-        return Adjustments(self.mission_time, self.spread, self.values, self.parameters)
 
-    @contextmanager
-    def started(self) -> Iterator[Settings]:
-        """The settings for an analysis that starts now, and ends with the block."""
-        deadline = None if self.time_limit is None else time.monotonic() + self.time_limit
-        budget = Budget(memory=self.memory_limit * GIB, deadline=deadline)
-        with on_cores(self.workers), self._executor() as executor:
-            yield Settings(self.samples, self.seed, budget, executor)
-
-    def _executor(self) -> AbstractContextManager[Executor]:
-        if not self.scheduler:
-            return nullcontext(Local())
-        from uncertain_sdf.execution.cluster import connected
-
-        return connected(self.scheduler)
+OPTIONS = {name: key for name, key in Options.keys.items() if isinstance(key, Option)}

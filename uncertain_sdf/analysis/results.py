@@ -11,7 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from uncertain_sdf.analysis.advice import Advice
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+from uncertain_sdf.analysis.importance.ranking import Ranking
+from uncertain_sdf.analysis.importance.tables import Basis, Table
+from uncertain_sdf.analysis.sensitivity import Sensitivity
 from uncertain_sdf.analysis.verdict import Requirement, Verdict, worst
+from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import Doubt, Problem, did_you_mean
 from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.propagation.curve import Curve
@@ -19,11 +24,6 @@ from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
-    from uncertain_sdf.analysis.importance.ranking import Ranking
-    from uncertain_sdf.analysis.importance.tables import Basis, Table
-    from uncertain_sdf.analysis.sensitivity import Sensitivity
 
 JSON_FORMAT = 1
 
@@ -132,9 +132,7 @@ class Results(Mapping[str, Result]):
         return f"<Results of {', '.join(self)}>"
 
     def _repr_html_(self) -> str:
-        from uncertain_sdf.report.output.page import for_notebook
-
-        return for_notebook(self)
+        return str(imported("for_notebook")(self))
 
     def to_dict(self) -> dict[str, Any]:
         """What `usdf analyze --json` prints, as plain data."""

@@ -3,16 +3,21 @@
 from __future__ import annotations
 
 import copy
+import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
+from inspect import Parameter, signature
+from typing import Any
 
-from uncertain_sdf.analysis.assessment import assess, formulated
-from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.assessment import Request, assess, formulated
+from uncertain_sdf.analysis.options import OPTIONS, Options
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Result, Results
-from uncertain_sdf.budget import progress
+from uncertain_sdf.budget import GIB, Budget, progress
+from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import (
     Doubt,
     InputError,
@@ -21,10 +26,12 @@ from uncertain_sdf.errors import (
     did_you_mean,
     warnings_and_doubts,
 )
+from uncertain_sdf.execution.executor import on_cores
+from uncertain_sdf.execution.local import Local
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.names import check_names, parameter_names
-from uncertain_sdf.modelling.readers import read_confidence
+from uncertain_sdf.modelling.readers import CONFIDENCE
 from uncertain_sdf.propagation.propagate import Settings
 
 DEFAULT_CONFIDENCE = 0.9
@@ -62,7 +69,7 @@ class Study:
         title: str = "",
         confidence: float | str = DEFAULT_CONFIDENCE,
     ) -> None:
-        self.title, self.confidence = title, read_confidence(confidence)
+        self.title, self.confidence = title, CONFIDENCE.read(confidence, {})
         self.warnings: tuple[Problem, ...] = ()
         self.not_read: tuple[Problem, ...] = ()
         self.files: tuple[tuple[str, str], ...] = ()
@@ -112,11 +119,11 @@ class Study:
 
         Returns the warnings, and the doubts that show without any figures.
         """
-        options = Options(mission_time=mission_time)
+        adjustments = Adjustments(Options(mission_time=mission_time).mission_time)
         problems, warnings = Problems(), list(self.warnings)
         for model in self.models.values():
             with problems.at():
-                warnings += map(self.locate, formulated(model, options).inputs.warnings)
+                warnings += map(self.locate, formulated(model, adjustments).inputs.warnings)
         if problems:
             raise InputError([*map(self.locate, problems), *self.not_read])
         return tuple(dict.fromkeys(warnings))
@@ -126,87 +133,42 @@ class Study:
         formulations = (model.formulate(Adjustments()) for model in self.models.values())
         return {name for formulation in formulations for name in formulation.inputs.replaceable}
 
-    def analyze(
-        self,
-        *,
-        model: str | Iterable[str] | None = None,
-        mission_time: float | str | None = None,
-        spread: float | None = None,
-        samples: int | None = None,
-        seed: int | None = None,
-        time_limit: float | None = None,
-        memory_limit: float | None = None,
-        curve: int | None = None,
-        values: Mapping[str, object] | None = None,
-        verdicts_only: bool = False,
-        importance: bool = False,
-        importance_method: str | None = None,
-        importance_at: float | str | None = None,
-        sensitivity: bool = False,
-        cut_sets: int | None = None,
-        max_order: int | None = None,
-        cutoff: float | None = None,
-        advice: bool | None = None,
-        effort: float | None = None,
-        workers: int | None = None,
-        scheduler: str | None = None,
-    ) -> Results:
+    def analyze(self, **asked: Any) -> Results:
         """Bound every measure of every model, and judge those that have a target.
-
-        Args:
-            model: Only these models or gates.
-            mission_time: Replaces each model's own, in hours or with a unit.
-            spread: Turns each precise probability or rate x into [x / spread, x * spread].
-            samples: How many draws to take from distributions.
-            seed: The default is fixed, so that a run repeats.
-            time_limit: Seconds to spend on narrowing the bounds, in place of a fixed effort.
-            memory_limit: GiB for the decision diagrams.
-            curve: Also give the probability of failure over time, at this many even times.
-            values: New values for parameters, for events, or for keys such as `SIF-1.valve.beta`.
-            verdicts_only: Save time by leaving out the measures that no verdict needs.
-            importance: Give the importance factors of events and groups, and their ranking.
-            importance_method: How to bound them: `tight` (the default), `affine` or `interval`.
-            importance_at: A time, or `average`. By default, what the verdict is about.
-            sensitivity: Give each uncertain parameter's effect on the main measure.
-            cut_sets: Count the minimal cut sets, and list this many of the most probable.
-            max_order: Count and list only sets of at most this many events.
-            cutoff: List only sets whose nominal probability is at least this.
-            advice: Find what would make each verdict `met`. By default this is done for a few
-                small models, and not for many or large ones.
-            effort: A factor on the work spent on narrowing importance, sensitivity and cut sets.
-            workers: How many cores to use. The default is all of them.
-            scheduler: The address of a Dask cluster, to share the work out on.
 
         Raises:
             InputError: If an option or a model is faulty.
             TooLargeError: If a model does not fit the limits.
+
+        Args:
         """
-        options = Options(
-            **{name: given for name, given in locals().items() if name in Options.keys}
-        )
-        models = self._selected(model)
+        signature(self.analyze).bind(**asked)
+        options = Options(**asked)
+        models = self._selected(options.model)
         self._check_names(options.values)
-        if options.values:
-            options = options.with_parameters(parameter_names(self.models.values()))
-        if advice is None and (
-            verdicts_only or sum(own.needs_verdict for own in models) > FEW_MODELS
+        named = parameter_names(self.models.values()) if options.values else ()
+        adjustments = Adjustments(
+            options.mission_time, options.spread, options.values, frozenset(named)
+        )
+        if options.advice is None and (
+            options.verdicts_only or sum(model.needs_verdict for model in models) > FEW_MODELS
         ):
             options = options.replacing(advice=False)
-        with options.started() as settings:
-            return Results(dict(self._results(models, options, settings)))
+        with _started(options) as settings:
+            request = Request(options, adjustments, settings, self.confidence)
+            return Results(dict(self._results(models, request)))
 
-    def _results(
-        self, models: list[Model], options: Options, settings: Settings
-    ) -> Iterator[tuple[str, Result]]:
+    def _results(self, models: list[Model], request: Request) -> Iterator[tuple[str, Result]]:
+        options, settings = request.options, request.settings
+
         def in_turn(index: int) -> Result:
             share = settings.with_share_of_time(1 / (len(models) - index))
-            return assess(models[index], options, share, self.confidence)
+            return assess(models[index], request._replace(settings=share))
 
         if settings.budget.deadline is None and (
             options.scheduler or "memory_limit" not in options.given
         ):
-            task = partial(assess, options=options, settings=settings, confidence=self.confidence)
-            outcomes = settings.executor.map(task, models, None)
+            outcomes = settings.executor.map(partial(assess, request=request), models, None)
         else:
             outcomes = map(in_turn, range(len(models)))
         problems = Problems()
@@ -214,7 +176,7 @@ class Study:
             progress.info(f"analysing {model.name} ({index + 1} of {len(models)})")
             with problems.at():
                 if problems:  # after a fault, the others are only searched for more
-                    formulated(model, options)
+                    formulated(model, request.adjustments)
                     continue
                 result = next(outcomes)
                 warnings = (*self.warnings, *map(self.locate, result.warnings))
@@ -226,11 +188,11 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study of {', '.join(self.models)}>"
 
-    def _selected(self, names: str | Iterable[str] | None) -> list[Model]:
+    def _selected(self, names: Iterable[str] | None) -> list[Model]:
         if names is None:
             return list(self.models.values())
         models = []
-        for name in dict.fromkeys([names] if isinstance(names, str) else names):
+        for name in names:
             if (model := self.find(name)) is None:
                 cause = f"there is no model or gate '{name}'{did_you_mean(name, self.models)}"
                 raise InputError(self.locate(Problem(cause)))
@@ -244,3 +206,27 @@ class Study:
             if name not in known:
                 problems.add(f"no model uses this name{did_you_mean(name, known)}", "values", name)
         problems.raise_if_any()
+
+
+def _declare_options(analyze: Any) -> None:
+    """Show them as keywords in the signature, and with their meanings in `help`."""
+    itself = Parameter("self", Parameter.POSITIONAL_OR_KEYWORD)
+    keywords = (Parameter(name, Parameter.KEYWORD_ONLY, default=None) for name in OPTIONS)
+    analyze.__signature__ = signature(analyze).replace(parameters=[itself, *keywords])
+    meanings = (f"\n            {name}: {key.description}" for name, key in OPTIONS.items())
+    analyze.__doc__ = (analyze.__doc__ or "").rstrip() + "".join(meanings)
+
+
+_declare_options(Study.analyze)
+
+
+@contextmanager
+def _started(options: Options) -> Iterator[Settings]:
+    """The settings for an analysis that starts now, and ends with the block."""
+    deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
+    budget = Budget(memory=options.memory_limit * GIB, deadline=deadline)
+    workers = (
+        imported("connected")(options.scheduler) if options.scheduler else nullcontext(Local())
+    )
+    with on_cores(options.workers), workers as executor:
+        yield Settings(options.samples, options.seed, budget, executor)

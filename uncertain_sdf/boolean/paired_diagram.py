@@ -111,7 +111,7 @@ def _number(
     table: Indices,
     count: int,
 ) -> tuple[int, int]:
-    """The number of a pair, once each side has taken its state of the variable; and the new count."""
+    """The number of a pair, once each side has its state of `forced`; and the new count."""
     if a >= TERMINALS and variable[a - TERMINALS] == forced:
         a = bad[a - TERMINALS]
     if b >= TERMINALS and variable[b - TERMINALS] == forced:

@@ -6,10 +6,11 @@ from typing import Annotated
 
 import typer
 
-from uncertain_sdf import __version__
 from uncertain_sdf.cli import console, options
-from uncertain_sdf.cli.main import Decided
+from uncertain_sdf.cli.console import Decided
 from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import check_output, replacing
+from uncertain_sdf.version import __version__
 
 NOT_MET, UNDECIDED = 1, 3
 
@@ -38,83 +39,54 @@ def usdf(
 
 
 @app.command()
+@options.taking(*options.ALL)
 def analyze(
     files: options.Files,
+    asked: options.Asked,
     json: options.Json = False,
-    model: options.Models = None,
-    mission_time: options.MissionTime = None,
-    spread: options.Spread = None,
-    values: options.Values = None,
     columns: options.Columns = None,
-    curve: options.Curve = None,
-    importance: options.Importance = False,
-    importance_method: options.ImportanceMethod = None,
-    importance_at: options.ImportanceAt = None,
-    sensitivity: options.Sensitivity = False,
-    cut_sets: options.CutSets = None,
-    max_order: options.MaxOrder = None,
-    cutoff: options.Cutoff = None,
     cut_sets_csv: options.CutSetsCsv = None,
-    advice: options.Advice = None,
-    effort: options.Effort = None,
-    samples: options.Samples = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
 ) -> None:
     """Bound the measures of every model, and judge those that have a target."""
     from uncertain_sdf.cli import running
     from uncertain_sdf.formats.trees.cut_set_table import write_cut_sets
     from uncertain_sdf.report.output import terminal
 
-    if cut_sets_csv is not None and cut_sets is None:
+    if cut_sets_csv is not None and "cut_sets" not in asked:
         raise InputError("--cut-sets-csv: say how many sets to write, with --cut-sets N")
-    chosen = running.checked(locals())
-    running.check_output(cut_sets_csv, [*files, values, columns])
+    check_output(cut_sets_csv, [*files, asked.get("values"), columns])
     with console.showing_progress():
-        selection = running.select(files, model, columns)
-        in_detail = json or advice or importance or sensitivity or chosen.keys() & running.DETAILS
+        selection = running.select(files, asked, columns)
+        in_detail = json or asked.get("advice") or asked.keys() & running.DETAILS
         as_list = None if in_detail else running.long_list(selection)
-        chosen["verdicts_only"] = bool(as_list)
-        results = running.analyse(as_list or selection, chosen, values)
+        results = running.analyse(as_list or selection, asked | {"verdicts_only": bool(as_list)})
     running.warn(results)
     if cut_sets_csv is not None:
         write_cut_sets(results, cut_sets_csv)
     if as_list:
         console.say(terminal.overview(results))
     else:
-        running.show(results, as_json=json, in_full=bool(advice))
+        running.show(results, as_json=json, in_full=bool(asked.get("advice")))
 
 
 @app.command()
+@options.taking(*options.OF_VERDICTS)
 def verify(
     files: options.Files,
+    asked: options.Asked,
     json: options.Json = False,
-    model: options.Models = None,
-    mission_time: options.MissionTime = None,
-    spread: options.Spread = None,
-    values: options.Values = None,
     columns: options.Columns = None,
-    samples: options.Samples = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
 ) -> None:
     """Print the verdicts alone. Exits 0 if all are met, 1 if any is not met, and otherwise 3."""
     from uncertain_sdf.cli import running
     from uncertain_sdf.report.output import terminal
 
-    chosen = running.checked(locals())
     with console.showing_progress():
         selection = [
             (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])
-            for study, names in running.select(files, model, columns)
+            for study, names in running.select(files, asked, columns)
         ]
-        results = running.analyse(selection, chosen | {"verdicts_only": True}, values)
+        results = running.analyse(selection, asked | {"verdicts_only": True})
     if not any(result.decision for result in results.values()):
         raise InputError(Problem("nothing to verify: no model has a target", file=str(files[0])))
     running.warn(results)
@@ -133,67 +105,53 @@ def verify(
 
 
 @app.command()
+@options.taking(*options.OF_VERDICTS, "cut_sets", "importance_method", "importance_at", "effort")
 def report(
     files: options.Files,
+    asked: options.Asked,
     output: options.Report,
-    model: options.Models = None,
-    cut_sets: options.CutSets = None,
-    importance_method: options.ImportanceMethod = None,
-    importance_at: options.ImportanceAt = None,
-    effort: options.Effort = None,
-    mission_time: options.MissionTime = None,
-    spread: options.Spread = None,
-    values: options.Values = None,
     columns: options.Columns = None,
-    samples: options.Samples = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
-    workers: options.Workers = None,
-    scheduler: options.Scheduler = None,
 ) -> None:
     """Write a full report, as one HTML page or as a workbook."""
-    from uncertain_sdf.cli import reporting, running
+    from uncertain_sdf.cli import reporting
 
-    reporting.report(files, output, model, running.checked(locals()), values, columns)
+    reporting.report(files, output, asked, columns)
 
 
 @app.command()
+@options.taking("model", "mission_time", "spread")
 def synthesize(
     file: Annotated[
         Path,
         typer.Argument(metavar="FILE", help="A study, an Open-PSA tree, or a file of cut sets."),
     ],
+    asked: options.Asked,
     json: options.Json = False,
-    model: options.Models = None,
     mapping: options.FailureMapping = None,
     rule: options.Rules = None,
     types: options.Types = None,
     rate: options.Rate = None,
-    mission_time: options.MissionTime = None,
-    max_order: options.MaxOrder = None,
+    max_order: Annotated[int | None, typer.Option(metavar="K", help="At most K failures.")] = None,
     every: options.Every = False,
     compare_with: options.CompareWith = None,
     csv: options.Csv = None,
-    spread: options.Spread = None,
 ) -> None:
     """Group cut sets into typed component cut sets."""
     from uncertain_sdf.cli import running, synthesis
     from uncertain_sdf.formats.trees.cut_set_table import write_component_cut_sets
 
-    chosen = running.checked({"spread": spread})
     keys = synthesis.stated_keys(
         mapping,
         types,
         rate,
         rule=rule,
-        mission_time=mission_time,
+        mission_time=asked.pop("mission_time", None),
         max_order=max_order,
         minimal_only=False if every else None,
     )
-    running.check_output(csv, [file, mapping])
+    check_output(csv, [file, mapping])
     with console.showing_progress():
-        results = synthesis.synthesise(file, model, compare_with, keys, **chosen)
+        results = synthesis.synthesise(file, asked.pop("model", None), compare_with, keys, **asked)
     running.warn(results)
     if csv is not None:
         write_component_cut_sets(results, csv)
@@ -201,22 +159,20 @@ def synthesize(
 
 
 @app.command()
+@options.taking("model", "samples", "seed", "time_limit")
 def design(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A study with designs.")],
+    asked: options.Asked,
     output: Annotated[
         Path | None,
         typer.Option("--output", "-o", metavar="FILE", help="Write the chosen design as a study."),
     ] = None,
     json: options.Json = False,
-    model: options.Models = None,
-    samples: options.Samples = None,
-    seed: options.Seed = None,
-    time_limit: options.TimeLimit = None,
 ) -> None:
     """Find the cheapest design that is guaranteed to meet its target. Exits 1 if there is none."""
-    from uncertain_sdf.cli import designing, running
+    from uncertain_sdf.cli import designing
 
-    decision = designing.design(file, model, output, running.checked(locals()), as_json=json)
+    decision = designing.design(file, output, asked, as_json=json)
     if decision != "met":
         raise Decided(NOT_MET if decision == "not_met" else UNDECIDED)
 
@@ -246,9 +202,10 @@ def workshop(
 
 
 @app.command()
+@options.taking("mission_time")
 def check(
     files: options.Files,
-    mission_time: options.MissionTime = None,
+    asked: options.Asked,
     columns: options.Columns = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Show how each sheet and column of a table was read.")
@@ -257,7 +214,7 @@ def check(
     """Look for faults in the files, without analysing them."""
     from uncertain_sdf.cli import checking
 
-    checking.check(files, mission_time, columns, explain=explain)
+    checking.check(files, asked.get("mission_time"), columns, explain=explain)
 
 
 @app.command()
@@ -273,9 +230,12 @@ def convert(
     columns: options.Columns = None,
 ) -> None:
     """Write a model as Open-PSA or as a study file, and warn of what that cannot hold."""
-    from uncertain_sdf.cli import converting
+    from uncertain_sdf.formats import conversion
 
-    converting.convert([file, *(more or [])], output, columns)
+    with console.showing_progress():
+        warnings = conversion.convert([file, *(more or [])], output, columns)
+    console.list_problems("warning", warnings)
+    console.say(f"Wrote {output}", error=True)
 
 
 @app.command()
@@ -340,7 +300,6 @@ def new(
 @app.command()
 def schema(output: options.Output = None) -> None:
     """Print the JSON Schema of study files, for editors."""
-    from uncertain_sdf.formats.files import replacing
     from uncertain_sdf.formats.study.reading import study_schema
 
     text = json_text.dumps(study_schema(), indent=1)

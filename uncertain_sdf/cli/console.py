@@ -25,6 +25,10 @@ LOG_SECONDS = 10.0
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
+class Decided(SystemExit):
+    """The exit code is a decision. No other way out may give 1, which means "not met"."""
+
+
 def tolerate_any_text() -> None:
     """Let names in any script pass through a stream in a legacy code page."""
     for stream in (sys.stdout, sys.stderr):

@@ -8,30 +8,23 @@ from typing import Any
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.cli import console, running
-from uncertain_sdf.design.problem import Design
+from uncertain_sdf.design import Design
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import replacing
+from uncertain_sdf.formats.files import check_output, replacing
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.study.writing import study_text
 from uncertain_sdf.propagation.quantity import Decision
 
 
-def design(
-    file: Path,
-    names: list[str] | None,
-    output: Path | None,
-    options: dict[str, Any],
-    *,
-    as_json: bool,
-) -> Decision:
+def design(file: Path, output: Path | None, options: dict[str, Any], *, as_json: bool) -> Decision:
     """Search, print and write. Tells whether every problem has a design, and no doubt."""
-    running.check_output(output, [file])
+    check_output(output, [file])
     with console.showing_progress():
-        ((study, selected),) = running.select([file], names)
+        ((study, selected),) = running.select([file], options)
         wanted = [name for name in selected if isinstance(study.find(name), Design)]
         if not wanted:
             raise InputError(Problem("this has no designs; see 'usdf new design'", file=str(file)))
-        results = study.analyze(model=wanted, **options)
+        results = study.analyze(**options | {"model": wanted})
     running.warn(results)
     running.show(results, as_json=as_json)
     is_solved = all(own.findings.chosen for own in results.values())

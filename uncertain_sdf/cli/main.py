@@ -11,16 +11,13 @@ from pathlib import Path
 from types import FrameType
 
 from uncertain_sdf.budget import collect_garbage_seldom
+from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.formats.files import discard_unfinished
 
 NO_RESULT = 2
 BUG = 70
 INTERRUPTED = 130
 CLOSED_PIPE = 141
-
-
-class Decided(SystemExit):
-    """The exit code is a decision. No other way out may give 1, which means "not met"."""
 
 
 def main() -> None:
@@ -56,14 +53,13 @@ def expanded(arguments: list[str]) -> list[str]:
 def _run() -> None:
     from uncertain_sdf.cli import console
     from uncertain_sdf.cli.commands import app
-    from uncertain_sdf.errors import InputError, TooLargeError
 
     console.tolerate_any_text()
     try:
         arguments = expanded(sys.argv[1:]) if os.name == "nt" else sys.argv[1:]
         app(arguments, prog_name="usdf", windows_expand_args=False)
     except SystemExit as ended:
-        if ended.code != 1 or isinstance(ended, Decided):
+        if ended.code != 1 or isinstance(ended, console.Decided):
             raise
         sys.exit(CLOSED_PIPE if isinstance(ended.__context__, BrokenPipeError) else BUG)
     except InputError as error:

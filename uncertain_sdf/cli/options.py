@@ -1,75 +1,27 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
+from inspect import Parameter, signature
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, Option
+
+from uncertain_sdf.analysis.options import OPTIONS, Options
+from uncertain_sdf.errors import InputError
 
 Files = Annotated[
     list[Path],
     Argument(metavar="FILE...", help="Studies, SIF lists, Galileo trees, or one Open-PSA model."),
 ]
 Json = Annotated[bool, Option("--json", help="Print the results as JSON.")]
-Models = Annotated[
-    list[str] | None, Option(metavar="NAME", help="Only this model or gate. Repeatable.")
-]
-MissionTime = Annotated[
-    str | None, Option(metavar="T", help="Replace each mission time, as in 4380 or '6 months'.")
-]
-Spread = Annotated[
-    float | None, Option(metavar="F", help="Widen each precise probability or rate by this factor.")
-]
-Values = Annotated[
-    Path | None, Option(metavar="TABLE", help="Replace values from columns name, low and high.")
-]
 Columns = Annotated[
     Path | None, Option(metavar="FILE", help="What a table's unknown headings and sheets are.")
 ]
-Samples = Annotated[int | None, Option(metavar="N", help="How many draws to take.")]
-Seed = Annotated[int | None, Option(metavar="N", help="Seed of the draws. The default is fixed.")]
-TimeLimit = Annotated[
-    float | None, Option(metavar="SECONDS", help="Narrow the bounds until this time is up.")
-]
-MemoryLimit = Annotated[
-    float | None, Option(metavar="GIB", help="Memory for decision diagrams. The default is 4.")
-]
-Workers = Annotated[
-    int | None, Option(metavar="N", help="Use this many cores. The default is all of them.")
-]
-Scheduler = Annotated[
-    str | None, Option(metavar="ADDRESS", help="Share the work out on this Dask cluster.")
-]
-Curve = Annotated[
-    int | None, Option(metavar="N", help="Also give the probability at N times over the mission.")
-]
-Importance = Annotated[
-    bool, Option("--importance", help="Give importance factors, and rank the events.")
-]
-ImportanceMethod = Annotated[
-    str | None,
-    Option(metavar="NAME", help="Bound them by tight (the default), affine or interval."),
-]
-ImportanceAt = Annotated[
-    str | None, Option(metavar="T", help="Give them at this time, or as the 'average'.")
-]
-Sensitivity = Annotated[bool, Option("--sensitivity", help="Show which missing knowledge matters.")]
-CutSets = Annotated[
-    int | None,
-    Option(metavar="N", help="Count all minimal cut sets, and list the N most probable."),
-]
-MaxOrder = Annotated[int | None, Option(metavar="K", help="Only cut sets of at most K events.")]
-Cutoff = Annotated[
-    float | None, Option(metavar="P", help="List only cut sets at least this probable.")
-]
 CutSetsCsv = Annotated[
     Path | None, Option(metavar="FILE", help="Also write the listed cut sets here.")
-]
-Advice = Annotated[
-    bool | None,
-    Option("--advice/--no-advice", help="List all that would make each verdict met, or nothing."),
-]
-Effort = Annotated[
-    float | None, Option(metavar="F", help="F times the usual work on importance and the like.")
 ]
 Report = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A name that ends in .html or .xlsx.")
@@ -96,3 +48,48 @@ CompareWith = Annotated[
     str | None, Option(metavar="OTHER", help="Another design: a model's name, or a file.")
 ]
 Csv = Annotated[Path | None, Option(metavar="FILE", help="Also write every set here.")]
+
+Asked = dict[str, Any]
+"""The options of an analysis that were given, with the path of a table for `values`."""
+_TYPES = {"array": list[str], "boolean": bool, "integer": int, "number": float, "object": Path}
+ALL = [name for name in OPTIONS if name != "verdicts_only"]
+OF_VERDICTS = [name for name in ALL if not OPTIONS[name].explains]
+
+
+def taking(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Give a command these options of an analysis. It gets them checked, as `asked`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def run(**arguments: object) -> None:
+            given = {name: arguments.pop(name) for name in names}
+            command(**arguments, asked=_checked(given))
+
+        stated = [own for own in signature(command).parameters.values() if own.name != "asked"]
+        parameters = [*stated, *map(_as_parameter, names)]
+        vars(run)["__signature__"] = signature(command).replace(parameters=parameters)
+        run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+        return run
+
+    return decorate
+
+
+def _as_parameter(name: str) -> Parameter:
+    option, flag = OPTIONS[name], f"--{name.replace('_', '-')}"
+    kind: Any = _TYPES.get(str(option.reader.schema.get("type")), str)
+    flag += f"/--no-{name}" * (kind is bool and option.default is None)
+    text = option.description + " Repeatable." * (kind == list[str])
+    declared = Annotated[kind | None, Option(flag, metavar=option.metavar or None, help=text)]
+    return Parameter(name, Parameter.KEYWORD_ONLY, default=None, annotation=declared)
+
+
+def _checked(given: dict[str, object]) -> Asked:
+    asked = {name: value for name, value in given.items() if value is not None}
+    try:
+        Options(**asked | {"values": None})
+    except InputError as error:
+        raise InputError(
+            replace(problem, path=(f"--{problem.path[0]}".replace("_", "-"),))
+            for problem in error.problems
+        ) from None
+    return asked

@@ -2,52 +2,38 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.cli import console, running
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.files import Source, check_output
 from uncertain_sdf.report.contents import Report
-from uncertain_sdf.report.output.writing import write_report
+from uncertain_sdf.report.output.writing import save_report
 
 CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
 """The options of the analysis behind a report."""
 
 
-def report(
-    files: list[Path],
-    output: Path,
-    wanted: list[str] | None,
-    options: dict[str, Any],
-    values: Path | None,
-    columns: Path | None,
-) -> None:
+def report(files: list[Path], output: Path, asked: dict[str, Any], columns: Path | None) -> None:
     """Analyse the files in full, and replace `output` once the report is complete."""
     if output.suffix.lower() not in (".html", ".htm", ".xlsx"):
         raise InputError(Problem("a report's name ends in .html or .xlsx", file=str(output)))
-    running.check_output(output, [*files, values, columns])
+    check_output(output, [*files, asked.get("values"), columns])
     with console.showing_progress():
-        selection = running.select(files, wanted, columns)
-        models = {
-            name: model
-            for study, names in selection
-            for name in names
-            if (model := study.find(name))
-        }
-        effort = min(2 / len(models), 1)  # a long list shares the effort of two models
-        results = running.analyse(selection, CONTENTS | {"effort": effort} | options, values)
-        digests = [own for study, _ in selection for own in study.files]
-        if values is not None:
-            digests.append(Source.open(values).fingerprint)
-        title = "; ".join(study.title for study, _ in selection if study.title) or files[0].name
-        stated = (
-            {name: own for name, own in options.items() if name not in ("workers", "scheduler")}
-            | ({"model": ", ".join(wanted)} if wanted else {})
-            | ({"values": values.name} if values else {})
-            | ({"columns": columns.name} if columns else {})
-        )
-        workshops = [own for study, _ in selection for own in study.workshops]
-        write_report(Report(title, models, results, digests, stated, workshops), output)
+        selection = running.select(files, asked, columns)
+        effort = min(2 / sum(len(names) for _, names in selection), 1)  # that of two models in all
+        results = running.analyse(selection, CONTENTS | {"effort": effort} | asked)
+        stated = {name: _in_words(own) for name, own in (asked | {"columns": columns}).items()}
+        report = Report.of([study for study, _ in selection], results, stated)
+        tables = [Source.open(asked["values"]).fingerprint] if "values" in asked else []
+        save_report(replace(report, files=[*report.files, *tables]), output)
     running.warn(results)
     console.say(f"Wrote {output}", error=True)
+
+
+def _in_words(given: object) -> object:
+    if isinstance(given, list | tuple):
+        return ", ".join(given)
+    return given.name if isinstance(given, Path) else given

@@ -8,27 +8,26 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.study import FEW_MODELS, Study
 from uncertain_sdf.cli import console
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean, warnings_and_doubts
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.loading import load_all
+from uncertain_sdf.formats.loading import open_all, read_all
 from uncertain_sdf.formats.tables.values import read_values
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.report.output import terminal
 
-DETAILS = ("curve", "cut_sets", "importance_method", "importance_at")
+DETAILS = ("curve", "cut_sets", "importance_method", "importance_at", "importance", "sensitivity")
 
 Selection = list[tuple[Study, list[str]]]
 
 
 def select(
-    files: Iterable[Path], wanted: list[str] | None, columns: Path | None = None
+    files: Iterable[Path], asked: Mapping[str, Any], columns: Path | None = None
 ) -> Selection:
     """Each study with the names to analyse in it. No name may stand for two models."""
-    studies = load_all(files, columns)
+    studies, wanted = read_all(open_all(files, columns)), asked.get("model")
     selection = [
         (study, [name for name in wanted if study.find(name)] if wanted else list(study.models))
         for study in studies
@@ -48,29 +47,29 @@ def select(
 
 
 def long_list(selection: Selection) -> Selection | None:
-    """The safety functions, if there are so many that a line for each is more use than a page.
+    """The models to judge, if there are so many that a line for each is more use than a page.
 
-    A LOPA that sets a target shows in the line of its function.
+    A model that sets another's target shows in the line of that one.
     """
     models = [study.find(name) for study, names in selection for name in names]
-    targets = {lopa.name for model in models for lopa in getattr(model, "lopas", ())}
+    targets = {source.name for model in models if model for source in model.target_sources}
     listed = [model for model in models if model and model.name not in targets]
     if len(listed) <= FEW_MODELS or not all(own.needs_verdict for own in listed):
         return None
     return [(study, [own for own in names if own not in targets]) for study, names in selection]
 
 
-def analyse(selection: Selection, options: dict[str, Any], values: Path | None) -> Results:
-    """The results of all the studies. `options` are those of `Study.analyze`."""
+def analyse(selection: Selection, options: dict[str, Any]) -> Results:
+    """The results of all the studies."""
     started = time.monotonic()
-    replacements = _replacements([study for study, _ in selection], values)
+    replacements = _replacements([study for study, _ in selection], options.get("values"))
     results: dict[str, Result] = {}
     for index, (study, names) in enumerate(selection):
-        own: dict[str, Any] = options | {"values": replacements[index]}
+        own: dict[str, Any] = options | {"values": replacements[index], "model": names}
         if "time_limit" in own:
             left = max(own["time_limit"] - (time.monotonic() - started), 0)
             own["time_limit"] = left / (len(selection) - index)
-        results.update(study.analyze(model=names, **own))
+        results.update(study.analyze(**own))
     return Results(results)
 
 
@@ -96,22 +95,6 @@ def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Par
     return [{name: value for name, (value, _) in values.items() if name in own} for own in used]
 
 
-def checked(arguments: Mapping[str, object]) -> dict[str, Any]:
-    """Those of a command's arguments that are options of an analysis, if they are sound."""
-    names = Options.keys.keys() - {"values"}  # the command has a file in place of the values
-    options = {
-        name: given for name, given in arguments.items() if name in names and given is not None
-    }
-    try:
-        Options(**options)
-    except InputError as error:
-        raise InputError(
-            replace(problem, path=(f"--{problem.path[0]}".replace("_", "-"),))
-            for problem in error.problems
-        ) from None
-    return options
-
-
 def warn(results: Results) -> None:
     """Print the warnings of all the results, and then their doubts."""
     console.list_problems("warning", (w for result in results.values() for w in result.warnings))
@@ -128,13 +111,3 @@ def show(results: Results, *, as_json: bool, in_full: bool = False) -> None:
         console.say(f"\n{terminal.details(result, in_full=in_full)}\n")
     if sum(result.decision is not None for result in results.values()) > 1:
         console.say(terminal.tally(results))
-
-
-def check_output(output: Path | None, inputs: Iterable[Path | None]) -> None:
-    """Refuse, before the work is done, a file that cannot or must not be written."""
-    if output is None:
-        return
-    if not output.parent.is_dir():
-        raise InputError(Problem("cannot be written: there is no such folder", file=str(output)))
-    if output.exists() and any(own and own.exists() and output.samefile(own) for own in inputs):
-        raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))

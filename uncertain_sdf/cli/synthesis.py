@@ -14,9 +14,9 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.formats.trees.cut_set_files import read_failure_mapping
 from uncertain_sdf.modelling.parameter import Parameter
-from uncertain_sdf.systems.failure_logic.model import FailureLogic
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.synthesis.model import Synthesis
+from uncertain_sdf.systems.failure_logic import FailureLogic
+from uncertain_sdf.systems.fault_tree import FaultTree
+from uncertain_sdf.systems.synthesis import Synthesis
 
 
 def stated_keys(

@@ -6,18 +6,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
-from uncertain_sdf.analysis.assessment import assess_as_read
-from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.assessment import FOR_VERDICT, Request, assess_as_read
 from uncertain_sdf.analysis.verdict import Verdict
 from uncertain_sdf.design.enumeration import Wiring
 from uncertain_sdf.design.options import Option
-from uncertain_sdf.design.problem import Design, Selection
+from uncertain_sdf.design.problem import Selection, StatedDesign
 from uncertain_sdf.errors import Doubt
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.propagation.quantity import Decision, Quantity, never_met
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.connections import Connections, channel_names
-from uncertain_sdf.systems.sif.function import SIF
 
 
 @dataclass(frozen=True)
@@ -58,7 +57,7 @@ def full_links(options: Sequence[Option]) -> int:
 class Verifier:
     """Analyses designs under one set of adjustments."""
 
-    design: Design
+    design: StatedDesign
     adjustments: Adjustments
     settings: Settings
     confidence: float
@@ -75,8 +74,9 @@ class Verifier:
         }
         links = sum(sum(row) for way in wiring for row in way) if wiring else full_links(options)
         sif = design.sif({name: own.subsystem for name, own in chosen.items()}, connections)
-        bare = Options.for_verdict(adjustments)
-        result = assess_as_read(sif, bare, self.settings, self.confidence)
+        result = assess_as_read(
+            sif, Request(FOR_VERDICT, adjustments, self.settings, self.confidence)
+        )
         assert result.verdict is not None
         missed = [own for own in result.verdict.limits if own.decision != "met"]
         trips = next(iter(result.requirements or ()), None)

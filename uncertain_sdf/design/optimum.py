@@ -8,11 +8,11 @@ from dataclasses import dataclass, replace
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.design.candidate import Candidate, Verifier
 from uncertain_sdf.design.options import Screen, options_of
-from uncertain_sdf.design.problem import Design
+from uncertain_sdf.design.problem import StatedDesign
 from uncertain_sdf.design.search import Search
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Propagator, Solution
 from uncertain_sdf.modelling.parameter import Parameter
+from uncertain_sdf.modelling.solution import Propagator, Solution
 from uncertain_sdf.uncertainty.value import Interval, Value
 
 
@@ -52,7 +52,7 @@ class Optimum:
 class DesignFormulation:
     """Every option is formulated, so that a fault in any device shows before the search."""
 
-    def __init__(self, design: Design, adjustments: Adjustments) -> None:
+    def __init__(self, design: StatedDesign, adjustments: Adjustments) -> None:
         self.design, self.inputs = design, Inputs(adjustments, design.mission_time)
         self.options = options_of(design, adjustments, self.inputs)
 

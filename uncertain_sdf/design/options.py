@@ -12,7 +12,7 @@ import numpy as np
 
 from uncertain_sdf.analysis.verdict import SIL_LIMITS, at_least
 from uncertain_sdf.budget import Budget, progress
-from uncertain_sdf.design.problem import Design, Selection
+from uncertain_sdf.design.problem import Selection, StatedDesign
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.propagation import draws, search
@@ -48,7 +48,9 @@ class Option:
         return self.selection.purchase_cost + self.selection.testing_cost
 
 
-def options_of(design: Design, adjustments: Adjustments, inputs: Inputs) -> dict[str, list[Option]]:
+def options_of(
+    design: StatedDesign, adjustments: Adjustments, inputs: Inputs
+) -> dict[str, list[Option]]:
     """By subsystem. A vote that was not named is passed over if it cannot be computed."""
     found: dict[str, list[Option]] = {name: [] for name in design.subsystems}
     for name, choices in design.subsystems.items():
@@ -85,7 +87,7 @@ class Screen:
     """The measures of every option, on boxes that all of them share."""
 
     def __init__(
-        self, design: Design, options: Mapping[str, Sequence[Option]], settings: Settings
+        self, design: StatedDesign, options: Mapping[str, Sequence[Option]], settings: Settings
     ) -> None:
         self.design = design
         self.settings = replace(settings.with_effort(EFFORT), samples=SCREENING_DRAWS)
@@ -98,14 +100,15 @@ class Screen:
             progress.info(f"working out the options for {name}")
             for option in own:
                 solution = option.formulation.solve(budget, brief=True)
-                trips = solution.ceilings[0].measure if solution.ceilings else None
+                assert solution.sil is not None
+                trips = solution.limits[0].measure if solution.limits else None
                 self._measures[option] = [solution.measures[option.formulation.judged], trips]
-                self._constraints[option] = solution.constraints
+                self._constraints[option] = solution.sil.constraints
                 option.overlap = option.formulation.most_out_of_service(budget)
                 for unknown in (u for m in self._measures[option] if m for u in m.unknowns):
                     self._unknowns.setdefault(unknown.name, unknown)
                     users[unknown.name].add(name)
-        self._judged, self._required = option.formulation.judged, solution.required
+        self._judged, self._required = option.formulation.judged, option.formulation.targets.figures
         self._required_rrf = solution.measures.get("required_rrf")
         for unknown in self._required_rrf.unknowns if self._required_rrf else ():
             self._unknowns.setdefault(unknown.name, unknown)

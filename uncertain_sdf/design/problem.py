@@ -8,14 +8,14 @@ from itertools import combinations_with_replacement, islice, product
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
-from uncertain_sdf.modelling.model import Formulation, Model
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.modelling.spec import Spec, key, same_key
 from uncertain_sdf.systems.lopa import LOPA
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.connections import Connections
 from uncertain_sdf.systems.sif.equipment import Device
-from uncertain_sdf.systems.sif.function import SIF, TARGET_KEYS, check_targets
+from uncertain_sdf.systems.sif.function import TARGET_KEYS, check_targets
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.systems.sif.vote import VOTE, Vote
 from uncertain_sdf.uncertainty.units import as_duration
@@ -108,14 +108,8 @@ class Selection:
     testing_cost: float
 
 
-class Design(Model):
-    """The search for the cheapest SIF. It takes a name, and the same keys as in a study file.
-
-    >>> valve = Device("valve", lambda_du=["1e-6 /h", "3e-6 /h"], cost=4000, test_cost=300)
-    >>> choices = {"devices": valve, "test_intervals": ["6 months", "1 y"], "beta": "10 %"}
-    >>> Design("trip", target=2, subsystems={"valves": choices})
-    <Design trip>
-    """
+class StatedDesign(Model):
+    """The keys, and the checks across them."""
 
     kind = "design"
     section = "designs"
@@ -171,8 +165,3 @@ class Design(Model):
         keys |= {"mission_time": as_duration(self.mission_time), "subsystems": subsystems}
         keys |= {"connections": connections} if connections else {}
         return SIF.read(keys, {}, name=self.name, home=self.place)
-
-    def formulate(self, adjustments: Adjustments) -> Formulation:
-        from uncertain_sdf.design.optimum import DesignFormulation
-
-        return DesignFormulation(self, adjustments)

@@ -8,13 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import Source, replacing
-from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.files import Source, check_output, replacing
+from uncertain_sdf.formats.loading import open_all, read_one
 from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import data_text, study_data
+from uncertain_sdf.formats.yaml.document import MOST_DEPTH, Document
 
 OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
 _LONGEST_KEY = 1000
@@ -27,17 +29,15 @@ def convert(inputs: Sequence[Path], output: Path, columns: Path | None = None) -
     if ending not in (*OPEN_PSA_ENDINGS, *STUDY_ENDINGS):
         cause = "the name must end in .xml for Open-PSA, or in .yaml or .yml for a study file"
         raise InputError(Problem(cause, file=str(output)))
-    study = load(*inputs, columns=columns)
-    if output.exists() and any(output.samefile(name) for name, _ in study.files):
-        raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))
-    warnings, sources = list(study.check()), [*map(Source.open, inputs)]
+    check_output(output, [*inputs, columns])
+    study = read_one(sources := open_all(inputs, columns))
+    check_output(output, (name for name, _ in study.files))
+    warnings = list(study.check())
     for source in (own for own in sources if format_of(own) == "open_psa"):
         if re.search(r"<attribute\s", source.text()):
             warnings.append(source.problem("the <attributes> of definitions are left out"))
     if ending in OPEN_PSA_ENDINGS:
-        from uncertain_sdf.formats.open_psa.writing.study import open_psa_text
-
-        text, losses = open_psa_text(study, inputs[0].stem)
+        text, losses = imported("open_psa_text")(study, inputs[0].stem)
     else:
         text, losses = _study_text(study, sources[0], output)
     with replacing(output) as temporary:
@@ -46,14 +46,10 @@ def convert(inputs: Sequence[Path], output: Path, columns: Path | None = None) -
 
 
 def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[Problem]]:
-    from uncertain_sdf.formats.yaml.document import Document
-
     losses: list[Problem] = []
     if format_of(source) == "open_psa":
-        from uncertain_sdf.formats.open_psa.as_study.study import as_study
-
         try:
-            data, losses = as_study(study)
+            data, losses = imported("as_study")(study)
         except InputError as error:
             raise InputError(map(study.locate, error.problems)) from None
     elif format_of(source) == "study":
@@ -83,8 +79,6 @@ def _with_all_doubts(study: Study) -> Study:
 
 def _check_shape(data: Mapping[str, object]) -> None:
     """Refuse what could be written, but not read again."""
-    from uncertain_sdf.formats.yaml.document import MOST_DEPTH
-
     level: list[Any] = [data]
     for _ in range(MOST_DEPTH):
         for key in (key for own in level if isinstance(own, Mapping) for key in own):

@@ -8,7 +8,7 @@ import os
 import re
 import secrets
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -161,3 +161,15 @@ def _reason(error: Exception) -> str:
     return (
         f"{reason} (is it open in another program?)" if type(error) is PermissionError else reason
     )
+
+
+def check_output(output: Path | None, inputs: Iterable[FilePath | None]) -> None:
+    """Refuse, before the work is done, a file that cannot or must not be written."""
+    if output is None:
+        return
+    if not output.parent.is_dir():
+        raise InputError(Problem("cannot be written: there is no such folder", file=str(output)))
+    if output.exists() and any(
+        own and Path(own).exists() and output.samefile(own) for own in inputs
+    ):
+        raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))

@@ -5,21 +5,19 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from pathlib import Path
-from pkgutil import resolve_name
 
 from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.files import FilePath, Source
 from uncertain_sdf.formats.recognition import format_of
 
 _READERS = {
-    "galileo": "trees.galileo:read_galileo",
-    "network": "networks.reading:read_network_study",
-    "cut_sets": "trees.cut_set_files:read_cut_set_study",
-    "table": "loading:_read_table",
-    "study": "study.reading:read_study_file",
+    "galileo": "read_galileo",
+    "network": "read_network_study",
+    "cut_sets": "read_cut_set_study",
+    "study": "read_study_file",
 }
-"""Each is imported only for a file that needs it."""
 
 
 def load(path: FilePath, *more: FilePath, columns: FilePath | None = None) -> Study:
@@ -32,15 +30,15 @@ def load(path: FilePath, *more: FilePath, columns: FilePath | None = None) -> St
     Raises:
         InputError: With the file, line and cause of every fault that was found.
     """
-    study, *others = load_all([path, *more], columns)
+    return read_one(open_all([path, *more], columns))
+
+
+def read_one(sources: Iterable[Source]) -> Study:
+    """As `load`."""
+    study, *others = read_all(sources)
     if others:
         raise InputError("only Open-PSA files join into one study; load the others one by one")
     return study
-
-
-def load_all(paths: Iterable[FilePath], columns: FilePath | None = None) -> list[Study]:
-    """A study for each file, but one for all the Open-PSA files together."""
-    return read_all(open_all(paths, columns))
 
 
 def open_all(paths: Iterable[FilePath], columns: FilePath | None) -> list[Source]:
@@ -61,7 +59,7 @@ def open_all(paths: Iterable[FilePath], columns: FilePath | None) -> list[Source
 
 
 def read_all(sources: Iterable[Source]) -> list[Study]:
-    """As `load_all`."""
+    """A study for each file, but one for all the Open-PSA files together."""
     problems = Problems()
     studies, open_psa = [], []
     for source in sources:
@@ -69,30 +67,25 @@ def read_all(sources: Iterable[Source]) -> list[Study]:
             if (kind := format_of(source)) == "open_psa":
                 open_psa.append(source)
             else:
-                read = resolve_name(f"uncertain_sdf.formats.{_READERS[kind]}")
+                read = _read_table if kind == "table" else imported(_READERS[kind])
                 studies.append(with_notes(read(source), [source]))
     if open_psa:
-        from uncertain_sdf.formats.open_psa.reader import read_open_psa
-
         with problems.at():
-            studies.append(with_notes(read_open_psa(open_psa), open_psa))
+            studies.append(with_notes(imported("read_open_psa")(open_psa), open_psa))
     problems.raise_if_any()
     return studies
 
 
 def _read_table(source: Source) -> Study:
-    from uncertain_sdf.formats.plant.reading import read_plant
-    from uncertain_sdf.formats.tables.ratings import read_rating_study
-
     try:
-        return read_plant(source)
+        study: Study = imported("read_plant")(source)
     except InputError:
         as_plant, source.sheets = source.sheets, {}
         source.warnings.clear()
-        if (study := read_rating_study(source)) is None:
+        if (study := imported("read_rating_study")(source)) is None:
             source.sheets = as_plant
             raise
-        return study
+    return study
 
 
 def with_notes(study: Study, sources: list[Source]) -> Study:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import laws, readers
@@ -30,6 +30,17 @@ COMPANIONS = {
     "human_task": (),
 }
 """The keys that each make an event, and the others that may stand beside them."""
+
+
+class Law(NamedTuple):
+    """An event's keys as expressions."""
+
+    time: Expression
+    rate: Expression = ZERO
+    mttr: Expression = ZERO
+    tests: laws.Schedule | None = None
+    scale: Expression = ONE
+    shape: Expression = ONE
 
 
 class Weibull(Spec):
@@ -111,27 +122,36 @@ class Event(Spec):
                 inputs.resolve(self.reliability, FRACTION, place / "reliability")
             )
         if self.human_task is not None:
-            return share * self.human_task.probability(inputs)
+            fails: Expression = self.human_task.probability(inputs)
+            return share * fails
+        law = self.law(inputs, place, share)
+        if self.weibull is not None:
+            age = law.time - self.weibull.shift
+            return rise(share * laws.weibull_exposure(law.scale, law.shape, age))
+        if (standby := self.standby) is not None:
+            at = place / "standby" / "rate"
+            spare = law.rate if standby.rate is None else inputs.resolve(standby.rate, RATE, at)
+            switch = standby.success(inputs, place)
+            return laws.cold_standby(law.rate * law.time, spare * law.time, standby.spares, switch)
+        if law.tests is not None:
+            return inputs.tested(laws.periodically_tested(law.rate, *law.tests, law.mttr))
+        if self.mttr is None:
+            return laws.unrepaired(law.rate, law.time)
+        return laws.repaired(law.rate, law.mttr, law.time)
+
+    def law(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Law:
+        """Of an event with a rate, or with a Weibull law."""
         time = TIME
         if self.exposure_time is not None:
             time = inputs.resolve(self.exposure_time, DURATION, place / "exposure_time")
         if self.weibull is not None:
             scale = inputs.resolve(self.weibull.scale, SCALE, place / "weibull" / "scale")
             shape = inputs.resolve(self.weibull.shape, SHAPE, place / "weibull" / "shape")
-            return rise(share * laws.weibull_exposure(scale, shape, time - self.weibull.shift))
+            return Law(time, scale=scale, shape=shape)
         assert self.rate is not None
-        rate = share * inputs.resolve(self.rate, RATE, place / "rate", place.names)
-        if (standby := self.standby) is not None:
-            spare = (
-                rate
-                if standby.rate is None
-                else inputs.resolve(standby.rate, RATE, place / "standby" / "rate")
-            )
-            return laws.cold_standby(
-                rate * time, spare * time, standby.spares, standby.success(inputs, place)
-            )
+        rate = inputs.resolve(self.rate, RATE, place / "rate", place.names) * share
         mttr = ZERO if self.mttr is None else inputs.resolve(self.mttr, DURATION, place / "mttr")
-        if self.test_interval is not None:
-            first = self.test_interval if self.first_test is None else self.first_test
-            return inputs.tested(laws.periodically_tested(rate, self.test_interval, first, mttr))
-        return laws.unrepaired(rate, time) if self.mttr is None else laws.repaired(rate, mttr, time)
+        if (interval := self.test_interval) is None:
+            return Law(time, rate, mttr)
+        first = interval if self.first_test is None else self.first_test
+        return Law(time, rate, mttr, (interval, first))

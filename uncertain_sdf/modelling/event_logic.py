@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertain_sdf.boolean.compiler import compile_formula, too_large
+from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.boolean.diagram import Structure
 from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.budget import Budget
@@ -97,8 +98,6 @@ class EventLogic(Formula):
         self, literal: int, budget: Budget, most_order: float = math.inf
     ) -> tuple[dict[int, int], Iterator[tuple[str, ...]]]:
         """How many minimal cut sets there are of each size, and their names, the shortest first."""
-        from uncertain_sdf.boolean.cut_sets import CutSets
-
         structure = self.structure(literal, budget)
         sets, names = CutSets(structure, budget), [self.events[n].name for n in structure.events]
         counts = {order: n for order, n in sets.count_by_order().items() if order <= most_order}

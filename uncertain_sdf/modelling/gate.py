@@ -11,7 +11,7 @@ from typing import Any
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.modelling.spec import Reader, Scope, look_up
+from uncertain_sdf.modelling.spec import Reader, Scope, look_up, recursive
 from uncertain_sdf.uncertainty.notation import (
     NUMBER_SCHEMA,
     Schema,
@@ -152,7 +152,7 @@ def _read_transfer(given: object, scope: Scope) -> tuple[Model, str]:
     return tree, name or vars(tree)["top"]
 
 
-GATE = Reader(read_gate, {"$ref": "#/$defs/gate"})
+GATE = Reader(read_gate, recursive("gate", lambda: _gate_schema()))
 LINK = Reader(_read_transfer, readers.NAME.schema)
 _INPUT = Reader(_read_input, {"anyOf": [readers.NAME.schema, GATE.schema]})
 _INPUTS = readers.list_of(_INPUT)
@@ -173,8 +173,7 @@ _KEYS: dict[str, Reader[Any]] = {
 }
 
 
-def gate_schema() -> Schema:
-    """The schema of a gate."""
+def _gate_schema() -> Schema:
     schema = object_schema({name: reader.schema for name, reader in _KEYS.items()}, [])
     schema["oneOf"] = [{"required": [name]} for name in CONNECTIVES]
     return schema | {"dependentRequired": {name: ["of"] for name in _WITH_OF}}

@@ -21,6 +21,7 @@ from uncertain_sdf.propagation.expression import (
     minimum,
     total,
 )
+from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.value import Interval, Value
@@ -82,6 +83,14 @@ class Input(NamedTuple):
         return self.parameter.written
 
 
+class Premise(NamedTuple):
+    """What the method assumes: that a measure stays below a limit. If it may not, a doubt."""
+
+    measure: Measure
+    limit: float
+    doubt: Doubt
+
+
 class Inputs:
     """The inputs of one model. Faults and warnings gather here while the model is formulated."""
 
@@ -93,6 +102,7 @@ class Inputs:
         self.problems = Problems()
         self.warnings: dict[Problem, None] = {}
         """With the doubts."""
+        self.premises: list[Premise] = []
         self.can_average = True
         self.longest_test = 0.0
         """The longest wait for a test, of any event."""

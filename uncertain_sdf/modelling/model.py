@@ -2,60 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Literal, NamedTuple, Protocol, Self
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, ClassVar, NamedTuple, Self
 
-from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
-from uncertain_sdf.modelling.event_logic import Failure
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.inputs import Adjustments, Place
 from uncertain_sdf.modelling.readers import NAME, TEXT, alternatives, read_name
+from uncertain_sdf.modelling.solution import Formulation
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key, look_up
-from uncertain_sdf.propagation.curve import Curve
-from uncertain_sdf.propagation.expression import Expression
-from uncertain_sdf.propagation.measure import Measure
-from uncertain_sdf.propagation.propagate import Settings
-from uncertain_sdf.propagation.quantity import Quantity
-
-
-@dataclass(frozen=True)
-class Constraint:
-    """A cap on the SIL that does not come from the judged measure."""
-
-    kind: str
-    subject: str
-    """What it applies to, and why."""
-    needs: tuple[float, ...]
-    """For SIL 1 to 4, what `measure` must at least be: 0 always passes and infinity never does."""
-    measure: Measure | None = None
-
-
-class UpperLimit(NamedTuple):
-    """A measure that has to stay below a limit."""
-
-    subject: str
-    measure: Measure | None
-    """None if the subject is the name of a sampled measure."""
-    limit: float
-
-
-class RequiredFigure(NamedTuple):
-    """A figure to reach, which is finer than a SIL's band."""
-
-    kind: str
-    """The key that states it."""
-    measure: str
-    limit: float
-    """What the measure of that name has to stay below."""
-
-
-class Premise(NamedTuple):
-    """What the method assumes: that a measure stays below a limit. If it may not, a doubt."""
-
-    measure: Measure
-    limit: float
-    doubt: Doubt
 
 
 class OtherReading(NamedTuple):
@@ -65,77 +20,19 @@ class OtherReading(NamedTuple):
     doubt: Doubt
 
 
-class Propagator(Protocol):
-    """The common propagation, under the settings of one analysis."""
-
-    @property
-    def confidence(self) -> float:
-        """How sure a claim has to be."""
-
-    @property
-    def settings(self) -> Settings:
-        """How to sample, and how hard to search."""
-
-    def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
-        """Propagate a measure, which will be compared with `limits`."""
-
-
-@dataclass
-class Solution:
-    """A model's measures, ready to propagate."""
-
-    measures: dict[str, Measure]
-    judged: str | None = None
-    """The measure that a SIL is read from."""
-    over_time: Expression | None = None
-    """The probability of failure as it changes over the mission."""
-    reciprocals: dict[str, str] = field(default_factory=dict)
-    """Further measures, each one over the measure that it names."""
-    complements: dict[str, str] = field(default_factory=dict)
-    """Further measures, each one minus the measure that it names."""
-    sampled: Callable[[Settings], Mapping[str, Quantity]] | None = None
-    """Gives further measures, which only a simulation can estimate."""
-    curve: Callable[[int, Settings], Curve] | None = None
-    """In place of `over_time`, gives a curve with so many points."""
-    parts: dict[str, Measure] = field(default_factory=dict)
-    """The judged measure of each part by itself."""
-    constraints: list[Constraint] = field(default_factory=list)
-    architecture_assessed: bool | None = None
-    """None where architecture has no meaning."""
-    required: list[RequiredFigure] = field(default_factory=list)
-    premises: list[Premise] = field(default_factory=list)
-    failure: Failure | None = None
-    confidence_above: float = 0.0
-    """A confidence that the standard asks a verdict to exceed."""
-    effort: float = 1.0
-    """The share of the usual work for each measure but the judged one."""
-    ceilings: list[UpperLimit] = field(default_factory=list)
-    findings: Callable[[Propagator], object] | None = None
-    """Works out what is particular to the kind, as a dataclass."""
-
-
-class Formulation(Protocol):
-    """A model whose inputs are resolved and checked. Nothing costly has been done yet."""
-
-    @property
-    def inputs(self) -> Inputs:
-        """The values that it uses, and the warnings."""
-
-    def solve(self, budget: Budget, *, brief: bool) -> Solution:
-        """Do the costly part. If `brief`, what a verdict does not need may be left out."""
-
-
 @dataclass(frozen=True)
 class Redesign:
     """A change to a model that its owner can decide on."""
 
-    kind: Literal["test_interval", "channel", "trip_on_detection"]
+    kind: str
     subject: str
     apply: Callable[[Any, float], Model]
     """From the model, or one that is already changed elsewhere, and the new interval."""
     interval: float = 0.0
     """For a test interval, the present one."""
     description: str = ""
+    sentence: str = ""
+    """The advice, for any other change than that of a test interval."""
 
 
 class Named(Spec):
@@ -191,6 +88,11 @@ class Model(Named):
     def needs_verdict(self) -> bool:
         """Whether a verification is incomplete without a verdict on this model."""
         return self.target is not None
+
+    @property
+    def target_sources(self) -> tuple[Model, ...]:
+        """The models that set its target."""
+        return ()
 
     @property
     def covers_tests(self) -> bool:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Integral
 from typing import Any, TypeVar
 
@@ -74,28 +74,16 @@ def read_frequency(given: object, scope: Scope | None = None) -> float:
     return number
 
 
-def read_required_share(given: object, scope: Scope | None = None) -> float:
-    """A precise limit on a probability."""
-    share = read_number(given, Dimension.FRACTION).number
-    if not 0 < share < 1:
-        raise InputError(f"this must lie between 0 and 1, such as 0.999 or 99.9 %, unlike {given}")
-    return share
+def _number(allows: Callable[[float], bool], cause: str, unit: Dimension | None) -> Reader[float]:
+    """A precise number in this dimension, or else with no unit."""
 
+    def read(given: object, scope: Scope) -> float:
+        number, dimension = read_number(given, unit)
+        if (dimension and not unit) or not allows(number):
+            raise InputError(f"{cause} {given}")
+        return number
 
-def read_cost(given: object, scope: Scope | None = None) -> float:
-    """An amount of money, in any one currency."""
-    amount, dimension = read_number(given)
-    if dimension or not 0 <= amount <= 1e15:
-        raise InputError(f"expected a cost, as a plain number from 0 up, not {given}")
-    return amount
-
-
-def read_confidence(given: object, scope: Scope | None = None) -> float:
-    """A probability above 0."""
-    level = read_number(given, Dimension.FRACTION).number
-    if not 0 < level <= 1:
-        raise InputError(f"this must be above 0 and at most 1, such as 0.9 or 90 %, unlike {given}")
-    return level
+    return Reader(read, NUMBER_SCHEMA)
 
 
 def read_sil(given: object, scope: Scope | None = None) -> int:
@@ -112,34 +100,21 @@ def read_target(given: object, scope: Scope | None = None) -> int:
     return 0 if asks_none else read_sil(given)
 
 
-def read_risk_reduction(given: object, scope: Scope | None = None) -> float:
-    """A precise factor, from 1 up."""
-    factor, dimension = read_number(given)
-    if dimension or factor < 1:
-        raise InputError(f"expected a risk reduction factor, from 1 up, not {given}")
-    return factor
-
-
-def read_required_rate(given: object, scope: Scope | None = None) -> float:
-    """A precise limit on a rate, which is per hour if it has no unit."""
-    rate = read_number(given, Dimension.RATE).number
-    if not 0 < rate < 1:
-        raise InputError(f"this must lie between 0 and 1 /h, such as 5e-7 /h, unlike {given}")
-    return rate
-
-
 TEXT = Reader(read_text, {"type": ["string", "number"]})
 NAME = Reader(read_name, {"type": ["string", "integer"]})
 COUNT = Reader(read_count, {"type": "integer", "minimum": 0})
 FLAG = Reader(read_flag, {"type": "boolean"})
 TIME = Reader(read_time, NUMBER_SCHEMA)
 PERIOD = Reader(read_period, NUMBER_SCHEMA)
-CONFIDENCE = Reader(read_confidence, NUMBER_SCHEMA)
 LIMIT_ON_FREQUENCY = Reader(read_frequency, NUMBER_SCHEMA)
-REQUIRED_SHARE = Reader(read_required_share, NUMBER_SCHEMA)
-COST = Reader(read_cost, NUMBER_SCHEMA)
-RISK_REDUCTION = Reader(read_risk_reduction, NUMBER_SCHEMA)
-REQUIRED_RATE = Reader(read_required_rate, NUMBER_SCHEMA)
+_ABOVE_0 = "this must be above 0 and at most 1, such as 0.9 or 90 %, unlike"
+CONFIDENCE = _number(lambda level: 0 < level <= 1, _ABOVE_0, Dimension.FRACTION)
+_BETWEEN = "this must lie between 0 and 1, such as 0.999 or 99.9 %, unlike"
+REQUIRED_SHARE = _number(lambda share: 0 < share < 1, _BETWEEN, Dimension.FRACTION)
+_PER_HOUR = "this must lie between 0 and 1 /h, such as 5e-7 /h, unlike"
+REQUIRED_RATE = _number(lambda rate: 0 < rate < 1, _PER_HOUR, Dimension.RATE)
+COST = _number(lambda n: 0 <= n <= 1e15, "expected a cost, as a plain number from 0 up, not", None)
+RISK_REDUCTION = _number(lambda n: n >= 1, "expected a risk reduction factor, from 1 up, not", None)
 TARGET = Reader(read_target, {"type": ["integer", "string"], "minimum": 0, "maximum": 4})
 SIL = Reader(read_sil, {"type": ["integer", "string"], "minimum": 1, "maximum": 4})
 

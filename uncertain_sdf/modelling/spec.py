@@ -149,9 +149,20 @@ class Reader(Generic[Item]):
     schema: Schema
 
 
+RECURSIVE_SCHEMAS: dict[str, Callable[[], Schema]] = {}
+"""Of the things that can hold themselves, as far as their kinds are imported."""
+
+
+def recursive(definition: str, schema: Callable[[], Schema]) -> Schema:
+    """A reference to a schema, which is then among the study's definitions."""
+    RECURSIVE_SCHEMAS[definition] = schema
+    return {"$ref": f"#/$defs/{definition}"}
+
+
 def nested(spec: Callable[[], type[Spec]], definition: str) -> Reader[Any]:
-    """For a key that holds the spec it stands in. The schema is among the study's definitions."""
-    return Reader(lambda given, scope: spec().read(given, scope), {"$ref": f"#/$defs/{definition}"})
+    """For a key that holds the spec it stands in."""
+    schema = recursive(definition, lambda: spec().reader().schema)
+    return Reader(lambda given, scope: spec().read(given, scope), schema)
 
 
 class PartlyReadError(InputError):

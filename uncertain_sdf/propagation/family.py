@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
@@ -10,31 +10,13 @@ import numpy as np
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.expression import Unknown
-from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.measure import Function, Measure
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats, Value
 
 
-class Family(Protocol):
-    """Functions of the same unknowns. Results have a last axis with an entry for each member.
-
-    Several threads may use one at once, so no scratch array is shared between calls.
-    """
-
-    @property
-    def unknowns(self) -> Sequence[Unknown]:
-        """As for a `Measure`."""
-
-    @property
-    def cost(self) -> float:
-        """Of evaluating all the members once."""
-
-    @property
-    def margin(self) -> float:
-        """As for a `Measure`."""
-
-    def evaluate(self, points: Floats) -> Floats:
-        """Each member at each point."""
+class Family(Function, Protocol):
+    """Functions of the same unknowns. Results have a last axis with an entry for each member."""
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         """As `search.bound` does for one measure."""

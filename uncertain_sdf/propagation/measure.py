@@ -24,19 +24,12 @@ class Enclosure(NamedTuple):
     slope_high: Floats
 
 
-class Measure(Protocol):
-    """A function that can be evaluated on points and enclosed on boxes, many at a time.
-
-    Several threads may use one at once, so no scratch array is shared between calls.
-    """
+class Function(Protocol):
+    """Of unknowns. Several threads may use one at once, so calls share no scratch array."""
 
     @property
     def unknowns(self) -> Sequence[Unknown]:
         """What the columns of a point or a box stand for."""
-
-    @property
-    def domain(self) -> Range:
-        """A range that the value is known never to leave."""
 
     @property
     def cost(self) -> float:
@@ -48,6 +41,14 @@ class Measure(Protocol):
 
     def evaluate(self, points: Floats) -> Floats:
         """The value at each row of `points`."""
+
+
+class Measure(Function, Protocol):
+    """One number that can be evaluated on points and enclosed on boxes, many at a time."""
+
+    @property
+    def domain(self) -> Range:
+        """A range that the value is known never to leave."""
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         """Intervals that hold every value on each box, and if asked every difference quotient.

@@ -10,7 +10,7 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from uncertain_sdf.budget import Budget, progress
+from uncertain_sdf.budget import DEFAULT_SEED, Budget, progress
 from uncertain_sdf.execution.executor import Executor
 from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation import draws
@@ -20,7 +20,6 @@ from uncertain_sdf.propagation.measure import Measure, nominal_point, support_bo
 from uncertain_sdf.propagation.quantity import QUANTILE_LEVELS, Quantity, RandomInterval, Sampling
 from uncertain_sdf.uncertainty.value import Floats, Nature, Range
 
-DEFAULT_SEED = 61508
 SCRAMBLES = 16
 LEAST_DRAWS, MOST_DRAWS = 2**11, 2**14
 ALPHA_LEVELS = np.arange(21) / 20

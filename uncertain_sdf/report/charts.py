@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.report import wording
+from uncertain_sdf.report.section import bands_of, name_of
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats, Range
 
@@ -128,7 +128,7 @@ def over_time(result: Result) -> Lines | None:
     unit, size = ("years", YEAR) if curve.times[-1] > 2 * YEAR else ("hours", 1)
     times, (low, high) = curve.times / size, curve.bounds if curve.band is None else curve.band
     label = "bounds" if curve.band is None else "5 % to 95 %, sampled"
-    limits = SIL_LIMITS["pfd_avg"] if result.kind == "sif" or result.verdict else ()
+    limits = bands_of("pfd_avg", result)
     axis = Axis.logarithmic(
         "PFD" if limits else curve.of.capitalize(),
         [high.max(), (low.max() or high.max()) / 20],
@@ -154,9 +154,9 @@ def belief(result: Result) -> Lines | None:
     quantity = result.measures[name]
     if quantity.bounds[1] <= quantity.bounds[0] * (1 + 1e-6):
         return None
-    limits = SIL_LIMITS.get(name, ()) if result.kind == "sif" or result.verdict else ()
+    limits = bands_of(name, result)
     axis = Axis.logarithmic(
-        wording.MEASURES.get(name, name), [*quantity.central_range, quantity.nominal], limits
+        name_of(name, result), [*quantity.central_range, quantity.nominal], limits
     )
     if name == "reliability":
         axis = _fitting(axis.label, [Bar("", quantity.central_range, quantity.nominal, "")])
@@ -233,7 +233,7 @@ def tornado(result: Result) -> Bars | None:
         f"Range from {first_of(len(found.tornado), 'parameters')}, one at a time"
         + ", sampled" * found.sampled
     )
-    return Bars(title, _fitting(wording.MEASURES.get(found.measure, found.measure), bars), bars)
+    return Bars(title, _fitting(name_of(found.measure, result), bars), bars)
 
 
 def first_of(count: int, noun: str) -> str:

@@ -3,26 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, is_dataclass
 from pathlib import PurePath
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
-from uncertain_sdf import __version__
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.budget import DEFAULT_SEED
 from uncertain_sdf.errors import Problem
-from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.logic_text import Term
 from uncertain_sdf.modelling.model import Model, Named
 from uncertain_sdf.modelling.spec import Spec
-from uncertain_sdf.propagation.propagate import DEFAULT_SEED
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import wording
-from uncertain_sdf.report.sections import section_of
-from uncertain_sdf.systems.network.node import Vertices
-from uncertain_sdf.systems.sif.vote import Vote
+from uncertain_sdf.report.section import section_of
 from uncertain_sdf.uncertainty.units import Dimension
+from uncertain_sdf.version import __version__
 
 UNITS = {Dimension.RATE: "per hour", Dimension.DURATION: "hours", None: "", Dimension.FRACTION: ""}
+_OF_NO_EFFECT = ("workers", "scheduler")
 _SEVERITY = {"not_met": 0, "undecided": 1, "met": 2, None: 3}
 
 ASSUMPTIONS = [
@@ -63,6 +63,24 @@ class Report:
     """Each input file's name and SHA-256."""
     options: Mapping[str, object]
     workshops: Sequence[WorkshopRecord] = ()
+
+    @classmethod
+    def of(cls, studies: Sequence[Study], results: Results, options: Mapping[str, object]) -> Self:
+        """With the options that the results depend on."""
+        files = [file for study in studies for file in study.files]
+        title = "; ".join(study.title for study in studies if study.title)
+        return cls(
+            title or (PurePath(files[0][0]).name if files else ", ".join(results)),
+            {name: model for study in studies for name in results if (model := study.find(name))},
+            results,
+            files,
+            {
+                key: given
+                for key, given in options.items()
+                if given is not None and key not in _OF_NO_EFFECT
+            },
+            [record for study in studies for record in study.workshops],
+        )
 
     @property
     def worst_first(self) -> list[str]:
@@ -150,10 +168,15 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
     elif isinstance(item, Mapping):
         for key, entry in item.items():
             yield from _decisions(entry, f"{path}{key}.")
-    elif type(item) is tuple and all(isinstance(own, str | float | Vote) for own in item):
+    elif type(item) is tuple and all(map(_is_one_word, item)):
         yield Stated(path.removesuffix("."), ", ".join(map(str, item)))
     elif type(item) is tuple:
         for position, entry in enumerate(item, 1):
             yield from _within(entry, f"{path}{position}.")
-    elif isinstance(item, Gate | Vertices):
+    elif is_dataclass(item) and not isinstance(item, Term):
         yield Stated(path.removesuffix("."), str(item))
+
+
+def _is_one_word(item: object) -> bool:
+    """A named tuple, such as a vote, is written as one."""
+    return isinstance(item, str | float | tuple) and type(item) is not tuple

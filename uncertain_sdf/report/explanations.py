@@ -5,20 +5,18 @@ from __future__ import annotations
 import math
 import textwrap
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.analysis.advice import Advice
+from uncertain_sdf.analysis.cut_sets import MinimalCutSets
+from uncertain_sdf.analysis.importance.ranking import Ranking
+from uncertain_sdf.analysis.importance.tables import Basis, Table
 from uncertain_sdf.analysis.results import Result
+from uncertain_sdf.analysis.sensitivity import Sensitivity
+from uncertain_sdf.analysis.sobol_indices import SobolIndices
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.columns import headed
+from uncertain_sdf.report.section import name_of
 from uncertain_sdf.report.wording import figure, span
-
-if TYPE_CHECKING:
-    from uncertain_sdf.analysis.cut_sets import MinimalCutSets
-    from uncertain_sdf.analysis.importance.ranking import Ranking
-    from uncertain_sdf.analysis.importance.tables import Basis, Table
-    from uncertain_sdf.analysis.sensitivity import Sensitivity
-    from uncertain_sdf.analysis.sobol_indices import SobolIndices
 
 BEST_FEW = 4
 MOST_ROWS = 25
@@ -76,7 +74,7 @@ def blocks(result: Result) -> list[list[str]]:
             basis = result.importance_basis if len(result.measures) > 1 else None
             found.append(_importance(noun, factors, ranking, basis))
     if result.sensitivity is not None:
-        found += _sensitivity(result.sensitivity)
+        found += _sensitivity(result.sensitivity, result)
     if result.cut_sets is not None:
         found.append(_cut_sets(result.cut_sets))
     return found
@@ -101,7 +99,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
     ]
 
 
-def _sensitivity(found: Sensitivity) -> list[list[str]]:
+def _sensitivity(found: Sensitivity, result: Result) -> list[list[str]]:
     bars = [
         (
             name,
@@ -116,9 +114,7 @@ def _sensitivity(found: Sensitivity) -> list[list[str]]:
         (name, figure(own.importance), figure(own.uncertainty_importance))
         for name, own in (found.fuzzy or {}).items()
     ]
-    title = (
-        f"Sensitivity of {wording.MEASURES.get(found.measure, found.measure)}: {span(found.range)}"
-    )
+    title = f"Sensitivity of {name_of(found.measure, result)}: {span(found.range)}"
     title += " (5 % to 95 %, sampled)" * found.sampled
     return [
         [

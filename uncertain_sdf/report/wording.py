@@ -14,32 +14,8 @@ from uncertain_sdf.propagation.quantity import Decision, Quantity
 from uncertain_sdf.uncertainty.units import YEAR, Dimension
 from uncertain_sdf.uncertainty.value import Range
 
-MEASURES = {
-    "probability": "Probability",
-    "pfd_avg": "PFDavg",
-    "pfh": "PFH (per hour)",
-    "rrf": "Risk reduction factor",
-    "pfd_peak": "Peak PFD",
-    "spurious_trip_rate": "Spurious trips (per hour)",
-    "required_rrf": "Required risk reduction",
-    "frequency_per_year": "Harm without the SIF (per year)",
-    "indicator": "Indicator (not a probability)",
-    "reliability": "Reliability",
-    "unreliability": "Unreliability",
-    "mttf": "MTTF (hours)",
-    "mtbf": "MTBF (hours)",
-    "mean_down_time": "Mean down time (hours)",
-    "intrinsic_availability": "Intrinsic availability",
-    "intrinsic_unavailability": "Intrinsic unavailability",
-    "operational_availability": "Operational availability",
-    "operational_unavailability": "Operational unavailability",
-    "availability": "Availability",
-    "unavailability": "Unavailability",
-    "mean_availability": "Mean availability",
-    "mean_unavailability": "Mean unavailability",
-    "unavailability_at_end": "Unavailability at the end",
-    "risk_ratio": "Residual over tolerable risk",
-}
+MEASURES = {"probability": "Probability", "pfd_avg": "PFDavg", "pfh": "PFH (per hour)"}
+"""Those that a SIL can be read from. Each kind's section names its others."""
 FACTORS = {
     "criticality": "Criticality",
     "birnbaum": "Birnbaum",
@@ -120,15 +96,6 @@ def sil_range(low: int, high: int) -> str:
 def is_graded(quantity: Quantity) -> bool:
     """Whether claims about it hold by degrees, and so need a confidence."""
     return quantity.boxes is not None
-
-
-def summary(result: Result) -> str:
-    """The main figure of a result with no verdict."""
-    if result.required_sil is not None:
-        needed = span(result.measures["required_rrf"].central_range)
-        return f"It needs a risk reduction of {needed}, which is {sil_range(*result.required_sil)}."
-    name, quantity = next(iter(result.measures.items()))
-    return f"{MEASURES.get(name, name)} {spread(quantity)}."
 
 
 def spread(quantity: Quantity) -> str:
@@ -258,10 +225,8 @@ def in_units(number: float, dimension: Dimension | None) -> str:
 
 def change(made: Change) -> str:
     """One piece of advice."""
-    if made.kind == "trip_on_detection":
-        return "Shut the process down when a failure is detected, and set trip_on_detection."
     if made.value is None:
-        return f"Add a channel to {made.subject}: {made.description}."
+        return made.sentence
     value = in_units(made.value, made.dimension)
     if made.kind == "test_interval":
         return f"Test {made.subject} every {value}."

@@ -9,8 +9,9 @@ from dataclasses import dataclass
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Model, Solution
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY, TOLERABLE, Parameter
+from uncertain_sdf.modelling.solution import Solution
 from uncertain_sdf.modelling.spec import key
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, Expression
@@ -86,5 +87,6 @@ class LopaFormulation:
             {
                 "required_rrf": Circuit.of(self.required_rrf, NOT_NEGATIVE),
                 "frequency_per_year": Circuit.of(self.per_year, NOT_NEGATIVE),
-            }
+            },
+            risk_reduction="required_rrf",
         )

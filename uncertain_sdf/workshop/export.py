@@ -6,11 +6,11 @@ from itertools import count
 from pathlib import Path
 
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import replacing
-from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.files import Source, replacing
+from uncertain_sdf.formats.loading import read_one
 from uncertain_sdf.formats.yaml.editing import Editor
 from uncertain_sdf.report.contents import Report
-from uncertain_sdf.report.output.writing import write_report
+from uncertain_sdf.report.output.writing import save_report
 from uncertain_sdf.uncertainty.units import read_number
 from uncertain_sdf.workshop.answers import KINDS
 from uncertain_sdf.workshop.pooling import Pooling
@@ -83,16 +83,13 @@ def export(subject: Subject, pooling: Pooling) -> tuple[Path, Path]:
     text, original = exported_text(subject, pooling), subject.path
     names = (original.with_name(f"{original.stem}-workshop-{number}.yaml") for number in count(1))
     path = next(own for own in names if not (own.exists() or own.with_suffix(".html").exists()))
+    try:
+        study = read_one([Source(str(path), text.encode())])
+        study.check()
+    except InputError as error:
+        raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
     with replacing(path) as temporary:
-        temporary.write_text(text, encoding="utf-8")
-        try:
-            load(temporary).check()
-        except InputError as error:
-            raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
-    study = load(path)
+        temporary.write_bytes(text.encode())
     results = study.analyze(advice=False)  # the room is waiting; `usdf report` gives the rest
-    report = Report(
-        study.title or path.name, study.models, results, study.files, {}, study.workshops
-    )
-    write_report(report, path.with_suffix(".html"))
+    save_report(Report.of([study], results, {}), path.with_suffix(".html"))
     return path, path.with_suffix(".html")

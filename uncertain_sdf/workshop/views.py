@@ -9,7 +9,8 @@ import numpy as np
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.report import sections, wording
+from uncertain_sdf.report import section, wording
+from uncertain_sdf.report.section import name_of
 from uncertain_sdf.uncertainty.value import Nature, Value
 from uncertain_sdf.workshop.answers import KINDS, PASS, Answer, plainly
 from uncertain_sdf.workshop.plots import Json, Row, plot
@@ -92,11 +93,9 @@ def verdicts(before: Results, pooled: Results | None, alone: Mapping[str, Result
         models.append(
             {
                 "name": name,
-                "headline": sections.headline(leading),
+                "headline": section.headline(leading),
                 "decision": leading.decision,
-                "plot": plot(rows, "", limits, wording.MEASURES.get(measure, measure))
-                if rows
-                else None,
+                "plot": plot(rows, "", limits, name_of(measure, leading)) if rows else None,
             }
         )
     return models

@@ -106,10 +106,7 @@ class Factors:
         for start in range(0, len(points), self._rows):
             events, chance = subject.at_points(points[start : start + self._rows])
             found = subject.conditionals(events)
-            loose = (
-                found.top - found.if_working,
-                found.top - (1 - chance) * found.if_working,
-            )
+            loose = (found.top - found.if_working, found.top - (1 - chance) * found.if_working)
             figures = [self._ratios(found, found.birnbaum, chance, loose)]
             if with_slack:
                 sizes = self._ratios(

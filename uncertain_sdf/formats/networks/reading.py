@@ -19,8 +19,8 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.networks.hugin import read_net
 from uncertain_sdf.formats.recognition import NETWORKS, network_format
 from uncertain_sdf.formats.xml_document import read_xml
+from uncertain_sdf.systems.network import Network
 from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
-from uncertain_sdf.systems.network.network import Network
 from uncertain_sdf.systems.network.rows import TOLERANCE
 
 _BIF_COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)

@@ -16,7 +16,7 @@ from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.fault_tree import FaultTree
 
 MOST_NESTED = 40
 """A formula that stands deeper in its gate becomes a gate of its own."""

@@ -8,8 +8,9 @@ from uncertain_sdf.formats.tables.layout import Clarity, Layout
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.parameter import VALUE_REFERENCE
 from uncertain_sdf.systems.lopa import LOPA
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.equipment import RATE_FORMS, Device
-from uncertain_sdf.systems.sif.function import SIF, TARGET_KEYS
+from uncertain_sdf.systems.sif.function import TARGET_KEYS
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.uncertainty.units import Dimension
 

@@ -8,13 +8,7 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
 
 from uncertain_sdf.errors import Doubt, InputError, Problems
-from uncertain_sdf.formats.plant.cells import (
-    Keys,
-    Origin,
-    Record,
-    Stated,
-    says_nothing,
-)
+from uncertain_sdf.formats.plant.cells import Keys, Origin, Record, Stated, says_nothing
 from uncertain_sdf.formats.plant.layers import Layer, take_layers
 from uncertain_sdf.formats.plant.layouts import FREQUENCIES
 from uncertain_sdf.formats.tables import vocabulary

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
+from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.cooke import Panel
 from uncertain_sdf.evidence.field_data import FailureLog
@@ -14,10 +15,6 @@ from uncertain_sdf.evidence.posterior import Posterior
 from uncertain_sdf.formats.evidence.excalibur import read_excalibur
 from uncertain_sdf.formats.evidence.tables import read_draws, read_log, read_panel_table
 from uncertain_sdf.formats.files import FilePath, Source
-
-if TYPE_CHECKING:
-    from uncertain_sdf.formats.trees.cut_set_files import CutSetLists
-    from uncertain_sdf.systems.network.node import Node
 
 Item = TypeVar("Item")
 
@@ -39,30 +36,9 @@ class LinkedFiles:
     def panel(self, name: str) -> Panel:
         return self._once(name, self._read_panel)
 
-    def nodes(self, name: str) -> Mapping[str, Node]:
-        from uncertain_sdf.formats.networks.reading import read_network
-
-        return self._once(name, read_network).nodes
-
-    def cut_sets(self, name: str) -> CutSetLists:
-        from uncertain_sdf.formats.trees.cut_set_files import read_cut_sets
-
-        return self._once(name, read_cut_sets)
-
-    def failure_mapping(self, name: str) -> Mapping[str, object]:
-        from uncertain_sdf.formats.trees.cut_set_files import read_failure_mapping
-
-        return self._once(name, read_failure_mapping)
-
-    def failure_modes(self, name: str) -> Mapping[str, object]:
-        from uncertain_sdf.formats.tables.ratings import read_failure_modes
-
-        return self._once(name, read_failure_modes)
-
-    def hazards(self, name: str) -> Mapping[str, object]:
-        from uncertain_sdf.formats.tables.ratings import read_hazards
-
-        return self._once(name, read_hazards)
+    def read(self, name: str, reader: str) -> Any:
+        """By the function that the catalogue has under the name `reader`."""
+        return self._once(name, imported(reader))
 
     def _open(self, path: Path) -> Source:
         self.sources.append(Source.open(path))

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from uncertain_sdf.analysis.kinds import MODELS, SECTIONS, kind_in, nested_schemas
+from uncertain_sdf.analysis.kinds import MODELS, kind_in, sections
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
@@ -14,7 +14,7 @@ from uncertain_sdf.evidence.notation import Notation
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.model import Model, Named
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import (
     NOTATION,
     VALUE_REFERENCE,
@@ -22,7 +22,15 @@ from uncertain_sdf.modelling.parameter import (
     read_parameter,
     value_schema,
 )
-from uncertain_sdf.modelling.spec import FILES, Definitions, Reader, Scope, Spec, key
+from uncertain_sdf.modelling.spec import (
+    FILES,
+    RECURSIVE_SCHEMAS,
+    Definitions,
+    Reader,
+    Scope,
+    Spec,
+    key,
+)
 from uncertain_sdf.uncertainty.notation import Schema, as_mapping, key_problems, object_schema
 from uncertain_sdf.uncertainty.units import looks_like_a_number
 
@@ -42,10 +50,6 @@ def _read_named_parameter(name: str, given: object, scope: Scope) -> Parameter:
     return read_parameter(name, given, scope)
 
 
-def _named_reader(section: str) -> Callable[[str, object, Scope], Named]:
-    return lambda name, given, scope: kind_in(section).read(given, scope, name=name)
-
-
 class StatedDoubt(Spec):
     """A doubt that a study carries, such as one from the table that it was converted from."""
 
@@ -62,10 +66,6 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "confidence": readers.CONFIDENCE,
     "workshops": readers.list_of(WorkshopRecord.reader()),
     "doubts": readers.list_of(StatedDoubt.reader()),
-}
-_SECTIONS: dict[str, Callable[[str, object, Scope], object]] = {
-    "parameters": _read_named_parameter,
-    **{section: _named_reader(section) for section in SECTIONS},
 }
 
 
@@ -90,7 +90,7 @@ def read_study_file(source: Source) -> Study:
 
 def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Study:
     """Read a study from plain data in the layout of a study file."""
-    problems = key_problems(data, [*_SETTINGS, *_SECTIONS], ())
+    problems = key_problems(data, [*_SETTINGS, "parameters", *sections()], ())
     settings = {}
     for name in _SETTINGS.keys() & data.keys():
         with problems.at(name):
@@ -103,7 +103,7 @@ def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Stu
     }
     if files is not None:
         scope[FILES] = Definitions({FILES: files}, lambda *_: files)
-    for section in (name for name in data if name in _SECTIONS):
+    for section in (name for name in data if name == "parameters" or name in sections()):
         with problems.at(section):
             scope[section] = _definitions(section, data[section], scope)
     items = [item for definitions in scope.values() for item in definitions.all().values()]
@@ -127,7 +127,9 @@ def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Stu
 
 def _definitions(section: str, given: object, scope: Scope) -> Definitions[Any]:
     def read(name: str, item: object) -> object:
-        return _SECTIONS[section](readers.read_name(name), item, scope)
+        if section == "parameters":
+            return _read_named_parameter(readers.read_name(name), item, scope)
+        return kind_in(section).read(item, scope, name=readers.read_name(name))
 
     return Definitions({} if given is None else as_mapping(given), read)
 
@@ -136,8 +138,9 @@ def study_schema() -> Schema:
     """The JSON Schema of a study file, for editors."""
     entries = {
         "parameters": VALUE_REFERENCE,
-        **{section: kind_in(section).reader().schema for section in SECTIONS},
+        **{section: kind_in(section).reader().schema for section in sections()},
     }
+    recursive = {name: schema() for name, schema in sorted(RECURSIVE_SCHEMAS.items())}
     properties = {name: reader.schema for name, reader in _SETTINGS.items()} | {
         section: {"type": "object", "additionalProperties": entry}
         for section, entry in entries.items()
@@ -146,5 +149,5 @@ def study_schema() -> Schema:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "uncertain-sdf study",
         **object_schema(properties, []),
-        "$defs": {"value": value_schema(), **nested_schemas()},
+        "$defs": {"value": value_schema(), **recursive},
     }

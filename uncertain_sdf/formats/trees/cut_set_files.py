@@ -13,7 +13,8 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.tables.layout import Layout
 from uncertain_sdf.formats.tables.reading import each_row
 from uncertain_sdf.formats.tables.table import Row, Table
-from uncertain_sdf.systems.synthesis.model import CutSetList, Synthesis
+from uncertain_sdf.systems.synthesis import Synthesis
+from uncertain_sdf.systems.synthesis.model import CutSetList
 
 if TYPE_CHECKING:
     from uncertain_sdf.formats.xml_document import Element

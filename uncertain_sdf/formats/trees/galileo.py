@@ -15,7 +15,7 @@ from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.uncertainty.units import describe, read_number
 
 _QUOTES = '"\N{LEFT DOUBLE QUOTATION MARK}\N{RIGHT DOUBLE QUOTATION MARK}'

@@ -224,11 +224,7 @@ class OverMission(_ChainMeasure):
     margin = 1e-7
 
     def __init__(
-        self,
-        occupancy: Occupancy,
-        time: float,
-        averaged: bool,
-        outlooks: dict[object, Any],
+        self, occupancy: Occupancy, time: float, averaged: bool, outlooks: dict[object, Any]
     ) -> None:
         super().__init__(occupancy)
         self.time, self.averaged, self._outlooks = time, averaged, outlooks

@@ -19,7 +19,7 @@ from uncertain_sdf.report.blocks import Block, Figure, Points, Table
 from uncertain_sdf.report.contents import Report, basis, short
 from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.report.output import terminal
-from uncertain_sdf.report.sections import headline, leading_measure, listings, section_of
+from uncertain_sdf.report.section import headline, leading_measure, listings, name_of, section_of
 from uncertain_sdf.report.wording import figure, percent, span
 from uncertain_sdf.report.workshop_record import workshop_listings
 
@@ -93,7 +93,7 @@ def _summary(results: Mapping[str, Result]) -> dict[str, object]:
         main, verdict = leading_measure(result), result.verdict
         label = figures = strip = ""
         if main is not None:
-            quantity, label = result.measures[main], wording.MEASURES.get(main, main)
+            quantity, label = result.measures[main], name_of(main, result)
             figures = span(quantity.central_range) + " *" * bool(quantity.quantiles)
             bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
             strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""

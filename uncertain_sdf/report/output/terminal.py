@@ -10,22 +10,23 @@ from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import explanations, sections, wording
+from uncertain_sdf.report import explanations, section, wording
 from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.columns import Row, headed, table
 from uncertain_sdf.report.output import scale
+from uncertain_sdf.report.section import bands_of, name_of
 from uncertain_sdf.report.wording import figure, percent, percent_span, span
 from uncertain_sdf.uncertainty.value import Range
 
 
 def headline(name: str, result: Result) -> str:
     """A model's answer on one line."""
-    return f"{name}: {sections.headline(result)}"
+    return f"{name}: {section.headline(result)}"
 
 
 def details(result: Result, *, in_full: bool = False) -> str:
     """What follows the headline: the main measure on its scale, and then all else."""
-    main = sections.leading_measure(result)
+    main = section.leading_measure(result)
     others = [_brief(title(n, result), q) for n, q in result.measures.items() if main and n != main]
     shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
     blocks = [
@@ -33,7 +34,7 @@ def details(result: Result, *, in_full: bool = False) -> str:
         _limits(result.verdict) if result.verdict else [],
         explanations.advice(result, in_full=in_full),
         headed(("Other measures", "range", "nominal", ""), others),
-        *map(_listing, sections.listings(result)),
+        *map(_listing, section.listings(result)),
         headed(("Subsystem", "share", "nominal", ""), shares),
         _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
         ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
@@ -45,9 +46,8 @@ def details(result: Result, *, in_full: bool = False) -> str:
 
 def _leading(main: str, result: Result) -> list[list[str]]:
     quantity = result.measures[main]
-    bands = SIL_LIMITS[main] if result.verdict is not None or result.kind == "sif" else ()
     return [
-        scale.draw(quantity.central_range, quantity.nominal, bands),
+        scale.draw(quantity.central_range, quantity.nominal, bands_of(main, result)),
         [title(main, result), *table(_rows(quantity, result.verdict))],
     ]
 
@@ -70,7 +70,7 @@ def overview(results: Results) -> str:
         assert main is not None
         quantity = result.measures[main]
         figures = (
-            wording.MEASURES.get(main, main),
+            name_of(main, result),
             span(quantity.central_range) + " *" * bool(quantity.quantiles),
         )
         decision = wording.DECISIONS[result.decision] if result.decision else ""
@@ -152,9 +152,9 @@ def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
 
 def title(measure: str, result: Result) -> str:
     """A measure's name, with the time that it refers to."""
-    title = wording.MEASURES.get(measure, measure)
-    if measure in ("probability", "reliability", "unreliability"):
-        timed = bool(result.measures.keys() & {"pfd_avg", "mttf"})
+    title = name_of(measure, result)
+    if measure in (at_the_end := section.section_of(result.kind).AT_THE_END):
+        timed = at_the_end[measure] in result.measures
         return f"{title} at {wording.duration(result.mission_time)}" if timed else title
     return (
         f"{title} over {wording.duration(result.mission_time)}" if measure in SIL_LIMITS else title

@@ -17,7 +17,7 @@ from openpyxl.utils import get_column_letter
 
 from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import sections, wording
+from uncertain_sdf.report import section, wording
 from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.contents import Report
 from uncertain_sdf.report.workshop_record import workshop_listings
@@ -75,7 +75,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
     results = [(name, report.results[name]) for name in report.worst_first]
     summary: list[Row] = []
     for name, result in results:
-        main, verdict = sections.leading_measure(result), result.verdict
+        main, verdict = section.leading_measure(result), result.verdict
         judged = [getattr(result if key == "decision" else verdict, key, None) for key in _VERDICT]
         summary.append(
             (
@@ -84,7 +84,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
                 verdict and verdict.binding.kind,
                 main,
                 *(_figures(result.measures[main])[:3] if main else [None] * 3),
-                sections.headline(result),
+                section.headline(result),
             )
         )
     yield "Summary", ("model", *_VERDICT, "binding", "measure", *_FIGURES[:3], "in_words"), summary
@@ -146,7 +146,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
         ),
     )
     found: dict[tuple[str, ...], list[Row]] = {}
-    listed = [("model", name, own) for name, result in results for own in sections.listings(result)]
+    listed = [("model", name, own) for name, result in results for own in section.listings(result)]
     for number, record in enumerate(report.workshops, 1):
         listed += [("workshop", str(number), own) for own in workshop_listings(record)]
     for noun, name, listing in listed:

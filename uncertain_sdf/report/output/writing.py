@@ -8,7 +8,7 @@ from uncertain_sdf.formats.files import replacing
 from uncertain_sdf.report.contents import Report
 
 
-def write_report(report: Report, path: Path) -> None:
+def save_report(report: Report, path: Path) -> None:
     """A workbook or a page, by the ending. An old file is replaced once the new one is complete."""
     with replacing(path) as temporary:
         if path.suffix.lower() == ".xlsx":

@@ -8,10 +8,22 @@ from uncertain_sdf.report.blocks import Block, Figure, Listing
 from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
 from uncertain_sdf.report.drawing.network_diagram import draw_network
 from uncertain_sdf.report.drawing.svg import WIDTH
-from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+from uncertain_sdf.systems.block_diagram import BlockDiagram
 from uncertain_sdf.systems.block_diagram.formulation import PathsAndCuts
 from uncertain_sdf.systems.block_diagram.structure import Structure
 
+MEASURES = {
+    "reliability": "Reliability",
+    "unreliability": "Unreliability",
+    "mttf": "MTTF (hours)",
+    "mtbf": "MTBF (hours)",
+    "mean_down_time": "Mean down time (hours)",
+    "intrinsic_availability": "Intrinsic availability",
+    "intrinsic_unavailability": "Intrinsic unavailability",
+    "operational_availability": "Operational availability",
+    "operational_unavailability": "Operational unavailability",
+}
+AT_THE_END = {"reliability": "mttf", "unreliability": "mttf"}
 ASSUMPTIONS = [
     "Blocks fail independently, and a cold spare does not fail while it waits.",
     "Reliability and MTTF are with no repair. Availability, MTBF and mean down time are those of "

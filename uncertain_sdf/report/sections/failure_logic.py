@@ -7,7 +7,7 @@ from uncertain_sdf.modelling.event_logic import MinimalSets
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
 from uncertain_sdf.report.drawing.graph_diagram import draw_graph
-from uncertain_sdf.systems.failure_logic.model import FailureLogic
+from uncertain_sdf.systems.failure_logic import FailureLogic
 
 ASSUMPTIONS = [
     "In failure logic, two corrupted flows are taken as alike, so no comparison tells them apart.",

@@ -8,7 +8,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.report.blocks import Block, Figure
 from uncertain_sdf.report.drawing.svg import WIDTH, Canvas
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.fault_tree import FaultTree
 
 ASSUMPTIONS = [
     "Basic events are independent, apart from common-cause groups and gates marked as dependent.",

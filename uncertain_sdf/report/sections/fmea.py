@@ -13,7 +13,7 @@ from uncertain_sdf.uncertainty.value import Range
 
 ASSUMPTIONS = [
     "A criticality is a product of ratings. It orders rows, and is no measure of risk. One row is "
-    "ranked above another only if their ranges do not overlap.",
+    "ranked above another only if their ranges do not overlap."
 ]
 
 LISTS_MEASURES = True

@@ -6,9 +6,9 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report.blocks import Block, Figure, Listing
 from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
 from uncertain_sdf.report.drawing.event_tree_diagram import draw_tree, twigs_of
+from uncertain_sdf.systems.human import HumanTask
 from uncertain_sdf.systems.human.formulation import Performance
 from uncertain_sdf.systems.human.parts import TaskStep
-from uncertain_sdf.systems.human.task import HumanTask
 
 ASSUMPTIONS = [
     "Stress and experience multiply an error's probability and its bounds, up to 1. Under very "

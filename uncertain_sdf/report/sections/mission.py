@@ -9,8 +9,10 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
 from uncertain_sdf.report.drawing.event_tree_diagram import Twig, draw_tree
-from uncertain_sdf.systems.mission.budget import RULES, RiskBudget
-from uncertain_sdf.systems.mission.mission import Chain, Mission
+from uncertain_sdf.report.section import main_figure
+from uncertain_sdf.systems.mission import Mission
+from uncertain_sdf.systems.mission.budget import RiskBudget
+from uncertain_sdf.systems.mission.mission import RULES, Chain
 
 ASSUMPTIONS = [
     "In a mission, the risks of paths and of repetitions are summed, which never understates the "
@@ -38,7 +40,7 @@ def _following(start: Chain, chains: Sequence[Chain]) -> list[Twig]:
 def summary(result: Result) -> str:
     """The yearly figure of the first accident, and how many paths are critical."""
     if result.findings is None:
-        return wording.summary(result)
+        return main_figure(result)
     found: RiskBudget = result.findings
     phases = [own for accident in found.accidents.values() for own in accident.values()]
     counts = Counter(path.critical for phase in phases for path in phase.paths)

@@ -5,8 +5,8 @@ from __future__ import annotations
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report.blocks import Block, Points
 from uncertain_sdf.report.drawing.graph_diagram import draw_graph
-from uncertain_sdf.report.sections import section_of
-from uncertain_sdf.systems.network.network import Network
+from uncertain_sdf.report.section import section_of
+from uncertain_sdf.systems.network import Network
 
 ASSUMPTIONS = [
     "In a network, a node depends on the earlier ones only through its parents.",

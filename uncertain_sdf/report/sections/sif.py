@@ -5,11 +5,19 @@ from __future__ import annotations
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report.blocks import Block, Figure
 from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
-from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 MOST_CHANNELS_DRAWN = 5
 
+MEASURES = {
+    "rrf": "Risk reduction factor",
+    "pfd_peak": "Peak PFD",
+    "spurious_trip_rate": "Spurious trips (per hour)",
+    "required_rrf": "Required risk reduction",
+    "risk_ratio": "Residual over tolerable risk",
+}
+SHOWS_BANDS = True
 ASSUMPTIONS = [
     "Rates are constant, and everything works at the start of the mission.",
     "Tests do no harm, and take no time unless a test_duration is stated. What they miss stays "

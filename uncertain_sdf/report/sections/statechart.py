@@ -7,10 +7,17 @@ from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
 from uncertain_sdf.report.drawing.graph_diagram import draw_graph
-from uncertain_sdf.systems.statechart.chart import Statechart
+from uncertain_sdf.systems.statechart import Statechart
 from uncertain_sdf.systems.statechart.formulation import Behaviour
 from uncertain_sdf.systems.statechart.layout import Layout
 
+MEASURES = {
+    "availability": "Availability",
+    "unavailability": "Unavailability",
+    "mean_availability": "Mean availability",
+    "mean_unavailability": "Mean unavailability",
+    "unavailability_at_end": "Unavailability at the end",
+}
 ASSUMPTIONS = [
     "In a statechart, events and guards act at once. Of two transitions in conflict, the outer or "
     "else the earlier is taken.",
@@ -56,14 +63,14 @@ def summary(result: Result) -> str:
         if found.states is None
         else f"from a Markov chain of {wording.counted(found.states, 'state')}"
     )
-    return f"{wording.MEASURES[name]} {wording.spread(result.measures[name])}, {basis}."
+    return f"{MEASURES[name]} {wording.spread(result.measures[name])}, {basis}."
 
 
 def listings(result: Result) -> list[Listing]:
     """The measures, and for a simulation its two variances."""
     found: Behaviour = result.findings
     values: dict[str, Quantity | None] = {
-        wording.MEASURES.get(n, n): own for n, own in result.measures.items()
+        MEASURES.get(n, n): own for n, own in result.measures.items()
     }
     values |= {
         "Belief in availability": found.belief,

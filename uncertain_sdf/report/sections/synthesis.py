@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Entry, Listing
+from uncertain_sdf.report.section import main_figure
 from uncertain_sdf.systems.synthesis.findings import (
     Comparison,
     ComponentCutSet,
@@ -15,6 +16,7 @@ from uncertain_sdf.systems.synthesis.findings import (
 )
 
 NO_PROBABILITY = "An indicator is not a probability of the feared event, nor a bound on one."
+MEASURES = {"indicator": "Indicator (not a probability)"}
 ASSUMPTIONS = [
     f"{NO_PROBABILITY} It sums, over the component cut sets, the product of each failure's rate "
     "and exposure.",
@@ -29,7 +31,7 @@ def summary(result: Result) -> str:
     found: ComponentCutSets = result.findings
     sets = wording.counted(len(found.sets), "component cut set") + wording.orders(found.by_order)
     text = f"{sets}, from {sum(found.functional_by_order.values()):,} functional."
-    return f"{text} {wording.summary(result)}" if result.measures else text
+    return f"{text} {main_figure(result)}" if result.measures else text
 
 
 def listings(result: Result) -> list[Listing]:

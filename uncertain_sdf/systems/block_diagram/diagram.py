@@ -9,27 +9,16 @@ from uncertain_sdf.boolean.formula import Formula
 from uncertain_sdf.errors import Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle, post_order
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.spec import key
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
-from uncertain_sdf.systems.block_diagram.formulation import DiagramFormulation
 from uncertain_sdf.systems.block_diagram.structure import Structure
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 
-class BlockDiagram(Model):
-    """A reliability block diagram. It takes a name, and the same keys as in a study file.
-
-    >>> BlockDiagram(
-    ...     "supply",
-    ...     top="either",
-    ...     structures={"either": {"parallel": ["a", "b"]}},
-    ...     blocks={"a": {"reliability": 0.9}, "b": {"rate": "150 FIT"}},
-    ... ).to_fault_tree()
-    <FaultTree supply>
-    """
+class StatedDiagram(Model):
+    """The keys, and the checks across them."""
 
     kind = "block_diagram"
     section = "block_diagrams"
@@ -96,13 +85,10 @@ class BlockDiagram(Model):
             events={name: self.blocks[name].unrepaired for name in literals if name in self.blocks},
         )
 
-    def part(self, name: str) -> BlockDiagram | None:
+    def part(self, name: str) -> StatedDiagram | None:
         if (top := name.removeprefix(f"{self.name}.")) not in self.structures:
             return None
         unlimited = dict.fromkeys(["required_reliability", "required_availability"])
         return self._with(
             name=name, top=top, home=self.place, typed=self.typed | {"top": top}, **unlimited
         )
-
-    def formulate(self, adjustments: Adjustments) -> DiagramFormulation:
-        return DiagramFormulation(self, adjustments)

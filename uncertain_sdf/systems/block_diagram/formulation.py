@@ -6,22 +6,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic, Failure, MinimalSets
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
+from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation, total
 from uncertain_sdf.propagation.lifetime import Lifetime
 from uncertain_sdf.propagation.logic import restoration_of
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, reach
+from uncertain_sdf.propagation.propagate import complement_of
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+from uncertain_sdf.systems.block_diagram.diagram import StatedDiagram
 
 MOST_LISTED = 100
 
@@ -37,7 +35,7 @@ class PathsAndCuts:
 class DiagramFormulation:
     """The structure is compiled once for each meaning that its blocks can have."""
 
-    def __init__(self, diagram: BlockDiagram, adjustments: Adjustments) -> None:
+    def __init__(self, diagram: StatedDiagram, adjustments: Adjustments) -> None:
         self.diagram, self.inputs = diagram, Inputs(adjustments, diagram.mission_time)
         self._used: dict[str, ReliabilityBlock] = {}
         self.logic, self.top = self._compiled(self._unrepaired)
@@ -115,7 +113,7 @@ class DiagramFormulation:
             findings=None if brief else partial(self._findings, budget),
         )
         if diagram.required_reliability:
-            solution.ceilings.append(
+            solution.limits.append(
                 UpperLimit("unreliability", unreliability, 1 - diagram.required_reliability)
             )
         if reliability.timed:
@@ -128,10 +126,13 @@ class DiagramFormulation:
             solution.measures[f"{name}_unavailability"] = Circuit.of(
                 logic.probability(top, budget), PROBABILITY
             )
-            solution.complements[f"{name}_availability"] = f"{name}_unavailability"
+        solution.further = lambda found, _: {
+            f"{name}_availability": complement_of(found[f"{name}_unavailability"])
+            for name in self.long_run
+        }
         if diagram.required_availability:
             down = solution.measures["operational_unavailability"]
-            solution.ceilings.append(
+            solution.limits.append(
                 UpperLimit("operational unavailability", down, 1 - diagram.required_availability)
             )
         if self.long_run and not brief:

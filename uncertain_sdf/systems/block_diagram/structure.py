@@ -9,7 +9,7 @@ from uncertain_sdf.boolean.connectivity import Arc, connects
 from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
 from uncertain_sdf.errors import InputError, KeyPath, Problems
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
+from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key, nested
 
 _KINDS = ("series", "parallel", "atleast", "network")
 _NODES = readers.list_of(readers.NAME)
@@ -27,7 +27,9 @@ def _read_pair(given: object, scope: Scope) -> tuple[str, ...]:
     return nodes
 
 
-PART = Reader(_read_part, {"anyOf": [readers.NAME.schema, {"$ref": "#/$defs/structure"}]})
+PART = Reader(
+    _read_part, {"anyOf": [readers.NAME.schema, nested(lambda: Structure, "structure").schema]}
+)
 _PARTS = readers.list_of(PART)
 _PAIR = Reader(_read_pair, {**_NODES.schema, "minItems": 2, "maxItems": 2})
 

@@ -15,8 +15,9 @@ from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
 from uncertain_sdf.modelling.forks.paths import Reach, Step, reaches
 from uncertain_sdf.modelling.gate import LINK
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
-from uncertain_sdf.modelling.model import Model, Propagator, Solution, UpperLimit
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
+from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.modelling.spec import key, nested
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.averaging import time_average
@@ -24,9 +25,9 @@ from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.human.task import HumanTask
+from uncertain_sdf.systems.human import HumanTask
 from uncertain_sdf.uncertainty.units import YEAR
 
 FULL_EFFORT_FOR = 20
@@ -179,7 +180,7 @@ class EventTreeFormulation:
         solution.effort = min(FULL_EFFORT_FOR / len(shown), 1)
         outcomes = {} if focus else {n: self._measure(o, budget) for n, o in self.outcomes.items()}
         solution.findings = partial(self._findings, outcomes)
-        solution.ceilings = [
+        solution.limits = [
             UpperLimit(f"{name} (per year)", outcomes[name], limit * YEAR)
             for name, limit in self.tree.tolerable.items()
         ]

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
@@ -11,23 +10,20 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.graphs import post_order
 from uncertain_sdf.modelling.event_logic import EventLogic
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Solution
+from uncertain_sdf.modelling.solution import Solution
 from uncertain_sdf.propagation.expression import ZERO
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.flows import Data, Flow
+from uncertain_sdf.systems.failure_logic.model import TOTAL_LOSS, Address, StatedLogic
 from uncertain_sdf.uncertainty.units import YEAR
 
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.failure_logic.model import Address, FailureLogic
-
-TOTAL_LOSS = "total_loss"
 MOST_LISTED = 1000
 
 
 class LogicFormulation:
     """Functional failures have no probability. Their names are `component.operator.failure`."""
 
-    def __init__(self, model: FailureLogic, adjustments: Adjustments) -> None:
+    def __init__(self, model: StatedLogic, adjustments: Adjustments) -> None:
         self.model, self.inputs, self.logic = model, Inputs(adjustments, YEAR), EventLogic()
         self.component_of: dict[str, str] = {}
         self._algebra = flows.Algebra(self.logic)

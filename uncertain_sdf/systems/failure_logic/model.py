@@ -9,13 +9,12 @@ from itertools import islice
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.logic_text import Term, term_reader
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.systems.failure_logic import flows
-from uncertain_sdf.systems.failure_logic.formulation import TOTAL_LOSS, LogicFormulation
 
+TOTAL_LOSS = "total_loss"
 TERM = term_reader(flows.BUILT_IN, comparisons=True)
 _KINDS = ("source", *flows.BUILT_IN, "logic", "use")
 _NAMES = readers.list_of(readers.NAME)
@@ -99,16 +98,8 @@ Address = tuple[str, str]
 """A component, and an operator in it."""
 
 
-class FailureLogic(Model):
-    """How failures spread through a design. It takes a name, and the same keys as in a study file.
-
-    >>> FailureLogic(
-    ...     "display",
-    ...     feared="screen.image is corrupted",
-    ...     components={"screen": {"operators": {"image": {"source": "correct"}}}},
-    ... )
-    <FailureLogic display>
-    """
+class StatedLogic(Model):
+    """The keys, and the checks across them."""
 
     kind = "failure_logic"
     section = "failure_logic"
@@ -174,6 +165,3 @@ class FailureLogic(Model):
             raise InputError(f"the input '{missing[0]}' of '{operator.use}' is not connected")
         if len(operator.inputs) > len(wanted):
             raise InputError(f"'{operator.use}' takes only {len(wanted)} inputs")
-
-    def formulate(self, adjustments: Adjustments) -> LogicFormulation:
-        return LogicFormulation(self, adjustments)

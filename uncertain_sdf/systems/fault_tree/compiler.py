@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, cast
+from typing import cast
 
 from uncertain_sdf.boolean.formula import FALSE, TRUE
 from uncertain_sdf.errors import InputError
@@ -11,22 +11,20 @@ from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.systems.fault_tree.tree import StatedTree
 from uncertain_sdf.systems.fault_tree.uncertain_gates import UncertainGates
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 
 class TreeCompiler:
     """Only what is asked for is compiled. Outside `main`, events are named `tree.event`."""
 
-    def __init__(self, inputs: Inputs, main: FaultTree | None = None) -> None:
+    def __init__(self, inputs: Inputs, main: StatedTree | None = None) -> None:
         self.inputs, self.main = inputs, main
         self.logic = EventLogic()
         self.uncertain_gates = UncertainGates(self.logic, inputs)
-        self.literals: dict[tuple[FaultTree, str], int] = {}
+        self.literals: dict[tuple[StatedTree, str], int] = {}
         self._trees = {} if main is None else {main.place: main}
-        self._tree_of_event: dict[str, FaultTree] = {}
+        self._tree_of_event: dict[str, StatedTree] = {}
 
     def literal(self, tree: Model, name: str) -> int:
         """The literal of a gate or an event."""
@@ -36,15 +34,15 @@ class TreeCompiler:
                 self._add(*node)
         return self.literals[root]
 
-    def _owner(self, model: Model) -> FaultTree:
+    def _owner(self, model: Model) -> StatedTree:
         """The one object that stands for a tree, of which `part` makes copies."""
-        tree = cast("FaultTree", model)
+        tree = cast("StatedTree", model)
         known = self._trees.setdefault(tree.place, tree)
         if known.gates is not tree.gates or known.events is not tree.events:
             raise InputError(f"two different fault trees are both named '{tree.name}'")
         return known
 
-    def _below(self, node: tuple[FaultTree, str]) -> list[tuple[FaultTree, str]]:
+    def _below(self, node: tuple[StatedTree, str]) -> list[tuple[StatedTree, str]]:
         tree, name = node
         used = (
             tree.gates[name].references()
@@ -53,7 +51,7 @@ class TreeCompiler:
         )
         return [(self._owner(other) if other else tree, below) for other, below, _ in used]
 
-    def _add(self, tree: FaultTree, name: str) -> None:
+    def _add(self, tree: StatedTree, name: str) -> None:
         prefix = f"{tree.place.name}." if tree is not self.main and tree.place.name else ""
         if name in tree.gates:
             place = tree.place.within("gates") / name
@@ -81,7 +79,7 @@ class TreeCompiler:
             self.inputs.note_if_not_spread(probability, place)
             self.literals[tree, name] = self.logic.event(prefix + name, probability)
 
-    def _gate(self, tree: FaultTree, gate: Gate, name: str, place: Place) -> int:
+    def _gate(self, tree: StatedTree, gate: Gate, name: str, place: Place) -> int:
         inputs = [
             self.literals[self._owner(gate.tree) if gate.tree else tree, entry]
             if isinstance(entry, str)

@@ -2,25 +2,24 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from functools import partial
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import EventGroup, Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Solution
+from uncertain_sdf.modelling.solution import SilBasis, Solution
 from uncertain_sdf.propagation.averaging import average_of
 from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.measure import PROBABILITY
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.fault_tree.tree import StatedTree
 
 
 class TreeFormulation:
     """The logic below the top."""
 
-    def __init__(self, tree: FaultTree, adjustments: Adjustments) -> None:
+    def __init__(self, tree: StatedTree, adjustments: Adjustments) -> None:
         self.tree = tree
         self.inputs = Inputs(adjustments, tree.mission_time)
         compiler = TreeCompiler(self.inputs, tree)
@@ -38,12 +37,12 @@ class TreeFormulation:
         time = self.logic.horizon = self.inputs.mission_time
         probability = self.logic.probability(self.top, budget)
         at_end = Circuit.of(probability, PROBABILITY, time)
-        solution = Solution({"probability": at_end}, "probability")
+        solution = Solution({"probability": at_end}, sil=SilBasis("probability"))
         if any(event.probability.timed for event in self.logic.events):
-            solution.over_time, solution.judged = probability, None
+            solution.curve, solution.sil = partial(trace, probability, PROBABILITY, time), None
             if self.inputs.can_average:
                 solution.measures["pfd_avg"] = average_of(at_end.program, time, PROBABILITY)
-                solution.judged = "pfd_avg"
-        averaged = solution.judged == "pfd_avg" and self.tree.target is not None
+                solution.sil = SilBasis("pfd_avg")
+        averaged = "pfd_avg" in solution.measures and self.tree.target is not None
         solution.failure = Failure(self.logic, self.top, averaged)
         return solution

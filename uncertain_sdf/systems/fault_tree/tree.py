@@ -12,11 +12,9 @@ from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.gate import GATE, Gate
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model, Redesign
 from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
-from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 
 MOST_CYCLES_REPORTED = 20
 MOST_EVENTS = 250_000
@@ -36,17 +34,8 @@ def _read_events(given: object, scope: Scope) -> Mapping[str, Event]:
 _EVENTS = readers.named(Event.reader())
 
 
-class FaultTree(Model):
-    """A fault tree. It takes a name, and the same keys as in a study file.
-
-    >>> FaultTree(
-    ...     "cooling",
-    ...     top="no_flow",
-    ...     gates={"no_flow": {"and": ["a", "b"]}},
-    ...     events={"a": {"probability": [0.1, 0.2]}, "b": {"rate": "150 FIT"}},
-    ... )
-    <FaultTree cooling>
-    """
+class StatedTree(Model):
+    """The keys, and the checks across them."""
 
     kind = "fault_tree"
     section = "fault_trees"
@@ -70,9 +59,6 @@ class FaultTree(Model):
         groups = self.common_causes.items()
         return {member: name for name, group in groups for member in group.members}
 
-    def formulate(self, adjustments: Adjustments) -> TreeFormulation:
-        return TreeFormulation(self, adjustments)
-
     def redesigns(self) -> list[Redesign]:
         tested = {**self.events, **{name: own.each for name, own in self.common_causes.items()}}
         return [
@@ -81,7 +67,7 @@ class FaultTree(Model):
             if event.test_interval is not None
         ]
 
-    def part(self, name: str) -> FaultTree | None:
+    def part(self, name: str) -> StatedTree | None:
         for top in (name, name.removeprefix(f"{self.name}.")):
             if top in self.gates or top in self.events or top in self.group_of:
                 typed = {key: text for key, text in self.typed.items() if key != "target"} | {
@@ -118,7 +104,7 @@ class FaultTree(Model):
             problems.add(f"a cycle: {describe_cycle(cycle)}", "gates", cycle[-2])
 
 
-def _retested(name: str, tree: FaultTree, interval: float) -> FaultTree:
+def _retested(name: str, tree: StatedTree, interval: float) -> StatedTree:
     group = tree.common_causes.get(name)
     event = group.each if group else tree.events[name]
     event = event.replacing(test_interval=interval)

@@ -5,24 +5,21 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import EventLogic, Failure
 from uncertain_sdf.modelling.forks.branches import Branch, Chance, Grower
 from uncertain_sdf.modelling.forks.paths import Step, reaches
 from uncertain_sdf.modelling.inputs import Inputs, Place
-from uncertain_sdf.modelling.model import Propagator, Solution
 from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
+from uncertain_sdf.modelling.solution import Propagator, Solution
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Constant, Expression, maximum, minimum
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.human import factors
 from uncertain_sdf.systems.human.parts import FAILURE, HumanBranch, Operator, TaskStep
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.human.task import HumanTask
+from uncertain_sdf.systems.human.task import StatedTask
 
 _UNDER_VERY_HIGH_STRESS = Parameter("", factors.UNDER_VERY_HIGH_STRESS, source="very high stress")
 
@@ -43,7 +40,7 @@ class Performance:
 class TaskFormulation:
     """Operators share each error's unknown probability, but err independently."""
 
-    def __init__(self, task: HumanTask, inputs: Inputs) -> None:
+    def __init__(self, task: StatedTask, inputs: Inputs) -> None:
         self.task, self.inputs, self.logic = task, inputs, EventLogic()
         self._errors: dict[str, Expression] = {}
         self._alone: dict[str, int] = {}

@@ -4,16 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 
-from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import KeyPath, Problems
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.forks.branches import Fork
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.spec import key
-from uncertain_sdf.propagation.expression import Expression
 from uncertain_sdf.systems.human import factors
-from uncertain_sdf.systems.human.formulation import TaskFormulation
 from uncertain_sdf.systems.human.parts import (
     BRANCHES,
     FAILURE,
@@ -22,15 +18,10 @@ from uncertain_sdf.systems.human.parts import (
     Operator,
     TaskStep,
 )
-from uncertain_sdf.uncertainty.units import YEAR
 
 
-class HumanTask(Model, Fork):
-    """A task. It takes a name, and the same keys as in a study file.
-
-    >>> HumanTask("isolate", stress="moderate", steps={"close the valve": {"error": 0.01}})
-    <HumanTask isolate>
-    """
+class StatedTask(Model, Fork):
+    """The keys, and the checks across them."""
 
     kind = "human_task"
     section = "human_tasks"
@@ -66,7 +57,9 @@ class HumanTask(Model, Fork):
                     "the first operator has nobody to depend on", "operators", name, "dependence"
                 )
 
-    def _check_room(self, fork: HumanTask | HumanBranch, path: KeyPath, problems: Problems) -> None:
+    def _check_room(
+        self, fork: StatedTask | HumanBranch, path: KeyPath, problems: Problems
+    ) -> None:
         """An error that the factors raise would else be held down by the branches beside it."""
         branches = fork.branches.values()
         if all(own.chance_key for own in branches) and any(
@@ -81,11 +74,3 @@ class HumanTask(Model, Fork):
             problems.add(f"{cause}, and it takes the rest", *path, "branches")
         for state, branch in fork.branches.items():
             self._check_room(branch, (*path, "branches", state), problems)
-
-    def formulate(self, adjustments: Adjustments) -> TaskFormulation:
-        return TaskFormulation(self, Inputs(adjustments, YEAR))
-
-    def probability(self, inputs: Inputs) -> Expression:
-        """That of one failure of the task, within another model whose unknowns it shares."""
-        formulation = TaskFormulation(self, inputs)
-        return formulation.logic.probability(formulation.top, Budget())

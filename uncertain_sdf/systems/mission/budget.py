@@ -4,22 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
 from uncertain_sdf.modelling.parameter import DURATION, FREQUENCY, PROBABILITY
+from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
 from uncertain_sdf.propagation.quantity import Chance, Quantity
+from uncertain_sdf.systems.mission.mission import RULES, Chain, StatedMission
 from uncertain_sdf.uncertainty.units import YEAR
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.mission.mission import Chain, Mission
-
-RULES = ("by_paths", "by_phases", "uniform")
 
 Criticality = Literal["certainly", "possibly", "not"]
 
@@ -72,7 +68,7 @@ class RiskBudget:
 class MissionFormulation:
     """A direct path and its indirect ones can all occur, so their risks are summed."""
 
-    def __init__(self, mission: Mission, adjustments: Adjustments) -> None:
+    def __init__(self, mission: StatedMission, adjustments: Adjustments) -> None:
         self.mission, self.inputs = mission, Inputs(adjustments, YEAR)
         self.repetitions: dict[str, Expression] = {}
         self.paths = {name: self._paths(name) for name in mission.phases}
@@ -126,7 +122,7 @@ class MissionFormulation:
             )
             measure = solution.measures[f"{name}_per_year"] = _measure(per_year)
             solution.measures[f"{name}_budget_used"] = _measure(per_year / self._budget(name))
-            solution.ceilings.append(
+            solution.limits.append(
                 UpperLimit(f"{name} (per year)", measure, accident.objective * YEAR)
             )
         return solution

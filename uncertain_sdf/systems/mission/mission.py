@@ -9,7 +9,7 @@ from itertools import pairwise
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.forks.branches import MOST_FORKS_IN_A_ROW, MOST_PATHS
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import (
     DURATION,
@@ -22,9 +22,10 @@ from uncertain_sdf.modelling.parameter import (
 )
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.propagation.expression import Expression, at_least_once, rise
-from uncertain_sdf.systems.mission.budget import RULES, MissionFormulation
 from uncertain_sdf.uncertainty.notation import NUMBER_SCHEMA
 from uncertain_sdf.uncertainty.units import Dimension, read_number
+
+RULES = ("by_paths", "by_phases", "uniform")
 
 Chain = tuple[str, ...]
 """A hazard, and then each reaction of the carrier. The last acts on the equipment."""
@@ -105,16 +106,8 @@ class Accident(Spec):
     description: str = key(readers.TEXT, "Free text.", "")
 
 
-class Mission(Model):
-    """A risk budget over phases. It takes a name, and the same keys as in a study file.
-
-    >>> Mission(
-    ...     "transport",
-    ...     phases={"loading": {"frequency": "10 /y", "hazards": {"drop": 1e-3}}},
-    ...     accidents={"leak": {"objective": "1e-5 /y", "after": {"drop": 1e-4}}},
-    ... )
-    <Mission transport>
-    """
+class StatedMission(Model):
+    """The keys, and the checks across them."""
 
     kind = "mission"
     section = "missions"
@@ -184,6 +177,3 @@ class Mission(Model):
                 for hazard in (own for own in acting if own not in accident.after):
                     cause = f"'{hazard}' is missing; write 0 if it cannot cause this accident"
                     problems.add(cause, "accidents", name, "after")
-
-    def formulate(self, adjustments: Adjustments) -> MissionFormulation:
-        return MissionFormulation(self, adjustments)

@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import cache, partial
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,9 +12,10 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.graphs import post_order
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Solution
+from uncertain_sdf.modelling.solution import SilBasis, Solution
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import total
-from uncertain_sdf.propagation.measure import Measure, nominal_point
+from uncertain_sdf.propagation.measure import PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import tables_above
 from uncertain_sdf.propagation.network.possible import where_possible
@@ -25,10 +25,8 @@ from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.network.builder import Builder, Signal
 from uncertain_sdf.systems.network.conversion import TOP, Conversion
+from uncertain_sdf.systems.network.network import StatedNetwork
 from uncertain_sdf.systems.network.nodes import Nodes
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.network.network import Network
 
 FULL_EFFORT = 8
 """More measures than this share the work of this many."""
@@ -40,7 +38,7 @@ LARGE_TREE, USUAL_INSTANTS = 1_000_000, 200
 class NetworkFormulation:
     """A network's graph, its evidence, and what is `asked` about it by the measures' names."""
 
-    def __init__(self, network: Network, adjustments: Adjustments) -> None:
+    def __init__(self, network: StatedNetwork, adjustments: Adjustments) -> None:
         self.network, self.builder = network, Builder()
         self.inputs = Inputs(adjustments, network.mission_time)
         self.averaged = network.average
@@ -89,15 +87,16 @@ class NetworkFormulation:
         solution = Solution({})
         if self.failure is not None:
             is_timed = Entries(tables_above(graph, [self.failure.variable], self.evidence)).is_timed
-            solution.judged = "pfd_avg" if is_timed else "probability"
-            solution.measures[solution.judged] = measure(self.failure, True)
+            solution.sil = SilBasis("pfd_avg" if is_timed else "probability")
+            solution.measures[solution.sil.measure] = measure(self.failure, True)
             if brief:
                 return solution
             has_curve = is_timed and not self.evidence and diagrams is None
             if has_curve and (
                 expressions := joint(self.failure.variable, averaged=True).expressions
             ):
-                solution.over_time = total(compress(expressions, self.failure.truths))
+                failed = total(compress(expressions, self.failure.truths))
+                solution.curve = partial(trace, failed, PROBABILITY, time)
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
         measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
         if self.conversion and self.evidence:

@@ -8,33 +8,27 @@ from typing import Any, Self
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model, model_in
 from uncertain_sdf.modelling.spec import Reader, Scope, files_in, key
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.network.exchange import nodes_of, to_pgmpy
-from uncertain_sdf.systems.network.formulation import NetworkFormulation
+from uncertain_sdf.systems.fault_tree import FaultTree
+from uncertain_sdf.systems.network.exchange import nodes_of
 from uncertain_sdf.systems.network.node import Node
 from uncertain_sdf.systems.network.nodes import node_in
-from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.systems.sif import SIF
 
 
 def _read_file(given: Any, scope: Scope) -> Mapping[str, Node]:
     if isinstance(given, Mapping):
         return _NODES.read(given, scope)
-    nodes: Mapping[str, Node] = files_in(scope).nodes(str(given))
+    nodes: Mapping[str, Node] = files_in(scope).read(str(given), "read_network").nodes
     return nodes
 
 
 _NODES = readers.named(Node.reader())
 
 
-class Network(Model):
-    """A Bayesian network. It takes a name, and the same keys as in a study file.
-
-    >>> Network("weather", nodes={"cold": {"states": ["no", "yes"], "probabilities": [0.8, 0.2]}})
-    <Network weather>
-    """
+class StatedNetwork(Model):
+    """The keys, and the checks across them."""
 
     kind = "network"
     section = "networks"
@@ -62,12 +56,6 @@ class Network(Model):
         """From a `DiscreteBayesianNetwork` and any further keys. Names and states become text."""
         return cls(name, nodes=nodes_of(model), **keys)
 
-    def to_pgmpy(self) -> Any:
-        """A `DiscreteBayesianNetwork` with the nominal values at the mission time."""
-        formulation = self.formulate(Adjustments())
-        formulation.inputs.problems.raise_if_any()
-        return to_pgmpy(formulation.builder.graph, formulation.inputs.mission_time)
-
     def parents_of(self, name: str) -> Iterable[str]:
         """The nodes that one node depends on."""
         found = (node_in(own, self.nodes) for own in self.nodes[name].inputs)
@@ -92,6 +80,3 @@ class Network(Model):
     @property
     def states_mission(self) -> bool:
         return super().states_mission or (self.of is not None and self.of.states_mission)
-
-    def formulate(self, adjustments: Adjustments) -> NetworkFormulation:
-        return NetworkFormulation(self, adjustments)

@@ -12,7 +12,7 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
+from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, reach
@@ -82,7 +82,7 @@ class RatingFormulation:
             highest = Circuit.of(reduce(maximum, map(_product, rows.values())), NOT_NEGATIVE)
             solution.measures[f"highest_criticality{stage}"] = highest
         if self.limit is not None:
-            solution.ceilings = [
+            solution.limits = [
                 UpperLimit(
                     "criticality" + " after the actions" * bool(stage), highest, float(self.limit)
                 )

@@ -20,13 +20,13 @@ SEVERITIES = ("minor", "major", "critical", "catastrophic")
 FREQUENCIES = ("improbable", "remote", "occasional", "probable", "frequent")
 
 
-def _rows_of(row: type[Row], table: str) -> Reader[Mapping[str, Row]]:
+def _rows_of(row: type[Row], reader: str) -> Reader[Mapping[str, Row]]:
     """For a key that holds rows by name, or the name of a file with them."""
     rows = readers.named(row.reader())
 
     def read(given: object, scope: Scope) -> Mapping[str, Row]:
         found = rows.read(
-            getattr(files_in(scope), table)(given) if isinstance(given, str) else given, scope
+            files_in(scope).read(given, reader) if isinstance(given, str) else given, scope
         )
         if not found:
             raise InputError("this needs a row")
@@ -84,7 +84,7 @@ class FMEA(_Rated):
     section = "fmeas"
 
     modes: Mapping[str, FailureMode] = key(
-        _rows_of(FailureMode, "failure_modes"), "By name, or the name of a table."
+        _rows_of(FailureMode, "read_failure_modes"), "By name, or the name of a table."
     )
 
     def formulate(self, adjustments: Adjustments) -> RatingFormulation:
@@ -114,7 +114,7 @@ class HazardTable(_Rated):
     section = "hazard_tables"
 
     hazards: Mapping[str, Hazard] = key(
-        _rows_of(Hazard, "hazards"), "By name, or the name of a table."
+        _rows_of(Hazard, "read_hazards"), "By name, or the name of a table."
     )
     severities: tuple[str, ...] = key(readers.list_of(readers.NAME), "From the least.", SEVERITIES)
     frequencies: tuple[str, ...] = key(

@@ -2,31 +2,33 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping
+from functools import partial
 
 import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Constraint, Solution, UpperLimit
+from uncertain_sdf.modelling.solution import Constraint, SilBasis, Solution, UpperLimit
 from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit, Peak
 from uncertain_sdf.propagation.composite import Composite
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quadrature import jumps
+from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
 from uncertain_sdf.systems.sif.failures import Effect, Failures
+from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
 from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.sif.function import SIF
 
 MATERIALLY_HIGHER = 1.1
 _DOMAINS = {"pfd_avg": PROBABILITY, "pfh": NOT_NEGATIVE}
@@ -36,7 +38,7 @@ _CERTIFIED = {"pfd_avg": "certified_pfd", "pfh": "certified_pfh"}
 class SifFormulation:
     """A SIF as event logic and, if asked for, as the formulas of Annex B."""
 
-    def __init__(self, sif: SIF, adjustments: Adjustments) -> None:
+    def __init__(self, sif: StatedSif, adjustments: Adjustments) -> None:
         self.sif = sif
         self.judged = "pfd_avg" if sif.mode == "low_demand" else "pfh"
         where = sif.place.within("subsystems")
@@ -82,21 +84,18 @@ class SifFormulation:
         wanted = [self.judged] if brief else list(self.available)
         expressions = {name: self._expression(name, None, budget) for name in wanted}
         measures = {name: self._average(name, own) for name, own in expressions.items()}
-        solution = Solution(
-            dict(measures),
-            self.judged,
-            constraints=self._constraints(),
-            architecture_assessed=None not in self.routes,
-            required=self.targets.figures,
-            premises=self.targets.premises,
-        )
+        sil = SilBasis(self.judged, self._constraints(), self.targets.figures)
+        sil.architecture_assessed = None not in self.routes
+        solution = Solution(dict(measures), sil=sil)
+        self.inputs.premises += self.targets.premises
         if "pfd_avg" in self.available:
             solution.failure = Failure(self.logic, self.logic.top, averaged=True)
         if "2H" in self.routes:
-            solution.confidence_above = architecture.ROUTE_2H_CONFIDENCE
+            sil.confidence_above = architecture.ROUTE_2H_CONFIDENCE
         if self.formulas:
             self._check_annex_b(measures[self.judged], budget)
         if (required_rrf := self.targets.required_rrf) is not None:
+            solution.risk_reduction = "required_rrf"
             solution.measures["required_rrf"] = Circuit.of(required_rrf, NOT_NEGATIVE)
             solution.measures["risk_ratio"] = time_average(
                 expressions["pfd_avg"] * required_rrf, self.inputs.mission_time, NOT_NEGATIVE
@@ -104,7 +103,7 @@ class SifFormulation:
         limit = self.sif.max_spurious_trip_rate
         trips = self._spurious_trips(budget) if limit or not brief else None
         if limit:
-            solution.ceilings = [
+            solution.limits = [
                 UpperLimit("spurious trips (per hour)", trips or Circuit.of(ZERO), limit)
             ]
         if limit and not trips:
@@ -115,16 +114,17 @@ class SifFormulation:
             return solution
 
         if "pfd_avg" in measures:
-            solution.reciprocals["rrf"] = "pfd_avg"
+            solution.further = _risk_reduction
             if isinstance(average := measures["pfd_avg"], Integral):
-                solution.over_time = expressions["pfd_avg"]
-                solution.measures["pfd_peak"] = self._peak(average)
+                time = self.inputs.mission_time
+                solution.curve = partial(trace, expressions["pfd_avg"], PROBABILITY, time)
+                sil.peak = solution.measures["pfd_peak"] = self._peak(average)
         if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
             for name in self.groups:
                 part = self._expression(self.judged, name, budget)
-                solution.parts[name] = self._average(self.judged, part)
+                sil.parts[name] = self._average(self.judged, part)
         return solution
 
     def most_out_of_service(self, budget: Budget) -> float:
@@ -200,6 +200,10 @@ class SifFormulation:
             if self.judged == "pfh" and self.logic.detected and not self.sif.trip_on_detection:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
+
+
+def _risk_reduction(found: Mapping[str, Quantity], settings: Settings) -> dict[str, Quantity]:
+    return {"rrf": mapped(found["pfd_avg"], np.reciprocal, falling=True)}
 
 
 def _extreme_points(measure: Measure) -> Floats:

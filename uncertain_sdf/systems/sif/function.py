@@ -7,18 +7,17 @@ from functools import partial
 
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model, Redesign
 from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.sif.connections import Connections, check_connections
 from uncertain_sdf.systems.sif.equipment import ROUTE
-from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.subsystem import Block, Subsystem
 
 ASSUMED_BETA = "10 %"
 
+_TRIP = "Shut the process down when a failure is detected, and set trip_on_detection."
 _MODE = readers.one_of(
     "low_demand", "high_demand", low="low_demand", high="high_demand", continuous="high_demand"
 )
@@ -45,13 +44,8 @@ def check_targets(given: Set[str], mode: str, problems: Problems) -> None:
         problems.add(f"this is the target of a {_MODE_OF_TARGET[name]} function; see 'mode'", name)
 
 
-class SIF(Model):
-    """A safety instrumented function. It takes a name, and the same keys as in a study file.
-
-    >>> valves = {"vote": "1oo2", "lambda_du": "2e-6 /h", "beta": "10 %", "test_interval": "1 y"}
-    >>> SIF("SIF-101", target=2, subsystems={"valves": valves})
-    <SIF SIF-101>
-    """
+class StatedSif(Model):
+    """The keys, and the checks across them."""
 
     kind = "sif"
     section = "sifs"
@@ -84,7 +78,7 @@ class SIF(Model):
         return True
 
     @property
-    def lopas(self) -> tuple[LOPA, ...]:
+    def target_sources(self) -> tuple[LOPA, ...]:
         """Those of `target_from`."""
         return (self.target_from,) if isinstance(self.target_from, LOPA) else self.target_from or ()
 
@@ -97,13 +91,10 @@ class SIF(Model):
         if self.connections:
             check_connections(self.connections, self.subsystems, problems)
 
-    def formulate(self, adjustments: Adjustments) -> SifFormulation:
-        return SifFormulation(self, adjustments)
-
     def redesigns(self) -> list[Redesign]:
         found = []
         if self.mode == "high_demand" and not self.trip_on_detection:
-            found.append(Redesign("trip_on_detection", self.name, _tripping))
+            found.append(Redesign("trip_on_detection", self.name, _tripping, sentence=_TRIP))
         for name, own in self.subsystems.items():
             units = own.layout(self.place).units
             if any(unit.is_certified for unit in units):
@@ -115,15 +106,16 @@ class SIF(Model):
                 keys = {"vote": vote} | ({} if "beta" in own.given else {"beta": ASSUMED_BETA})
                 assumed = f", assuming a beta of {ASSUMED_BETA}" * ("beta" in keys)
                 apply = partial(_changed, name, keys)
-                found.append(Redesign("channel", name, apply, description=f"{vote}{assumed}"))
+                sentence = f"Add a channel to {name}: {vote}{assumed}."
+                found.append(Redesign("channel", name, apply, 0, f"{vote}{assumed}", sentence))
         return found
 
 
-def _tripping(sif: SIF, _: float) -> SIF:
+def _tripping(sif: StatedSif, _: float) -> StatedSif:
     return sif.replacing(trip_on_detection=True)
 
 
-def _retested(name: str, sif: SIF, interval: float) -> SIF:
+def _retested(name: str, sif: StatedSif, interval: float) -> StatedSif:
     return _changed(name, _tested_within(interval, sif.subsystems[name]), sif)
 
 
@@ -139,7 +131,7 @@ def _tested_within(interval: float, block: Block) -> dict[str, object]:
     return keys | ({"channels": [*map(parts, block.channels)]} if block.channels else {})
 
 
-def _changed(name: str, keys: Mapping[str, object], sif: SIF, _: float = 0) -> SIF:
+def _changed(name: str, keys: Mapping[str, object], sif: StatedSif, _: float = 0) -> StatedSif:
     return sif.replacing(
         subsystems={**sif.subsystems, name: sif.subsystems[name].replacing(**keys)}
     )

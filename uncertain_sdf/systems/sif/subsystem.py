@@ -11,7 +11,7 @@ from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.parameter import FRACTION, Parameter
-from uncertain_sdf.modelling.spec import Reader, Scope, key
+from uncertain_sdf.modelling.spec import Reader, Scope, key, recursive
 from uncertain_sdf.systems.sif.equipment import RATE_KEYS, TAGS, Device, Equipment, check_rate_keys
 from uncertain_sdf.systems.sif.vote import BETA_MULTIPLIERS, VOTE, Vote, beta_multiplier
 from uncertain_sdf.uncertainty.notation import Schema
@@ -121,7 +121,7 @@ def _read_channel(given: object, scope: Scope) -> tuple[Block, ...]:
     return (_read_part(given, scope),)
 
 
-_CHANNEL = Reader(_read_channel, {"$ref": "#/$defs/channel"})
+_CHANNEL = Reader(_read_channel, recursive("channel", lambda: _channel_schema()))
 
 
 class Block(Equipment):
@@ -267,7 +267,6 @@ def _check_time_under_test(top: Group, problems: Problems) -> None:
         problems.add("the tests of all channels take as long as the test_interval, or longer")
 
 
-def channel_schema() -> Schema:
-    """The schema of a channel."""
+def _channel_schema() -> Schema:
     part = {"anyOf": [readers.NAME.schema, Block.reader().schema]}
     return {"anyOf": [part, {"type": "array", "items": part, "minItems": 1}]}

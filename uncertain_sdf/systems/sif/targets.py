@@ -3,21 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.errors import Doubt
-from uncertain_sdf.modelling.inputs import Inputs
-from uncertain_sdf.modelling.model import Premise, RequiredFigure
+from uncertain_sdf.modelling.inputs import Inputs, Premise
 from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY
+from uncertain_sdf.modelling.solution import RequiredFigure
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, maximum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
 from uncertain_sdf.systems.sif.failures import Failures
+from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.subsystem import Group
 from uncertain_sdf.uncertainty.units import YEAR
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.sif.function import SIF
 
 MOST_LOW_DEMANDS = (1 + 1e-9) / YEAR
 """Once a year is still low demand."""
@@ -26,9 +23,9 @@ MOST_LOW_DEMANDS = (1 + 1e-9) / YEAR
 class Targets:
     """What a SIF states of the risk that it guards against."""
 
-    def __init__(self, sif: SIF, inputs: Inputs) -> None:
+    def __init__(self, sif: StatedSif, inputs: Inputs) -> None:
         self.sif = sif
-        lopas = [own.formulate_with(inputs) for own in sif.lopas]
+        lopas = [own.formulate_with(inputs) for own in sif.target_sources]
         self.required_rrf = total(own.required_rrf for own in lopas) if lopas else None
         self._demands: Expression = total(own.demands for own in lopas)
         if sif.demand_rate is not None:
@@ -40,12 +37,14 @@ class Targets:
         """Each is one more limit of the verdict."""
         sif = self.sif
         limits = (
-            ("target_rrf", "pfd_avg", sif.target_rrf and 1 / sif.target_rrf),
-            ("target_pfd", "pfd_avg", sif.target_pfd),
-            ("target_pfh", "pfh", sif.target_pfh),
-            ("target_from", "risk_ratio", 1.0 if sif.lopas else None),
+            ("target_rrf", "pfd_avg", sif.target_rrf and 1 / sif.target_rrf, sif.target_rrf),
+            ("target_pfd", "pfd_avg", sif.target_pfd, sif.target_pfd),
+            ("target_pfh", "pfh", sif.target_pfh, sif.target_pfh),
+            ("target_from", "risk_ratio", 1.0 if sif.target_sources else None, None),
         )
-        return [RequiredFigure(kind, measure, limit) for kind, measure, limit in limits if limit]
+        return [
+            RequiredFigure(key, name, limit, stated) for key, name, limit, stated in limits if limit
+        ]
 
     @property
     def premises(self) -> list[Premise]:

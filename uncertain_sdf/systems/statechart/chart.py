@@ -6,11 +6,9 @@ from collections.abc import Mapping
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.logic_text import Term
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.spec import Spec, key
-from uncertain_sdf.systems.statechart.formulation import ChartFormulation
 from uncertain_sdf.systems.statechart.states import GUARD, Composite
 
 
@@ -21,14 +19,8 @@ class Condition(Spec):
     limit: float | None = key(readers.REQUIRED_SHARE, "What its probability has to be below.", None)
 
 
-class Statechart(Model, Composite):
-    """A repairable system. It takes a name, and the same keys as in a study file.
-
-    >>> working = {"transitions": {"to": "failed", "rate": "1e-4 /h"}}
-    >>> failed = {"status": "down", "transitions": {"to": "working", "mean_time": "8 h"}}
-    >>> Statechart("pump", states={"working": working, "failed": failed})
-    <Statechart pump>
-    """
+class StatedChart(Model, Composite):
+    """The keys, and the checks across them."""
 
     kind = "statechart"
     section = "statecharts"
@@ -59,6 +51,3 @@ class Statechart(Model, Composite):
             problems.add("a statechart needs 'states' or 'regions'")
         if not 2 <= self.histories <= 100_000:
             problems.add("this must be from 2 to 100,000", "histories")
-
-    def formulate(self, adjustments: Adjustments) -> ChartFormulation:
-        return ChartFormulation(self, adjustments)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,17 +13,15 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import TooLargeError
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.logic_text import Term
-from uncertain_sdf.modelling.model import Propagator, Solution, UpperLimit
+from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
 from uncertain_sdf.propagation.propagate import Settings, complement_of
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.statechart.chart import StatedChart
 from uncertain_sdf.systems.statechart.layout import Configurations, Flags, Layout
 from uncertain_sdf.systems.statechart.machine import Machine, Test
 from uncertain_sdf.systems.statechart.simulation import Simulation, Variances
 from uncertain_sdf.uncertainty.value import Interval
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.statechart.chart import Statechart
 
 _DOWN, _NOT_UP = "down", "down or uncertain"
 
@@ -53,7 +51,7 @@ class Behaviour:
 class ChartFormulation:
     """An uncertain state counts as down by an unknown share, so the bounds span both readings."""
 
-    def __init__(self, chart: Statechart, adjustments: Adjustments) -> None:
+    def __init__(self, chart: StatedChart, adjustments: Adjustments) -> None:
         self.chart, self.inputs = chart, Inputs(adjustments, chart.mission_time)
         self.machine = Machine(Layout(chart, chart.place), self.inputs)
         down, uncertain = (
@@ -91,11 +89,17 @@ class ChartFormulation:
         is_simulated = self.machine.delayed or self.chart.method == "simulation"
         solution = self._simulated() if is_simulated else self._markov(budget, brief)
         main = next(iter(solution.measures), "mean_unavailability")
-        solution.complements[main.replace("unavail", "avail")] = main
+
+        def further(found: Mapping[str, Quantity], settings: Settings) -> dict[str, Quantity]:
+            sampled = self._sample(settings) if is_simulated else {}
+            down = {**found, **sampled}[main]
+            return sampled | {main.replace("unavail", "avail"): complement_of(down)}
+
+        solution.further = further
         limits = {f"p_{name}": own.limit for name, own in self.chart.conditions.items()}
         if self.chart.required_availability:
             limits = {main: 1 - self.chart.required_availability, **limits}
-        solution.ceilings = [
+        solution.limits = [
             UpperLimit(name, solution.measures.get(name), limit)
             for name, limit in limits.items()
             if limit
@@ -153,31 +157,29 @@ class ChartFormulation:
         solution.findings = findings
         return solution
 
-    def _simulated(self) -> Solution:
-        def sample(settings: Settings) -> dict[str, Quantity]:
-            run = self._run = Simulation(
-                self.machine, self.tests, self.inputs.mission_time, self.chart.histories, settings
+    def _sample(self, settings: Settings) -> dict[str, Quantity]:
+        run = self._run = Simulation(
+            self.machine, self.tests, self.inputs.mission_time, self.chart.histories, settings
+        )
+        if not run.is_probabilistic:
+            cause = "the simulation draws evenly within intervals, so its figures decide nothing"
+            self.inputs.warn(cause, self.chart.place)
+        for name in filter(run.has_few_outages, list(self.tests)[1:]):
+            cause = f"too few histories saw '{name}' for a close estimate; take more histories"
+            self.inputs.warn(cause, self.chart.place)
+        if run.misses_long_outages(_NOT_UP):
+            cause = "most draws saw none of the long outages, so the quantiles are too low"
+            self.inputs.warn(f"{cause}; take more histories", self.chart.place)
+        if (needed := self.chart.required_availability) and 1 - needed < 2 * run.unseen:
+            self.inputs.warn(
+                f"an outage that no history saw could take {run.unseen:.1e} of the time, which "
+                "is much for this requirement; take more histories",
+                self.chart.place,
             )
-            if not run.is_probabilistic:
-                cause = (
-                    "the simulation draws evenly within intervals, so its figures decide nothing"
-                )
-                self.inputs.warn(cause, self.chart.place)
-            for name in filter(run.has_few_outages, list(self.tests)[1:]):
-                cause = f"too few histories saw '{name}' for a close estimate; take more histories"
-                self.inputs.warn(cause, self.chart.place)
-            if run.misses_long_outages(_NOT_UP):
-                cause = "most draws saw none of the long outages, so the quantiles are too low"
-                self.inputs.warn(f"{cause}; take more histories", self.chart.place)
-            if (needed := self.chart.required_availability) and 1 - needed < 2 * run.unseen:
-                self.inputs.warn(
-                    f"an outage that no history saw could take {run.unseen:.1e} of the time, which "
-                    "is much for this requirement; take more histories",
-                    self.chart.place,
-                )
-            others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
-            return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
+        others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
+        return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
 
+    def _simulated(self) -> Solution:
         def findings(propagator: Propagator) -> Behaviour:
             run, names = self._run, [own for own in self.tests if self.has_doubt or own != _NOT_UP]
             degrees = [
@@ -196,7 +198,7 @@ class ChartFormulation:
                 variances,
             )
 
-        return Solution({}, sampled=sample, findings=findings)
+        return Solution({}, findings=findings)
 
 
 def _any_of(tests: list[Test]) -> Test:

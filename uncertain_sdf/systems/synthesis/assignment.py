@@ -46,7 +46,8 @@ _ROWS = readers.named(
 
 def _read_mapping(given: object, scope: Scope) -> Mapping[str, Assigned]:
     return _ROWS.read(
-        files_in(scope).failure_mapping(given) if isinstance(given, str) else given, scope
+        files_in(scope).read(given, "read_failure_mapping") if isinstance(given, str) else given,
+        scope,
     )
 
 

@@ -6,13 +6,12 @@ import math
 from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from functools import partial
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import TooLargeError, did_you_mean
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.model import Propagator, Solution
+from uncertain_sdf.modelling.solution import Propagator, Solution
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, SumOfProducts
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
@@ -25,10 +24,8 @@ from uncertain_sdf.systems.synthesis.findings import (
     Failures,
 )
 from uncertain_sdf.systems.synthesis.grouping import Members, grouped, minimal
+from uncertain_sdf.systems.synthesis.model import StatedSynthesis
 from uncertain_sdf.systems.synthesis.rates import Rates
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.synthesis.model import Synthesis
 
 MOST_CUT_SETS = 2_000_000
 MOST_PROPAGATED = 200
@@ -40,7 +37,7 @@ MOST_NAMED = 10
 class Design:
     """One synthesis, with its failures assigned. `group` does the costly part."""
 
-    def __init__(self, model: Synthesis, inputs: Inputs) -> None:
+    def __init__(self, model: StatedSynthesis, inputs: Inputs) -> None:
         self.model, self.inputs = model, inputs
         self._source = model.of.formulate(Adjustments()) if model.of else None
         if self._source is None:
@@ -122,7 +119,7 @@ class Design:
 class SynthesisFormulation:
     """Two designs that are compared share their inputs."""
 
-    def __init__(self, model: Synthesis, adjustments: Adjustments) -> None:
+    def __init__(self, model: StatedSynthesis, adjustments: Adjustments) -> None:
         self.inputs = Inputs(adjustments, model.mission_time)
         self.design = Design(model, self.inputs)
         self.other = Design(model.compare_with, self.inputs) if model.compare_with else None

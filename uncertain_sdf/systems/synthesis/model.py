@@ -7,16 +7,14 @@ from functools import cached_property
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model, model_in
 from uncertain_sdf.modelling.parameter import FRACTION, RATE, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, files_in, key
-from uncertain_sdf.systems.failure_logic.formulation import TOTAL_LOSS
-from uncertain_sdf.systems.failure_logic.model import FailureLogic
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.failure_logic import FailureLogic
+from uncertain_sdf.systems.failure_logic.model import TOTAL_LOSS
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.systems.synthesis import assignment
 from uncertain_sdf.systems.synthesis.assignment import OTHER_TYPE, TOTAL_LOSS_TYPE, Assigned
-from uncertain_sdf.systems.synthesis.formulation import SynthesisFormulation
 
 TOTAL_LOSS_SHARE = "90 %"
 
@@ -37,7 +35,7 @@ def _read_cut_sets(given: object, scope: Scope) -> CutSetList:
         listed = _LISTED.read(given, scope) if given else ()
         return CutSetList(dict.fromkeys(tuple(sorted({*own})) for own in listed))
     file, _, name = given.partition("#")
-    lists: Mapping[str, CutSetList] = files_in(scope).cut_sets(file)
+    lists: Mapping[str, CutSetList] = files_in(scope).read(file, "read_cut_sets")
     if name not in lists and (name or len(lists) != 1):
         hint = did_you_mean(name, lists) or f"; write '{file}#{next(iter(lists))}'"
         raise InputError(f"say which of the file's lists is meant{hint}")
@@ -62,12 +60,8 @@ class ComponentRates(Spec):
     test_periods: Mapping[str, float] = key(readers.named(readers.PERIOD), "By type.", {})
 
 
-class Synthesis(Model):
-    """Cut sets, grouped by component. It takes a name, and the same keys as in a study file.
-
-    >>> Synthesis("draft", cut_sets=[["a.x", "b.x"], ["a.y", "b.x"]], rate="5e-5 /h")
-    <Synthesis draft>
-    """
+class StatedSynthesis(Model):
+    """The keys, and the checks across them."""
 
     kind = "synthesis"
     section = "syntheses"
@@ -94,7 +88,7 @@ class Synthesis(Model):
     )
     mission_time: float = key(readers.PERIOD, "The exposure to a failure that is not latent.", 1)
     minimal_only: bool = key(readers.FLAG, "Whether to drop sets that hold another.", True)
-    compare_with: Synthesis | None = key(model_in(section), "Another design.", None)
+    compare_with: StatedSynthesis | None = key(model_in(section), "Another design.", None)
 
     @cached_property
     def all_types(self) -> dict[str, FailureType]:
@@ -111,6 +105,3 @@ class Synthesis(Model):
             problems.add("a synthesis needs exactly one of 'of' and 'cut_sets'")
         if OTHER_TYPE in self.types and self.types[OTHER_TYPE].share is not None:
             problems.add("this type takes what the others leave", "types", OTHER_TYPE, "share")
-
-    def formulate(self, adjustments: Adjustments) -> SynthesisFormulation:
-        return SynthesisFormulation(self, adjustments)

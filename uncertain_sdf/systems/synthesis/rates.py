@@ -2,22 +2,18 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.parameter import FRACTION, RATE
 from uncertain_sdf.propagation.expression import ONE, Expression, maximum, total
 from uncertain_sdf.systems.synthesis.assignment import OTHER_TYPE, ComponentFailure
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.synthesis.model import Synthesis
+from uncertain_sdf.systems.synthesis.model import StatedSynthesis
 
 
 class Rates:
     """Failures with the same data get the same expression. Faults are noted in `inputs`."""
 
-    def __init__(self, model: Synthesis, inputs: Inputs) -> None:
+    def __init__(self, model: StatedSynthesis, inputs: Inputs) -> None:
         self.model, self.inputs = model, inputs
         self.time = inputs.adjustments.mission_time or model.mission_time
         self._known: dict[tuple[str | None, str], Expression] = {}

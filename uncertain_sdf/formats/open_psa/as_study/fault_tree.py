@@ -8,8 +8,8 @@ from uncertain_sdf.formats.open_psa.writing.fault_trees import is_collected, sha
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.parameter import FRACTION, PROBABILITY, Parameter
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.systems.fault_tree.common_cause import MODELS, CommonCause
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 MOST_NESTING = 10
 """A gate that is written in place deeper than this gets a name."""

@@ -13,7 +13,7 @@ from uncertain_sdf.formats.open_psa.as_study.values import Values, unused_name
 from uncertain_sdf.formats.study.reading import FORMAT
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.systems.event_tree.tree import EventTree
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
+from uncertain_sdf.systems.fault_tree import FaultTree
 
 
 def as_study(study: Study) -> tuple[dict[str, object], list[Problem]]:

@@ -19,9 +19,9 @@ from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.parameter import FRACTION, Calculation, Parameter
-from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+from uncertain_sdf.systems.block_diagram import BlockDiagram
+from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.systems.fault_tree.common_cause import MODELS, CommonCause
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
 
 _GROUP_MODELS = {"beta": "beta-factor", "mgl": "MGL", "alpha": "alpha-factor", "phi": "phi-factor"}
 _CERTAIN = Event(probability=Parameter("1", 1))

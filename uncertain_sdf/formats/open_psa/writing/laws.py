@@ -7,8 +7,8 @@ from uncertain_sdf.formats.open_psa.writing.numbers import Numbers, number
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.inputs import Place
-from uncertain_sdf.modelling.parameter import DURATION, PROBABILITY, RATE, SCALE, SHAPE, Calculation
-from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression
+from uncertain_sdf.modelling.parameter import PROBABILITY, Calculation
+from uncertain_sdf.propagation.expression import ONE, TIME, Expression
 from uncertain_sdf.uncertainty.units import as_duration
 
 
@@ -53,24 +53,16 @@ def of_event(
             *place.path,
         )
         return number(probability)
-    time = TIME
-    if event.exposure_time is not None:
-        time = numbers.resolve(event.exposure_time, DURATION, place / "exposure_time")
+    law = event.law(numbers, place, share)
     if event.weibull is not None:
-        scale = numbers.resolve(event.weibull.scale, SCALE, place / "weibull" / "scale")
-        shape = numbers.resolve(event.weibull.shape, SHAPE, place / "weibull" / "shape")
-        scale = scale if share.equals(1) else scale / share ** (ONE / shape)
-        times = number(event.weibull.shift), numbers.term(time)
-        return tag("Weibull", numbers.positive(scale), numbers.positive(shape), *times)
-    assert event.rate is not None
-    rate = numbers.resolve(event.rate, RATE, place / "rate") * share
-    mttr = ZERO if event.mttr is None else numbers.resolve(event.mttr, DURATION, place / "mttr")
-    if event.test_interval is not None:
-        first = event.test_interval if event.first_test is None else event.first_test
-        return tested(numbers, rate, mttr, event.test_interval, first)
+        scale = law.scale if share.equals(1) else law.scale / share ** (ONE / law.shape)
+        times = number(event.weibull.shift), numbers.term(law.time)
+        return tag("Weibull", numbers.positive(scale), numbers.positive(law.shape), *times)
+    if law.tests is not None:
+        return tested(numbers, law.rate, law.mttr, *law.tests)
     if event.mttr is None:
-        return unrepaired(numbers, rate, time)
-    return repaired(numbers, rate, mttr, time)
+        return unrepaired(numbers, law.rate, law.time)
+    return repaired(numbers, law.rate, law.mttr, law.time)
 
 
 def _not_negative(numbers: Numbers, rate: Expression) -> Tag:

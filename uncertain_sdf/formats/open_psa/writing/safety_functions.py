@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
 
 from uncertain_sdf.formats.open_psa.writing import formulas, laws
 from uncertain_sdf.formats.open_psa.writing.document import Document
@@ -13,12 +12,10 @@ from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
 from uncertain_sdf.systems.sif.logic import DangerLogic, Turn
-
-if TYPE_CHECKING:
-    from uncertain_sdf.systems.sif.function import SIF
-    from uncertain_sdf.systems.sif.subsystem import Group
+from uncertain_sdf.systems.sif.subsystem import Group
 
 
 class _Logic(DangerLogic):

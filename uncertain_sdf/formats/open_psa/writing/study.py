@@ -13,10 +13,10 @@ from uncertain_sdf.formats.open_psa.writing.fault_trees import FaultTrees
 from uncertain_sdf.formats.open_psa.writing.safety_functions import write_sif
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.systems.block_diagram.diagram import BlockDiagram
+from uncertain_sdf.systems.block_diagram import BlockDiagram
 from uncertain_sdf.systems.event_tree.tree import EventTree
-from uncertain_sdf.systems.fault_tree.tree import FaultTree
-from uncertain_sdf.systems.sif.function import SIF
+from uncertain_sdf.systems.fault_tree import FaultTree
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.uncertainty.units import YEAR, as_duration
 
 _KEYS_NOT_HELD = (
