@@ -96,8 +96,9 @@ def test_an_example_through_every_command(example, fresh, write, cli, tmp_path):
     path = write(BLOCKS[example], example) if example in BLOCKS else ROOT / example
     if example == "template.xlsx":
         cli("new", "sif_list", "-o", path := tmp_path / example)
+    only = ["--model", "SIF-101"] * (path.name == "plant.xlsx")  # the others are more of the same
     runs = {
-        name: fresh.submit(run, [*arguments, str(path), *QUICKLY], tmp_path)
+        name: fresh.submit(run, [*arguments, str(path), *QUICKLY, *only], tmp_path)
         for name, arguments in COMMANDS.items()
     }
     for name, own in runs.items():

@@ -15,12 +15,17 @@ if TYPE_CHECKING:
     from uncertain_sdf.analysis.study import Study
     from uncertain_sdf.analysis.verdict import Verdict
     from uncertain_sdf.design import Design
+    from uncertain_sdf.design.candidate import Candidate
+    from uncertain_sdf.design.optimum import Optimum
     from uncertain_sdf.errors import InputError, TooLargeError
+    from uncertain_sdf.formats.conversion import convert
     from uncertain_sdf.formats.loading import load
+    from uncertain_sdf.formats.study.designs import find_designs
     from uncertain_sdf.formats.study.linked_files import load_draws, load_log, load_panel
     from uncertain_sdf.modelling.parameter import Parameter
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
+    from uncertain_sdf.report.output.writing import write_report
     from uncertain_sdf.systems.block_diagram import BlockDiagram
     from uncertain_sdf.systems.event_tree.tree import EventTree
     from uncertain_sdf.systems.failure_logic import FailureLogic
@@ -46,6 +51,7 @@ __all__ = [
     "Affine",
     "Belief",
     "BlockDiagram",
+    "Candidate",
     "Design",
     "Device",
     "EventTree",
@@ -59,6 +65,7 @@ __all__ = [
     "Mission",
     "Network",
     "Node",
+    "Optimum",
     "Parameter",
     "Quantity",
     "Result",
@@ -68,12 +75,15 @@ __all__ = [
     "Synthesis",
     "TooLargeError",
     "Verdict",
+    "convert",
     "evidence",
+    "find_designs",
     "load",
     "load_draws",
     "load_log",
     "load_panel",
     "plot",
+    "write_report",
 ]
 
 

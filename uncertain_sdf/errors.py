@@ -60,6 +60,13 @@ class Doubt(Problem):
         return cls(problem.cause, problem.path, problem.file, problem.line, models)
 
 
+@dataclass(frozen=True)
+class Unanswered(Problem):
+    """A warning that says why the `option` of that name gave nothing for a model."""
+
+    option: str = ""
+
+
 def warnings_and_doubts(noted: Iterable[Problem]) -> tuple[tuple[Problem, ...], tuple[Doubt, ...]]:
     """Each once."""
     distinct = dict.fromkeys(noted)

@@ -24,9 +24,9 @@ def with_mutation(files, seed):
 
 
 def analysed(files, folder, **options):
-    selection = running.select([saved(files, folder)], None)
-    values = folder / "values.csv" if "values.csv" in files else None
-    return running.analyse(selection, LOW_EFFORT | options, values)
+    selection = running.select([saved(files, folder)], {})
+    values = {"values": folder / "values.csv"} if "values.csv" in files else {}
+    return running.analyse(selection, LOW_EFFORT | options | values)
 
 
 def outcome(files, folder, **options):

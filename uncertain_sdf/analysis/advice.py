@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
@@ -18,8 +18,8 @@ from uncertain_sdf.analysis.changes import (
 from uncertain_sdf.analysis.verdict import Limit, Requirement, Verdict, worst
 from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.modelling.inputs import Input
-from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.inputs import Input, Inputs
+from uncertain_sdf.modelling.model import Model, Redesign
 from uncertain_sdf.modelling.parameter import RATE
 from uncertain_sdf.propagation.quantity import Decision
 
@@ -31,23 +31,23 @@ MOST_CANDIDATES = 12
 class Standing(NamedTuple):
     """A model against all its limits."""
 
-    verdict: Verdict
+    verdict: Verdict | None
     requirements: Sequence[Requirement]
 
     @property
     def decision(self) -> Decision | None:
         """On all of them together."""
-        return worst([self.verdict.decision, *(own.decision for own in self.requirements)])
+        return worst(judged.decision for judged in (self.verdict, *self.requirements) if judged)
 
     @property
     def margins(self) -> list[float]:
         """Of the verdict, and of each requirement."""
-        return [self.verdict.margin, *(own.margin for own in self.requirements)]
+        return [judged.margin for judged in (self.verdict, *self.requirements) if judged]
 
     @property
     def caps(self) -> list[Limit]:
         """The limits that have no margin."""
-        return [own for own in self.verdict.limits if own.margin is None]
+        return [own for own in self.verdict.limits if own.margin is None] if self.verdict else []
 
 
 Trial = Callable[[Variant, bool], Standing]
@@ -62,17 +62,15 @@ class Advice:
     together: tuple[Change, ...]
 
 
-def advise(
-    model: Model, inputs: Mapping[str, Input], confidence: float, trial: Trial, budget: Budget
-) -> Advice:
-    """Changes that evidence could bring come first, then those of design, then better equipment."""
+def advise(model: Model, inputs: Inputs, confidence: float, trial: Trial, budget: Budget) -> Advice:
+    """Shared parts come first, then what evidence could show, design, and better equipment."""
     remedies = [
         remedy
-        for name, used in inputs.items()
+        for name, used in inputs.used.items()
         for remedy in remedies_by_value(name, used, confidence)
     ]
     trials = _Trials(model, trial)
-    remedies = trials.promising(remedies) + [remedy_by_design(own) for own in model.redesigns()]
+    remedies = [*trials.promising(remedies), *map(remedy_by_design, _redesigns(model, inputs))]
     alone = []
     for index, remedy in enumerate(remedies):
         if budget.is_late:
@@ -83,24 +81,36 @@ def advise(
         if found := trials.mildest([remedy]):
             alone.append(found)
     if alone or budget.is_late:
-        alone.sort(key=lambda found: (_effort(found[1][0], inputs), found[0]))
+        alone.sort(key=lambda found: (_effort(found[1][0], inputs.used), found[0]))
         return Advice(tuple(changes[0] for _, changes in alone), ())
     found = trials.mildest(trials.sufficient(remedies))
     return Advice((), found[1] if found else ())
+
+
+def _redesigns(model: Model, inputs: Inputs) -> Iterator[Redesign]:
+    """Those of the whole, of the model itself, and of each of its parts."""
+    for redesign in inputs.redesigns:
+        yield replace(redesign, of=None) if redesign.of.place == model.place else redesign
+    yield from model.redesigns()
+    for part in inputs.members.values():
+        for redesign in part.redesigns():
+            subject = f"{part.place.name}.{redesign.subject}".removeprefix(".")
+            sentence = redesign.sentence and f"In {part.place.name}: {redesign.sentence}"
+            yield replace(redesign, subject=subject, sentence=sentence, of=part)
 
 
 def _effort(change: Change, inputs: Mapping[str, Input]) -> int:
     """A lower failure rate can be bought. Other values, such as a LOPA's, are harder to move."""
     if change.within_range is False:
         return 2 if inputs[change.subject].role is RATE else 3
-    return 0 if change.within_range else 1
+    return -1 if change.kind == "separate" else 0 if change.within_range else 1
 
 
 class _Trials:
     def __init__(self, model: Model, trial: Trial) -> None:
         @cache
         def standing(made: tuple[tuple[Remedy, Change], ...], thorough: bool) -> Standing | None:
-            variant = Variant(model, {})
+            variant = Variant(model, {}, {})
             try:
                 for remedy, change in made:
                     variant = remedy.apply(variant, change)
@@ -174,7 +184,8 @@ class _Trials:
         def shortfall(chosen: Sequence[Remedy]) -> tuple[float, ...]:
             if (found := self.standing(chosen, 1)) is None:
                 return (math.inf,)
-            levels = sum(max(found.verdict.target - own.sil_guaranteed, 0) for own in found.caps)
+            target = found.verdict.target if found.verdict else 0
+            levels = sum(max(target - own.sil_guaranteed, 0) for own in found.caps)
             missed = sum(-math.log(min(max(own, 1e-300), 1)) for own in found.margins)
             return levels, missed, -min(*found.margins, 1e3)
 

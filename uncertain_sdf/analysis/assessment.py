@@ -7,15 +7,14 @@ from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from uncertain_sdf.analysis.advice import Standing, advise
+from uncertain_sdf.analysis.advice import Standing
 from uncertain_sdf.analysis.changes import Variant
-from uncertain_sdf.analysis.cut_sets import MinimalCutSets, Wanted, minimal_cut_sets
-from uncertain_sdf.analysis.importance.tables import Basis, importance
+from uncertain_sdf.analysis.formulating import formulated
 from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.questions import Questions
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.sensitivity import sensitivity
 from uncertain_sdf.analysis.shares import shares
 from uncertain_sdf.analysis.time_in_bands import time_in_bands
 from uncertain_sdf.analysis.together import Condition, worst_ratio
@@ -35,7 +34,6 @@ from uncertain_sdf.analysis.verdict import (
 )
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
-from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.solution import Constraint, Formulation, RequiredFigure, SilBasis
@@ -44,22 +42,8 @@ from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
 
-FEW_INPUTS, SMALL_COST = 60, 1e6
 ROUGH_DRAWS = 1024
 TOGETHER = "the worst of all figures over their limits"
-NOT_CONVERGED = (
-    "the Sobol' indices of the measure itself have not converged, as happens under a heavy tail, "
-    "and are left out; use those of its logarithm, or more samples"
-)
-PART_OF_A_CYCLE = (
-    "the mission ends partway through the longest test interval, so the average is below that of "
-    "the long run; state a mission_time of whole intervals"
-)
-TRUNCATED = (
-    "the decision diagram did not fit the memory or time limit, so it was truncated: the bounds "
-    "hold, the nominal value is an estimate, and there is no importance, sensitivity, advice or "
-    "list of cut sets; a higher limit narrows the bounds"
-)
 
 FOR_VERDICT = Options(verdicts_only=True, advice=False)
 
@@ -71,22 +55,6 @@ class Request(NamedTuple):
     adjustments: Adjustments
     settings: Settings
     confidence: float
-
-
-def formulated(model: Model, adjustments: Adjustments) -> Formulation:
-    """`model` under `adjustments`, if it has no fault."""
-    formulation = model.formulate(adjustments)
-    inputs = formulation.inputs
-    if model.covers_tests and (longest := inputs.longest_test):
-        is_default = not (adjustments.mission_time or model.states_mission)
-        cycles = inputs.mission_time / longest
-        if is_default and cycles < 1:
-            formulation = model.formulate(replace(adjustments, mission_time=longest))
-        elif cycles < 1 or (is_default and cycles < 4 and abs(cycles - round(cycles)) > 0.01):
-            inputs.warn(PART_OF_A_CYCLE, model.place)
-    formulation.inputs.problems.raise_if_any()
-    formulation.inputs.warnings |= dict.fromkeys(model.doubts)
-    return formulation
 
 
 def assess(model: Model, request: Request) -> Result:
@@ -109,7 +77,9 @@ class _Assessment:
     def __init__(self, model: Model, formulation: Formulation, request: Request) -> None:
         self.model, self.inputs = model, formulation.inputs
         self.options, self.adjustments, self.settings, self.confidence = request
-        brief = self.options.verdicts_only and self.options.cut_sets is None
+        brief = self.options.verdicts_only and not (
+            self.options.wants_importance or self.options.given & {"cut_sets", "curve", "query"}
+        )
         self.solution = formulation.solve(self.settings.budget, brief=brief)
         self.sil = self.solution.sil or SilBasis("")
         self._of_target: list[Condition] = []
@@ -119,9 +89,7 @@ class _Assessment:
         solution = self.solution
         measures = self._measures(solution.measures)
         measures |= solution.further(measures, self.settings) if solution.further else {}
-        curve = bands = None
-        if solution.curve is not None and self.options.curve is not None:
-            curve = solution.curve(self.options.curve, self.settings)
+        bands = None
         if peak := self.sil.peak:
             edges = jumps(peak.program, self.inputs.mission_time)
             bands = time_in_bands(peak, edges, measures["pfd_avg"])
@@ -135,7 +103,6 @@ class _Assessment:
             shares=shares(self.sil.parts, self.settings) if self.sil.parts else None,
             required_sil=self._required_sil(measures),
             time_in_bands=bands,
-            curve=curve,
             provenance={
                 name: own.value.provenance
                 for name, own in self.inputs.used.items()
@@ -145,10 +112,8 @@ class _Assessment:
             inputs=self.inputs.used,
         )
         self._look_for_doubts(result)
-        if any(own.truncation for own in measures.values()):
-            self.inputs.warn(TRUNCATED, self.model.place)
-        else:
-            result = replace(result, **self._explanations(result))
+        asked = Questions(self.model, self.inputs, solution, result, self.options, self.settings)
+        result = replace(result, **asked.answers(self._standing, self.confidence))
         warnings, doubts = warnings_and_doubts(self.inputs.warnings)
         return replace(result, warnings=warnings, doubts=doubts)
 
@@ -162,7 +127,7 @@ class _Assessment:
             with suppress(InputError, TooLargeError):  # then that is not what was meant
                 if (
                     doubt not in noted
-                    and self._standing(Variant(model, {})).decision != result.decision
+                    and self._standing(Variant(model, {}, {})).decision != result.decision
                 ):
                     noted[doubt] = None
         verdict = result.verdict
@@ -176,80 +141,6 @@ class _Assessment:
                 self.model.place / "target",
             )
 
-    def _explanations(self, result: Result) -> dict[str, Any]:
-        """The further fields of the result that were asked for."""
-        options, solution, settings = (
-            self.options,
-            self.solution,
-            self.settings.with_share_of_time(0.5).with_effort(self.options.effort),
-        )
-        found: dict[str, Any] = {}
-        if options.wants_importance and solution.failure is not None:
-            found |= importance(solution.failure, self._basis(solution.failure), settings)._asdict()
-        if options.sensitivity and (subject := self._subject(result)):
-            roles = {
-                name: (own.role.least, own.role.most)
-                for name, own in self.inputs.used.items()
-                if own.role.dimension
-            }
-            found["sensitivity"] = sensitivity(*subject, roles, settings)
-            if found["sensitivity"].sobol == {}:
-                self.inputs.warn(NOT_CONVERGED, self.model.place)
-        if options.cut_sets is not None and solution.failure is not None:
-            found["cut_sets"] = self._cut_sets(solution.failure, result, options.cut_sets)
-        if result.verdict is not None and result.decision != "met":
-            is_small = (
-                len(self.inputs.used) <= FEW_INPUTS
-                and solution.measures[result.verdict.measure].cost <= SMALL_COST
-            )
-            if is_small if options.advice is None else options.advice:
-                found["advice"] = advise(
-                    self.model,
-                    self.inputs.used,
-                    result.verdict.confidence,
-                    self._standing,
-                    self.settings.budget,
-                )
-        return found
-
-    def _subject(self, result: Result) -> tuple[str, Measure] | None:
-        """What the sensitivity is of: the main measure, or if that is not judged a limited one."""
-        name, solution = result.main_measure, self.solution
-        for subject, measure, _ in solution.limits[:1] if result.verdict is None else ():
-            return None if measure is None else (subject, measure)
-        return (name, solution.measures[name]) if name in solution.measures else None
-
-    def _basis(self, failure: Failure) -> Basis:
-        at = self.options.importance_at
-        if at == "average" and not self.inputs.can_average:
-            raise InputError("the importance factors cannot be averaged, as the model cannot be")
-        time = at if isinstance(at, float) else self.inputs.mission_time
-        return Basis(
-            self.options.importance_method,
-            time,
-            failure.averaged if at is None else at == "average",
-        )
-
-    def _cut_sets(self, failure: Failure, result: Result, listed: int) -> MinimalCutSets | None:
-        if failure.logic.switches:
-            self.inputs.warn(
-                "no cut sets, since they depend on which alternative holds", self.model.place
-            )
-            return None
-        name = "pfd_avg" if failure.averaged else "probability"
-        wanted = Wanted(listed, self.options.max_order or math.inf, self.options.cutoff or 0)
-        if failure.measure is None:
-            top = self.solution.measures[name], result.measures[name]
-        else:
-            top = failure.measure, self.bound(failure.measure)
-        return minimal_cut_sets(
-            failure,
-            self.inputs.mission_time,
-            top,
-            wanted,
-            self.settings.with_effort(self.options.effort),
-        )
-
     @cached_property
     def _parameters(self) -> set[str]:
         return {name for name, own in self.inputs.used.items() if own.parameter.name}
@@ -260,6 +151,7 @@ class _Assessment:
             self.adjustments,
             values={**self.adjustments.values, **variant.values},
             parameters=self.adjustments.parameters | self._parameters,
+            models={**self.adjustments.models, **variant.parts},
         )
         settings = replace(self.settings, budget=Budget(memory=self.settings.budget.memory))
         if not thorough:
@@ -271,9 +163,7 @@ class _Assessment:
         trial = _Assessment(variant.model, formulated(variant.model, adjustments), request)
         wanted = {trial.sil.measure, *(figure.measure for figure in trial.sil.required)}
         measures = trial._measures({*wanted, trial.solution.risk_reduction})
-        verdict = trial._verdict(measures)
-        assert verdict is not None
-        return Standing(verdict, trial._requirements(measures))
+        return Standing(trial._verdict(measures), trial._requirements(measures))
 
     def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
         """Propagate a measure, in its share of the time."""

@@ -9,9 +9,18 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from uncertain_sdf.errors import KeyPath
 from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.modelling.model import Model, Redesign
-from uncertain_sdf.modelling.parameter import FREQUENCY, RATE, SCALE, SHAPE, TOLERABLE, Parameter
+from uncertain_sdf.modelling.parameter import (
+    FREQUENCY,
+    RATE,
+    RATING,
+    SCALE,
+    SHAPE,
+    TOLERABLE,
+    Parameter,
+)
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension
 from uncertain_sdf.uncertainty.value import Belief, Floats, Range, Value
@@ -45,10 +54,11 @@ class Change:
 
 
 class Variant(NamedTuple):
-    """A model, and the values that replace some of its own."""
+    """A model, and the values and the parts that replace some of its own."""
 
     model: Model
     values: Mapping[str, Parameter]
+    parts: Mapping[KeyPath, Model]
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,10 +133,14 @@ def remedies_by_value(name: str, used: Input, confidence: float) -> Iterator[Rem
 
         return Remedy(change, apply)
 
+    if role is RATING:
+        yield remedy("at_most", lambda strength: math.ceil(high - strength * (high - 1) - 1e-9))
+        return
     if high > 0 and role is not SCALE:
         yield remedy("at_most", lambda strength: _rounded(high / MOST_FACTOR**strength))
     if role.most == 1 and low < 1:
-        yield remedy("at_least", lambda strength: round(low + strength * (1 - low), 3))
+        digits = max(3, math.ceil(-math.log10(1 - low)) + 1)  # a reliability may be 0.9999
+        yield remedy("at_least", lambda strength: round(low + strength * (1 - low), digits))
     elif role.most > 1 and high > 0:
         yield remedy(
             "at_least", lambda strength: _rounded((low or high / 10) * MOST_FACTOR**strength)
@@ -145,7 +159,10 @@ def remedy_by_design(redesign: Redesign) -> Remedy:
         return Change("test_interval", redesign.subject, interval, Dimension.DURATION)
 
     def apply(variant: Variant, made: Change) -> Variant:
-        return variant._replace(model=redesign.apply(variant.model, made.value or 0))
+        if (part := redesign.of) is None:
+            return variant._replace(model=redesign.apply(variant.model, made.value or 0))
+        changed = redesign.apply(variant.parts.get(part.place.path, part), made.value or 0)
+        return variant._replace(parts={**variant.parts, part.place.path: changed})
 
     return Remedy(change, apply)
 

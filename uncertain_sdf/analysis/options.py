@@ -50,7 +50,14 @@ def _read_names(given: object, scope: Scope) -> tuple[str, ...]:
     return tuple(dict.fromkeys(map(str, names)))
 
 
+def _read_states(given: object, scope: Scope) -> tuple[str, ...]:
+    if isinstance(given, Mapping):
+        return tuple(f"{node}={state}" for node, state in given.items())
+    return _read_names(given, scope)
+
+
 _NAMES, _MOMENT = Reader(_read_names, {"type": "array"}), Reader(_read_moment, {})
+_STATES = Reader(_read_states, _NAMES.schema)
 _METHODS = readers.one_of("tight", "affine", "interval")
 
 
@@ -67,6 +74,8 @@ class Options(Spec):
     values: Mapping[str, Parameter] = _option(
         readers.named(NUMBER.reader), "TABLE", "New values for parameters, events or keys.", {}
     )
+    evidence: tuple[str, ...] | None = _option(_STATES, "NODE=STATE", "Observed in a network.")
+    query: tuple[str, ...] | None = _question(_NAMES, "NODE", "Only this node of a network.")
     curve: int | None = _question(
         _between(2, 1e5, whole=True), "N", "Also give the probability at N times over the mission."
     )

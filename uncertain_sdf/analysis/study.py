@@ -12,7 +12,8 @@ from functools import partial
 from inspect import Parameter, signature
 from typing import Any
 
-from uncertain_sdf.analysis.assessment import Request, assess, formulated
+from uncertain_sdf.analysis.assessment import Request, assess
+from uncertain_sdf.analysis.formulating import formulated
 from uncertain_sdf.analysis.options import OPTIONS, Options
 from uncertain_sdf.analysis.record import WorkshopRecord
 from uncertain_sdf.analysis.results import Result, Results
@@ -21,6 +22,7 @@ from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import (
     Doubt,
     InputError,
+    KeyPath,
     Problem,
     Problems,
     did_you_mean,
@@ -144,11 +146,11 @@ class Study:
         """
         signature(self.analyze).bind(**asked)
         options = Options(**asked)
-        models = self._selected(options.model)
+        models = self._observing(self._selected(options.model), options)
         self._check_names(options.values)
         named = parameter_names(self.models.values()) if options.values else ()
         adjustments = Adjustments(
-            options.mission_time, options.spread, options.values, frozenset(named)
+            options.mission_time, options.spread, options.values, frozenset(named), self._doubted()
         )
         if options.advice is None and (
             options.verdicts_only or sum(model.needs_verdict for model in models) > FEW_MODELS
@@ -188,6 +190,10 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study of {', '.join(self.models)}>"
 
+    def _doubted(self) -> dict[KeyPath, Model]:
+        """A model's doubts go with it wherever it is a part."""
+        return {model.place.path: model for model in self.models.values() if model.doubts}
+
     def _selected(self, names: Iterable[str] | None) -> list[Model]:
         if names is None:
             return list(self.models.values())
@@ -198,6 +204,20 @@ class Study:
                 raise InputError(self.locate(Problem(cause)))
             models.append(model)
         return models
+
+    def _observing(self, models: list[Model], options: Options) -> list[Model]:
+        """Each model takes those of the queried and the observed nodes that it has."""
+        asked = {"query": options.query or (), "evidence": options.evidence or ()}
+        problems, changed = Problems(), []
+        for option, entries in asked.items():
+            for entry in (e for e in entries if not any(model.has_node(e) for model in models)):
+                cause = f"no network here has a node '{entry.partition('=')[0]}'"
+                problems.add(f"{cause}; a fault tree or a SIF becomes one with 'of: NAME'", option)
+        problems.raise_if_any()
+        for model in models:
+            query, evidence = ([*filter(model.has_node, entries)] for entries in asked.values())
+            changed.append(model.observing(query, evidence) if query or evidence else model)
+        return changed
 
     def _check_names(self, values: Iterable[str]) -> None:
         known = self.replaceable() if values else set()

@@ -7,7 +7,7 @@ AND, so De Morgan's laws need no rewriting, and equal gates are stored once.
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -98,6 +98,27 @@ class Formula:
         if node.connective is Connective.XOR:
             return self.odd_of(inputs)
         return TRUE if node.number < 0 else self.variable(node.number)
+
+    def substituted(self, root: int, replacements: Mapping[int, int]) -> int:
+        """`root` with literals in place of the variables with these numbers."""
+        made: dict[int, int] = {}
+        for index in self.below(root):
+            node = self.nodes[index]
+            if not node.inputs and node.number in replacements:
+                made[index] = replacements[node.number]
+            else:
+                made[index] = self.like(node, (signed(made[abs(n)], n) for n in node.inputs))
+        return signed(made[abs(root)], root)
+
+    def signs(self, root: int) -> dict[int, set[int]]:
+        """By variable: 1 if it stands in `root` as it is, and -1 if it stands there negated."""
+        signs, order = {abs(root): {signed(1, root)}}, self.below(root)
+        for index in reversed(order):
+            node = self.nodes[index]
+            outer = {1, -1} if node.connective is Connective.XOR else signs[index]
+            for literal in node.inputs:
+                signs.setdefault(abs(literal), set()).update(signed(n, literal) for n in outer)
+        return {self.nodes[n].number: signs[n] for n in order if not self.nodes[n].inputs}
 
     def below(self, root: int) -> list[int]:
         """The nodes that the literal `root` depends on, each after its inputs."""

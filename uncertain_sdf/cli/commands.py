@@ -105,7 +105,9 @@ def verify(
 
 
 @app.command()
-@options.taking(*options.OF_VERDICTS, "cut_sets", "importance_method", "importance_at", "effort")
+@options.taking(
+    *options.OF_VERDICTS, "query", "cut_sets", "importance_method", "importance_at", "effort"
+)
 def report(
     files: options.Files,
     asked: options.Asked,

@@ -58,7 +58,9 @@ class DesignFormulation:
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """There is no measure, only findings."""
-        return Solution({}, findings=self._findings)
+        reason = "that is for one design; write it with 'usdf design -o FILE', and analyse that"
+        why_not = dict.fromkeys(["failure", "curve", "advice", "sensitivity"], reason)
+        return Solution({}, findings=self._findings, why_not=why_not)
 
     def _findings(self, propagator: Propagator) -> Optimum:
         budget, options = propagator.settings.budget, list(self.options.values())
@@ -76,6 +78,8 @@ class DesignFormulation:
             caveat = "the search ran out of budget; --time-limit buys more"
         elif search.is_sampled:
             caveat = "cheaper designs were ruled out by sampling"
+        elif options[0][0].formulation.inputs.parts:
+            caveat = "cheaper designs were ruled out as if they were independent of the layers"
         self.inputs.warnings |= dict.fromkeys((chosen or search.analysed(nearest)).doubts)
 
         nominal = {name: _at_nominal(own.value) for name, own in self.inputs.used.items()}

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -18,13 +19,31 @@ from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import data_text, study_data
 from uncertain_sdf.formats.yaml.document import MOST_DEPTH, Document
 
+FileName = str | os.PathLike[str]
+
 OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
 _LONGEST_KEY = 1000
 """YAML takes no longer key on one line."""
 
 
-def convert(inputs: Sequence[Path], output: Path, columns: Path | None = None) -> list[Problem]:
-    """Write `output` in the format that its ending names. Returns the warnings."""
+def convert(
+    inputs: FileName | Sequence[FileName], output: FileName, columns: FileName | None = None
+) -> list[Problem]:
+    """Write any file of models as Open-PSA or as a study file.
+
+    Args:
+        inputs: One file, or the several files of one Open-PSA model.
+        output: A name that ends in `.xml`, or in `.yaml`.
+        columns: For a table, the file that says what its unknown headings are.
+
+    Returns:
+        The warnings, among them all that the output could not hold.
+    """
+    files = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    return _convert([*map(Path, files)], Path(output), Path(columns) if columns else None)
+
+
+def _convert(inputs: Sequence[Path], output: Path, columns: Path | None) -> list[Problem]:
     ending = output.suffix.lower()
     if ending not in (*OPEN_PSA_ENDINGS, *STUDY_ENDINGS):
         cause = "the name must end in .xml for Open-PSA, or in .yaml or .yml for a study file"

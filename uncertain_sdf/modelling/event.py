@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+from uncertain_sdf.boolean.formula import FALSE, TRUE
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import laws, readers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.inputs import Inputs, Place
-from uncertain_sdf.modelling.model import model_in
+from uncertain_sdf.modelling.model import ModelPart, model_in, part_key
 from uncertain_sdf.modelling.parameter import (
     DURATION,
     FRACTION,
@@ -28,6 +30,7 @@ COMPANIONS = {
     "weibull": ("exposure_time",),
     "house": (),
     "human_task": (),
+    "model": (),
 }
 """The keys that each make an event, and the others that may stand beside them."""
 
@@ -85,6 +88,7 @@ class Event(Spec):
     standby: Standby | None = key(Standby.reader(), "Cold spares for it.", None)
     house: bool | None = key(readers.FLAG, "A switch: always true or always false.", None)
     human_task: Any = key(model_in("human_tasks"), "The failure of this task.", None)
+    model: ModelPart | None = part_key()
     exposure_time: Parameter | None = key(
         DURATION.reader, "How long the event can occur, in place of the mission's time.", None
     )
@@ -95,6 +99,7 @@ class Event(Spec):
     )
     test_interval: float | None = key(readers.PERIOD, "The time between tests.", None)
     first_test: float | None = key(readers.TIME, "When the first test is, if not on time.", None)
+    tags: tuple[str, ...] | None = key(readers.TAGS, "The plant's names for what fails.", None)
     description: str = key(readers.TEXT, "Free text.", "")
 
     def check(self, problems: Problems) -> None:
@@ -102,7 +107,7 @@ class Event(Spec):
         if len(kinds) != 1:
             problems.add(f"an event needs exactly one of {readers.alternatives(COMPANIONS)}")
             return
-        for name in sorted(self.given - {kinds[0], "description", *COMPANIONS[kinds[0]]}):
+        for name in sorted(self.given - {kinds[0], "tags", "description", *COMPANIONS[kinds[0]]}):
             problems.add(f"this does not go with '{kinds[0]}'", name)
         if self.first_test is not None and self.test_interval is None:
             problems.add("this needs a test_interval", "first_test")
@@ -110,6 +115,30 @@ class Event(Spec):
             problems.add("this does not go with 'test_interval'", "exposure_time")
         if self.standby is not None and self.given & {"mttr", "test_interval"}:
             problems.add("this does not go with repairs or tests; use a statechart", "standby")
+
+    def literal(self, whole: Assembly, name: str, place: Place) -> int:
+        """Add it to a logic."""
+        logic, inputs = whole.logic, whole.inputs
+        if self.house is not None:
+            return TRUE if self.house else FALSE
+        if self.model is not None:
+            literal = self.model.literal(whole, place)
+        else:
+            probability = self.unavailability(inputs, place)
+            inputs.note_if_not_spread(probability, place)
+            literal = logic.event(name, probability, self.intensity(whole, place, probability))
+        logic.tag(literal, self.tags)
+        return literal
+
+    def intensity(
+        self, whole: Assembly, place: Place, probability: Expression, share: Expression = ONE
+    ) -> Expression | None:
+        """How often it occurs, if that is known and needed."""
+        if not whole.needs_intensities or self.given & {"weibull", "standby", "exposure_time"}:
+            return None
+        if self.rate is None:
+            return None if probability.timed else ZERO
+        return self.law(whole.inputs, place, share).rate * complement(probability)
 
     def unavailability(self, inputs: Inputs, place: Place, share: Expression = ONE) -> Expression:
         """The probability of the event at each time, or of the `share` that is due to one cause."""
@@ -122,8 +151,11 @@ class Event(Spec):
                 inputs.resolve(self.reliability, FRACTION, place / "reliability")
             )
         if self.human_task is not None:
-            fails: Expression = self.human_task.probability(inputs)
+            fails: Expression = self.human_task.probability(inputs, place)
             return share * fails
+        if self.model is not None:
+            inputs.problems.add("a model cannot stand here", *place.path, "model")
+            return ZERO
         law = self.law(inputs, place, share)
         if self.weibull is not None:
             age = law.time - self.weibull.shift

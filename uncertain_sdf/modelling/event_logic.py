@@ -13,12 +13,13 @@ import numpy as np
 from uncertain_sdf.boolean.compiler import compile_formula, too_large
 from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.boolean.diagram import Structure
-from uncertain_sdf.boolean.formula import Formula
+from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.graphs import post_order
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.logic import frequency_of, probability_of
-from uncertain_sdf.propagation.measure import Measure, nominal_point
+from uncertain_sdf.propagation.measure import nominal_point
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.uncertainty.units import YEAR
 
@@ -28,8 +29,11 @@ class BasicEvent(NamedTuple):
 
     name: str
     probability: Expression
-    intensity: Expression = ZERO
-    """How often it occurs, per hour: its rate, times the probability that it has not yet."""
+    intensity: Expression | None = ZERO
+    """How often it occurs, per hour: its rate, times the probability that it has not yet.
+
+    It is zero for a condition that just holds or not, and None where it is not known.
+    """
 
 
 class EventGroup(NamedTuple):
@@ -37,7 +41,7 @@ class EventGroup(NamedTuple):
 
     events: Sequence[int]
     gate: int | None = None
-    """The literal through which alone they act, if there is one."""
+    """The literal that is their failure as a whole, if there is one."""
 
 
 @dataclass(frozen=True)
@@ -60,19 +64,35 @@ class EventLogic(Formula):
         """Variables that choose between alternative structures, and are not events."""
         self.absorbed: set[int] = set()
         """Events that only count through another event's probability."""
+        self.tags: dict[int, Sequence[str]] = {}
+        """The plant's names for the equipment behind some events."""
         self.horizon: float = YEAR
         """The time at which truncated diagrams are tightest."""
         self._structures: dict[int, Structure] = {}
 
-    def event(self, name: str, probability: Expression, intensity: Expression = ZERO) -> int:
+    def event(self, name: str, probability: Expression, intensity: Expression | None = ZERO) -> int:
         """Add an event, and return its literal."""
         self.events.append(BasicEvent(name, probability, intensity))
         return self.variable(len(self.events) - 1)
+
+    def tag(self, literal: int, tags: Sequence[str] | None) -> None:
+        """Note the plant's names for the equipment that `literal` is the failure of."""
+        for number in self.variables(literal) if tags else ():
+            self.tags[number] = (*self.tags.get(number, ()), *(tags or ()))
 
     def variables(self, literal: int) -> set[int]:
         """The numbers of the events that `literal` is made of."""
         nodes = (self.nodes[node] for node in self.below(literal))
         return {node.number for node in nodes if not node.inputs and node.number >= 0}
+
+    def acts_through(self, gate: int, top: int) -> bool:
+        """Whether the events below `gate` only raise it, and reach `top` in no other way."""
+        nodes, signs = self.nodes, self.signs(gate)
+        around = post_order(
+            [abs(top)], lambda node: () if node == abs(gate) else map(abs, nodes[node].inputs)
+        )
+        others = {nodes[n].number for n in around if n != abs(gate) and not nodes[n].inputs}
+        return others.isdisjoint(signs) and all(found == {1} for found in signs.values())
 
     def structure(self, literal: int, budget: Budget) -> Structure:
         """The exact decision diagrams of `literal`."""
@@ -119,8 +139,43 @@ class EventLogic(Formula):
         return frequency_of(
             structure,
             {number: event.probability for number, event in events.items()},
-            {n: ZERO if n in leaving_out else event.intensity for n, event in events.items()},
+            {n: ZERO if n in leaving_out else self._intensity(n) for n in events},
         )
+
+    def frequency_while(self, literal: int, condition: int, budget: Budget) -> Expression:
+        """How often `literal` becomes true and finds `condition` true, or makes it so."""
+        events = self.variables(literal)
+        if events.isdisjoint(self.variables(condition)):
+            return self.frequency(literal, budget) * self.probability(condition, budget)
+        both, frequency = self.all_of([literal, condition]), ZERO
+        for number in sorted(events):
+            if not (intensity := self._intensity(number)).equals(0):
+                after = self.substituted(both, {number: TRUE})
+                before = self.substituted(literal, {number: FALSE})
+                frequency += intensity * self.probability(self.all_of([after, -before]), budget)
+        return frequency
+
+    def _intensity(self, number: int) -> Expression:
+        intensity = self.events[number].intensity
+        assert intensity is not None, "why_no_frequency was not heeded"
+        return intensity
+
+    def why_no_frequency(self, literal: int) -> str | None:
+        """What keeps `frequency` from counting each time that `literal` becomes true."""
+        events = {number: self.events[number] for number in sorted(self.variables(literal))}
+        for event in events.values():
+            if event.intensity is None:
+                return f"how often '{event.name}' occurs is not known"
+        signs = self.signs(literal)
+        for number, event in events.items():
+            if signs[number] != {1}:
+                return f"'{event.name}' is negated in it, so that a repair can set it off"
+        fixed = {n: event.name for n, event in events.items() if self._intensity(n).equals(0)}
+        without_rates = self.substituted(literal, dict.fromkeys(events.keys() - fixed, FALSE))
+        if without_rates != FALSE:
+            names = [f"'{fixed[n]}' has no rate, and " for n in self.variables(without_rates)]
+            return f"{min(names, default='')}it can be failed without any event that has one"
+        return None
 
 
 class Failure(NamedTuple):
@@ -130,5 +185,5 @@ class Failure(NamedTuple):
     top: int
     averaged: bool
     """Whether the average over the mission is what matters, or else the end of it."""
-    measure: Measure | None = None
-    """The probability of `top`, if that is not one of the model's measures."""
+    measure: str | None = None
+    """The model's measure that is the probability of `top`, if there is one."""

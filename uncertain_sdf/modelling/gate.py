@@ -10,7 +10,7 @@ from typing import Any
 
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.modelling import readers
-from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.model import PART, Model, ModelPart
 from uncertain_sdf.modelling.spec import Reader, Scope, look_up, recursive
 from uncertain_sdf.uncertainty.notation import (
     NUMBER_SCHEMA,
@@ -21,7 +21,7 @@ from uncertain_sdf.uncertainty.notation import (
 )
 from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
 
-CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer")
+CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer", "model")
 _WITH_OF = ("atleast", "alternatives")
 
 
@@ -29,7 +29,7 @@ _WITH_OF = ("atleast", "alternatives")
 class Gate:
     """A connective over names and nested gates.
 
-    A transfer has one input, which is a name in the other `tree`.
+    A transfer has one input, which is a name in the other `tree`. A model's `part` has none.
     """
 
     connective: str
@@ -41,6 +41,7 @@ class Gate:
     """For a gate of uncertain kind, each number of inputs that it may need."""
     masses: tuple[float, ...] = ()
     independent: bool = True
+    part: ModelPart | None = None
 
     def __post_init__(self) -> None:
         if (most := max((self.count, *self.alternatives))) > len(self.inputs):
@@ -59,6 +60,8 @@ class Gate:
                     raise InputError(f"'{name}' is listed twice, which changes the count")
 
     def __str__(self) -> str:
+        if self.part is not None:
+            return f"model({self.part})"
         if self.tree is not None:
             return f"transfer({self.tree.name}.{self.inputs[0]})"
         counts = ", ".join(map(str, self.alternatives or [self.count]))
@@ -99,6 +102,9 @@ def read_gate(given: object, scope: Scope) -> Gate:
         raise InputError(problems)
     (connective,) = connectives
     description = read.get("description", "")
+    if connective == "model":
+        key_problems(keys, ("model", "description"), ()).raise_if_any()
+        return Gate(connective, (), description=description, part=read["model"])
     if connective == "transfer":
         tree, name = read["transfer"]
         return Gate(connective, (name,), tree=tree, description=description)
@@ -169,6 +175,7 @@ _KEYS: dict[str, Reader[Any]] = {
     ),
     "dependence": readers.one_of("none", "unknown"),
     "transfer": LINK,
+    "model": PART,
     "description": readers.TEXT,
 }
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem, Problems
 from uncertain_sdf.modelling.calculation import OPERATORS, bends_unforeseeably, nominal_value
@@ -40,6 +40,8 @@ class Adjustments:
     """Replacements, by the name of a parameter, of a value written in place, or of an event."""
     parameters: frozenset[str] = frozenset()
     """Those of the `values` that mean a parameter, although an event may have the same name."""
+    models: Mapping[KeyPath, Any] = field(default_factory=dict)
+    """By their places, models that stand in for those that others are made of."""
 
     def for_place(self, name: str) -> Parameter | None:
         """The replacement of an event, or of a value written in place."""
@@ -104,8 +106,18 @@ class Inputs:
         """With the doubts."""
         self.premises: list[Premise] = []
         self.can_average = True
+        self.is_spread = False
+        """Whether the spread has widened any value."""
         self.longest_test = 0.0
         """The longest wait for a test, of any event."""
+        self.members: dict[KeyPath, Any] = {}
+        """By their places, all other models that went into this one."""
+        self.parts: dict[KeyPath, Any] = {}
+        """Those of them that stand in it as `{model: NAME}`."""
+        self.intervals: set[float] = set()
+        """Of all tests and replacements."""
+        self.redesigns: list[Any] = []
+        """Changes to try that only show once the parts are joined."""
         self._replacing = {id(given.value) for given in adjustments.values.values()}
         self._named: dict[str, Parameter] = {}
         self._expressions: dict[object, Expression] = {}
@@ -118,18 +130,26 @@ class Inputs:
         """Note something that could flatter the result, and how to settle it."""
         self.warnings[Doubt(cause, place.path)] = None
 
+    def require_average(self, place: Place) -> None:
+        """For a model whose measures are averages over the mission."""
+        if not self.can_average:
+            self.problems.add("this model cannot be averaged over time", *place.path)
+
     def include(self, other: Inputs) -> None:
         """Take over what another model used and noticed."""
         self.used |= other.used
         self.replaceable |= other.replaceable
         self.warnings |= other.warnings
+        self.members |= other.members
+        self.is_spread |= other.is_spread
         self.longest_test = max(self.longest_test, other.longest_test)
 
     def tested(self, law: Expression) -> Expression:
         """`law`, once its test intervals are noted."""
         for clock in (own for own in law.parts() if own.op is Op.AGE):
-            waits = (own.number for own in clock.operands if isinstance(own, Constant))
+            waits = [own.number for own in clock.operands if isinstance(own, Constant)]
             self.longest_test = max(self.longest_test, *waits)
+            self.intervals.add(waits[0])
         return law
 
     def resolve(
@@ -208,6 +228,7 @@ class Inputs:
         factor = self.adjustments.spread
         if factor is None or replaced or not (role.spreads and value.is_precise):
             return value
+        self.is_spread = True
         return Interval(value.nominal / factor, min(value.nominal * factor, role.most))
 
     def _leaf(self, name: str, identity: object, used: Input, reported: Place) -> Expression:

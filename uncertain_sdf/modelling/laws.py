@@ -10,6 +10,7 @@ from uncertain_sdf.propagation.expression import (
     TIME,
     ZERO,
     Expression,
+    Solved,
     WithComplement,
     clip,
     complement,
@@ -141,3 +142,12 @@ def periodically_tested(
     repairing = in_repair * extra
     working = known_within(complement(hidden) - repairing, 0, 1)
     return WithComplement(known_within(hidden + repairing, 0, 1), working)
+
+
+def can_recover(probability: Expression) -> bool:
+    """Whether a law has tests or repairs in it."""
+    return any(
+        part.op in (Op.AGE, Op.TESTS, Op.REPAIRABLE)
+        or (isinstance(part, Solved) and not part.law.only_rises)
+        for part in probability.parts()
+    )

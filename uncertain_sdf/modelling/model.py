@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
+from uncertain_sdf.catalogue import KINDS
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.inputs import Adjustments, Place
 from uncertain_sdf.modelling.readers import NAME, TEXT, alternatives, read_name
 from uncertain_sdf.modelling.solution import Formulation
-from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key, look_up
+from uncertain_sdf.modelling.spec import Item, Reader, Scope, Spec, is_same, key, look_up
+from uncertain_sdf.uncertainty.notation import key_problems, object_schema
 
 
 class OtherReading(NamedTuple):
@@ -33,6 +36,8 @@ class Redesign:
     description: str = ""
     sentence: str = ""
     """The advice, for any other change than that of a test interval."""
+    of: Model | None = None
+    """The model to change, if that is a part of the one that is analysed."""
 
 
 class Named(Spec):
@@ -104,6 +109,12 @@ class Model(Named):
         """Whether its mission time was stated, and is no default."""
         return "mission_time" in self.given
 
+    @property
+    def stated_mission(self) -> float | None:
+        """That time, if it was stated."""
+        time: float | None = vars(self)["mission_time"] if "mission_time" in self.given else None
+        return time
+
     def renamed(self, name: str) -> Self:
         """A copy with unknowns of its own, apart from the named ones."""
         return self._with(name=name, home=None)
@@ -125,6 +136,85 @@ class Model(Named):
     def part(self, name: str) -> Model | None:
         """A part of this model, such as a gate, as a model of its own."""
         return None
+
+    def has_node(self, reference: str) -> bool:
+        """Whether `NODE` or `NODE=STATE` is something of this model to ask about, or to observe."""
+        return False
+
+    def observing(self, query: Sequence[str], evidence: Sequence[str]) -> Model:
+        """A copy that is asked about some of those, with others observed."""
+        raise NotImplementedError
+
+    def failure_in(self, whole: Assembly, part: str) -> int:
+        """The literal that it has failed, or that `part` has. A kind with this can be a part."""
+        raise NotImplementedError
+
+    def has_body_of(self, other: Model) -> bool:
+        """Whether the two state the same, whatever part of it each stands for."""
+        sections = (key for key in self.keys if isinstance(getattr(self, key), Mapping))
+        return all(is_same(getattr(self, key), getattr(other, key)) for key in sections)
+
+
+class ModelPart(NamedTuple):
+    """The failure of a model, or of the `part` of it with that name, within another model."""
+
+    model: Model
+    part: str = ""
+
+    def __str__(self) -> str:
+        return ".".join(filter(None, (self.model.name, self.part)))
+
+    def literal(self, whole: Assembly, place: Place) -> int:
+        """For the key `model` of what stands at `place`."""
+        return whole.failure(self.model, self.part, place.within("model"))
+
+
+def _read_part(given: object, scope: Scope) -> ModelPart:
+    """`NAME` or `NAME.PART` in a file; a model, or a pair of a model and a name, in a script."""
+    model, part = given if isinstance(given, tuple) and len(given) == 2 else (given, "")
+    if not isinstance(model, Model):
+        homes = {name: home for home in KINDS if home in scope for name in scope[home].given}
+        name = text = read_name(model)
+        while name not in homes and "." in name:
+            name = name.rpartition(".")[0]
+        if name not in homes:
+            raise InputError(f"there is no model '{text}'{did_you_mean(name, homes)}")
+        model, part = look_up(scope, homes[name], name), part or text[len(name) + 1 :]
+    if type(model).failure_in is Model.failure_in:
+        raise InputError(
+            f"'{model.name}' is one of the {model.section}, which have no one probability of "
+            "being failed, and so cannot be a part"
+        )
+    return ModelPart(model, part and read_name(part))
+
+
+PART = Reader(_read_part, NAME.schema)
+
+
+def part_key() -> Any:
+    """Declare the key `model`."""
+    return key(PART, "The failure of another model, or as NAME.PART of a part of it.", None)
+
+
+def or_part(reader: Reader[Item]) -> Reader[Item | ModelPart]:
+    """For a key that holds a value, or `{model: NAME}` in its place."""
+
+    def read(given: object, scope: Scope) -> Item | ModelPart:
+        if isinstance(given, Model | ModelPart):
+            return PART.read(given, scope)
+        if not (isinstance(given, Mapping) and "model" in given):
+            return reader.read(given, scope)
+        key_problems(given, ("model",), ()).raise_if_any()
+        return PART.read(given["model"], scope)
+
+    schema = object_schema({"model": PART.schema}, ["model"])
+    return Reader(read, {"anyOf": [reader.schema, schema]})
+
+
+def require_part(model: Model, part: str, names: Iterable[str], noun: str) -> None:
+    """Refuse a part that is not among these."""
+    if part not in (names := list(names)):
+        raise InputError(f"'{model.name}' has no {noun} '{part}'{did_you_mean(part, names)}")
 
 
 def model_in(*sections: str) -> Reader[Any]:

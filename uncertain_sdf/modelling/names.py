@@ -5,18 +5,19 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 
 from uncertain_sdf.errors import Problems
-from uncertain_sdf.modelling.model import Model, Named
+from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.model import Model, ModelPart, Named
 from uncertain_sdf.modelling.parameter import Calculation, Parameter
-from uncertain_sdf.modelling.spec import Spec
+from uncertain_sdf.modelling.spec import Spec, is_same
 
 
-def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter]:
+def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter | ModelPart]:
     """The models, and each record and parameter that they hold, once."""
     waiting: list[object] = list(models)
     seen = set()
     while waiting:
         item = waiting.pop()
-        if isinstance(item, Spec | Parameter):
+        if isinstance(item, Spec | Parameter | ModelPart):
             if id(item) in seen:
                 continue
             seen.add(id(item))
@@ -31,6 +32,8 @@ def _parts(item: object) -> Iterable[object]:
         return (item.value,)
     if isinstance(item, Calculation):
         return item.arguments
+    if isinstance(item, Gate):
+        return (*item.inputs, item.part)
     if isinstance(item, Mapping):
         return item.values()
     return item if isinstance(item, tuple | list) else ()
@@ -41,6 +44,12 @@ def parameter_names(models: Iterable[Model]) -> set[str]:
     return {own.name for own in _within(models) if isinstance(own, Parameter) and own.name}
 
 
+def parts_of(model: Model) -> list[Model]:
+    """The models that stand in it as `{model: NAME}`, however deep."""
+    found = (item.model for item in _within([model]) if isinstance(item, ModelPart))
+    return list({part.name: part for part in found}.values())[::-1]
+
+
 def check_names(models: Iterable[Model], problems: Problems) -> None:
     """Note where a model holds two things of one kind and name that state different things."""
     for model in models:
@@ -48,20 +57,7 @@ def check_names(models: Iterable[Model], problems: Problems) -> None:
         for item in _within([model]):
             if isinstance(item, Named):
                 other = known.setdefault((item.section, item.name), item)
-                if not _is_same(item, other):
+                if not is_same(item, other):
                     kind = item.section.replace("_", " ")
                     cause = f"two different {kind} are both named '{item.name}'"
                     problems.add(cause, *model.place.path)
-
-
-def _is_same(a: object, b: object) -> bool:
-    if a is b or type(a) is not type(b):
-        return a is b or a == b
-    if isinstance(a, Spec) and isinstance(b, Spec):
-        names = getattr(a, "name", ""), getattr(b, "name", "")
-        return len({*names}) == 1 and all(_is_same(getattr(a, n), getattr(b, n)) for n in a.keys)
-    if isinstance(a, Mapping) and isinstance(b, Mapping):
-        return a.keys() == b.keys() and all(_is_same(a[name], b[name]) for name in a)
-    if isinstance(a, tuple | list) and isinstance(b, tuple | list):
-        return len(a) == len(b) and all(map(_is_same, a, b))
-    return a == b or repr(a) == repr(b)

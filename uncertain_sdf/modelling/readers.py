@@ -201,3 +201,6 @@ def alternatives(words: Iterable[str]) -> str:
     """`a, b or c`."""
     *others, last = words
     return f"{', '.join(others)} or {last}" if others else last
+
+
+TAGS = one_or_more(NAME)

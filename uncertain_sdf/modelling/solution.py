@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Inputs
+from uncertain_sdf.propagation.averaging import average_of
 from uncertain_sdf.propagation.circuit import Circuit
-from uncertain_sdf.propagation.curve import Curve
-from uncertain_sdf.propagation.measure import Measure
+from uncertain_sdf.propagation.curve import Curve, trace
+from uncertain_sdf.propagation.measure import PROBABILITY, Measure
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.propagation.quantity import Quantity
 
@@ -92,13 +95,16 @@ class Solution:
     risk_reduction: str | None = None
     """The measure that is a risk reduction which a safety function has to provide."""
     limits: list[UpperLimit] = field(default_factory=list)
-    failure: Failure | None = None
+    failure: Failure | Callable[[], Failure] | None = None
+    """For importance factors and cut sets. A function may refuse, with an `InputError`."""
     curve: Callable[[int, Settings], Curve] | None = None
     """Gives the curve over the mission, with so many points."""
     findings: Callable[[Propagator], object] | None = None
     """Works out what is particular to the kind, as a dataclass."""
     effort: float = 1.0
     """The share of the usual work for each measure but that of the SIL."""
+    why_not: dict[str, str] = field(default_factory=dict)
+    """Why it has no `failure`, `curve`, `advice` or `sensitivity`, if not for the usual reason."""
 
 
 class Formulation(Protocol):
@@ -110,3 +116,20 @@ class Formulation(Protocol):
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """Do the costly part. If `brief`, what a verdict does not need may be left out."""
+
+
+def probability_of_failure(whole: Assembly, top: int, is_judged: bool, budget: Budget) -> Solution:
+    """The `probability` at the mission time and, where time matters, its average `pfd_avg`."""
+    logic, time = whole.logic, whole.inputs.mission_time
+    logic.horizon = time
+    probability = logic.probability(top, budget)
+    at_end = Circuit.of(probability, PROBABILITY, time)
+    solution = Solution({"probability": at_end}, sil=SilBasis("probability"))
+    if any(event.probability.timed for event in logic.events):
+        solution.curve, solution.sil = partial(trace, probability, PROBABILITY, time), None
+        if whole.inputs.can_average:
+            solution.measures["pfd_avg"] = average_of(at_end.program, time, PROBABILITY)
+            solution.sil = SilBasis("pfd_avg")
+    averaged = is_judged and "pfd_avg" in solution.measures
+    solution.failure = Failure(logic, top, averaged, "pfd_avg" if averaged else "probability")
+    return solution

@@ -303,3 +303,17 @@ class Spec:
     def __repr__(self) -> str:
         stated = (f"{name}={getattr(self, name)!r}" for name in self.keys if name in self.given)
         return f"{type(self).__name__}({', '.join(stated)})"
+
+
+def is_same(a: object, b: object) -> bool:
+    """Whether two things that were read state the same."""
+    if a is b or type(a) is not type(b):
+        return a is b or a == b
+    if isinstance(a, Spec) and isinstance(b, Spec):
+        names = getattr(a, "name", ""), getattr(b, "name", "")
+        return len({*names}) == 1 and all(is_same(getattr(a, n), getattr(b, n)) for n in a.keys)
+    if isinstance(a, Mapping) and isinstance(b, Mapping):
+        return a.keys() == b.keys() and all(is_same(a[name], b[name]) for name in a)
+    if isinstance(a, tuple | list) and isinstance(b, tuple | list):
+        return len(a) == len(b) and all(map(is_same, a, b))
+    return a == b or repr(a) == repr(b)

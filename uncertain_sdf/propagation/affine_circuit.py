@@ -7,6 +7,7 @@ from functools import cache
 
 import numpy as np
 
+from uncertain_sdf.propagation import solved_inputs
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.operations import Op
@@ -27,6 +28,10 @@ def affine_forms(circuit: Circuit, low: Floats, high: Floats, names: Iterable[Ha
     leaves = [
         leaf(column, low[:, column, None], high[:, column, None]) for column in range(len(symbols))
     ]
+    if program.laws:
+        least, most = solved_inputs.on_boxes(program, low, high, circuit.instants)
+        solved = range(len(symbols), program.columns)
+        leaves += [leaf(None, least[..., column], most[..., column]) for column in solved]
     leaves += [leaf(None, fixed, fixed) for fixed in (circuit.instants, *program.constants)]
     slots = dict(enumerate(leaves))
     with np.errstate(all="ignore"):

@@ -45,6 +45,7 @@ class Integral:
         self.quadrature = Quadrature(program, edges, self._sizes, averaged=averaged)
         usual = self.quadrature.usual
         self.margin = LEAST_MARGIN + usual.rounding + min(_relative(usual), MOST_MARGIN)
+        self.margin += program.margin
         self.cost = self._sum(usual).cost
 
     @property
@@ -136,6 +137,7 @@ class Integral:
     def _sum(self, rule: Rule) -> Circuit:
         relative = _relative(rule)
         margin = LEAST_MARGIN + rule.rounding + (relative if relative <= MOST_MARGIN else 0)
+        margin += self.program.margin
         return Circuit(self.program, self.domain, rule.instants, rule.weights, margin)
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:

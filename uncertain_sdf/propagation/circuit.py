@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from uncertain_sdf.execution.local import Local
+from uncertain_sdf.propagation import solved_inputs
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.kernels import boxes, points
 from uncertain_sdf.propagation.measure import ANY_NUMBER, Enclosure
@@ -19,6 +20,9 @@ MOST_LANES = 64
 WORK_ARRAY_BYTES = 2**27
 TASK_SIZE = 4e6
 """Instructions in one call of a kernel: enough to pay for a thread, few enough to take Ctrl-C."""
+
+SOLVED_NUMBERS = 2**21
+"""With solved laws, how many inputs are laid out at a time."""
 
 _ALL = slice(None)
 
@@ -33,6 +37,9 @@ class Circuit:
     weights: Floats = field(default_factory=lambda: np.ones(1))
     margin: float = ROUNDING_MARGIN
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "margin", max(self.margin, self.program.margin))
+
     @classmethod
     def of(cls, expression: Expression, domain: Range = ANY_NUMBER, time: float = 0.0) -> Circuit:
         """The value of `expression` at one time."""
@@ -44,7 +51,8 @@ class Circuit:
 
     @property
     def cost(self) -> float:
-        return len(self.program.code) * len(self.instants)
+        solving = sum(placed.law.cost for placed in self.program.laws)
+        return (len(self.program.code) + solving) * len(self.instants)
 
     def evaluate(self, rows: Floats) -> Floats:
         step = max(1, 2**22 // len(self.instants))
@@ -63,6 +71,20 @@ class Circuit:
 
     def outputs(self, rows: Floats, instants: Floats) -> Floats:
         """The same for a program with several outputs, which are axis 2."""
+        if not self.program.laws:
+            return self._outputs(rows, instants)
+        values = np.empty((len(rows), len(instants), self.program.outputs))
+        for some in self._batches(len(rows), len(instants)):
+            inputs = solved_inputs.at_points(self.program, rows[some], instants)
+            found = self._outputs(inputs.reshape(-1, self.program.columns), np.zeros(1))
+            values[some] = found.reshape(values[some].shape)
+        return values
+
+    def _batches(self, rows: int, instants: int) -> list[slice]:
+        step = SOLVED_NUMBERS // (instants * self.program.columns) + 1
+        return [slice(start, start + step) for start in range(0, rows, step)]
+
+    def _outputs(self, rows: Floats, instants: Floats) -> Floats:
         code, slots = self.program.compact
         columns, instants = np.ascontiguousarray(rows.T), np.ascontiguousarray(instants)
         count = self.program.outputs
@@ -90,6 +112,23 @@ class Circuit:
 
     def _enclose(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
         """Indexed by end, box, instant (one for all unless `apart`), and value or slope."""
+        program, count = self.program, len(self.instants)
+        if not program.laws:
+            return self._enclose_inputs(low, high, slopes, apart=apart)
+        outputs, at_once = program.outputs, Circuit(program)
+        ends = np.empty((2, len(low), count if apart else 1, outputs + low.shape[1] * slopes))
+        for some in self._batches(len(low), count):
+            inputs = solved_inputs.on_boxes(program, low[some], high[some], self.instants)
+            least, most = inputs.reshape(2, -1, program.columns)
+            found = at_once._enclose_inputs(least, most, slopes, apart=False)
+            found = found.reshape(*inputs.shape[:3], -1) * self.weights[:, None]
+            if slopes:
+                inner = solved_inputs.through_laws(program, low[some], high[some], found[..., 1:])
+                found = np.concatenate([found[..., :1], inner], axis=-1)
+            ends[:, some] = found if apart else found.sum(axis=2, keepdims=True)
+        return ends
+
+    def _enclose_inputs(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
         code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
         low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
         columns = self.program.outputs + low.shape[1] * slopes

@@ -7,11 +7,11 @@ from collections.abc import Iterable, Sequence
 from functools import reduce
 from itertools import count
 from operator import attrgetter
-from typing import Any, SupportsIndex
+from typing import Any, Protocol, SupportsIndex
 
 from uncertain_sdf.boolean.diagram import Diagram
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.uncertainty.value import Interval, Value
+from uncertain_sdf.uncertainty.value import Floats, Interval, Value
 
 _serials = count()
 _moving_serials = threading.Lock()
@@ -172,6 +172,47 @@ class SumOfProducts(Expression):
     def __init__(self, operands: Iterable[Expression], terms: Sequence[Sequence[int]]) -> None:
         super().__init__(Op.PRODUCTS, *operands, ONE)
         self.terms = terms
+
+
+class SolvedLaw(Protocol):
+    """A probability over time that no formula gives, such as that of a Markov chain's states.
+
+    Rows hold its `unknowns`. Results are indexed by row and then by time.
+    """
+
+    @property
+    def unknowns(self) -> Sequence[Unknown]:
+        """What it depends on."""
+
+    @property
+    def cost(self) -> float:
+        """Of one row at one time, in instructions."""
+
+    @property
+    def only_rises(self) -> bool:
+        """Whether what has failed stays so."""
+
+    def at(self, points: Floats, times: Floats) -> Floats:
+        """Its values."""
+
+    def on(self, low: Floats, high: Floats, times: Floats) -> Floats:
+        """Its enclosures, with a first axis for the low and the high end."""
+
+    def slopes(self, low: Floats, high: Floats) -> Floats:
+        """By end, box and unknown: enclosures of its slopes that hold at all times."""
+
+    def spreads(self, low: Floats, high: Floats, middles: Floats, radii: Floats) -> Floats:
+        """On one box, the most that it strays from its value at each middle, on complex discs."""
+
+
+class Solved(Expression):
+    """The value of such a law."""
+
+    __slots__ = ("law",)
+
+    def __init__(self, law: SolvedLaw) -> None:
+        super().__init__(Op.SOLVED, TIME, *law.unknowns)
+        self.law = law
 
 
 def as_expression(operand: Operand) -> Expression:

@@ -54,3 +54,5 @@ class Op(IntEnum):
     """A whole decision diagram, which compiles to one BLEND or MIX for each node."""
     PRODUCTS = 103
     """A sum of products, which compiles to MULTIPLY and ADD."""
+    SOLVED = 104
+    """A probability over time that is solved outside the circuit, and enters it as an input."""

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from functools import cached_property, partial, reduce
 from itertools import zip_longest
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,8 @@ from uncertain_sdf.propagation.expression import (
     Constant,
     Decision,
     Expression,
+    Solved,
+    SolvedLaw,
     SumOfProducts,
     Unknown,
 )
@@ -24,11 +27,25 @@ FEW_NODES = 16
 WORTH_COMPACTING = 200
 """With fewer slots than this, the work array fits the cache as it is."""
 
+SOLVED_MARGIN = 1e-7
+"""Covers the rounding of a solved law."""
+
+
+class PlacedLaw(NamedTuple):
+    """A solved law, the slot of its value, and the columns of its unknowns."""
+
+    law: SolvedLaw
+    slot: int
+    columns: list[int]
+
 
 class Program:
     """The instructions for some expressions. Equal subexpressions are computed once.
 
     If `time` is given, that unknown stands for the time, and is the last of `unknowns`.
+
+    The kernels take `columns` inputs, and then the time. Those are the unknowns; but if there are
+    solved `laws`, the time and the value of each law follow, and the kernels' own time is unused.
     """
 
     def __init__(self, *outputs: Expression, time: Unknown | None = None) -> None:
@@ -36,12 +53,21 @@ class Program:
         parts = Expression(Op.ADD, *outputs).parts()[:-1]
         leaves = [part for part in parts if not part.operands]
         self.unknowns = [leaf for leaf in leaves if isinstance(leaf, Unknown)]
-        slot: dict[Expression, int] = {TIME: len(self.unknowns)}
+        self.time_slot = len(self.unknowns)
+        slot: dict[Expression, int] = {TIME: self.time_slot}
         if time is not None:
             self.unknowns.append(time)
         slot.update((unknown, column) for column, unknown in enumerate(self.unknowns))
+        solved = [part for part in parts if part.op is Op.SOLVED and isinstance(part, Solved)]
+        slot.update((part, self.time_slot + 1 + index) for index, part in enumerate(solved))
+        self.laws = [
+            PlacedLaw(part.law, slot[part], [slot[unknown] for unknown in part.law.unknowns])
+            for part in solved
+        ]
+        self.columns = self.laws[-1].slot + 1 if solved else len(self.unknowns)
+        self.margin = SOLVED_MARGIN if solved else 0.0
 
-        zero = self._zero = len(self.unknowns) + 1
+        zero = self._zero = self.columns + 1
         numbers = {0.0: zero, 1.0: zero + 1}
         for leaf in leaves:
             if isinstance(leaf, Constant):
@@ -55,7 +81,7 @@ class Program:
         self._rows: list[int] = []
         known: dict[tuple[object, ...], int] = {}
         for part in parts:
-            if not part.operands:
+            if part in slot:
                 continue
             operands = [slot[operand] for operand in part.operands]
             if isinstance(part, Decision):

@@ -239,11 +239,19 @@ class Quadrature:
     ) -> Floats:
         program = self.program
         code, slots = program.compact
-        work, time = np.zeros((slots + 1, discs.COLUMNS)), len(program.unknowns)
+        work, time = np.zeros((slots + 1, discs.COLUMNS)), program.time_slot
         work[:time, discs.LOW], work[:time, discs.HIGH] = low[0], high[0]
-        work[time + 1 : program.leaves, [discs.LOW, discs.HIGH]] = program.constants[:, None]
+        constants = slice(program.columns + 1, program.leaves)
+        work[constants, [discs.LOW, discs.HIGH]] = program.constants[:, None]
+        solved = np.empty((len(start), len(program.laws), discs.DISCS))
+        for index, (law, _, columns) in enumerate(program.laws):
+            middles, halves = (start + end)[:, None] / 2, (end - start)[:, None] / 2
+            solved[:, index] = law.spreads(
+                low[0, columns], high[0, columns], middles, radii * halves
+            )
         found = np.zeros((len(start), 2 + 2 * discs.DISCS))
-        discs.stray(code, program.outputs, time, work, np.array([start, end]), radii, found)
+        panels = np.array([start, end])
+        discs.stray(code, program.outputs, time, work, panels, radii, solved, found)
         return found
 
     def _rule(self, start: Floats, end: Floats, counts: NDArray[np.intp], error: float) -> Rule:

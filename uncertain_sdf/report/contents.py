@@ -13,7 +13,8 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.budget import DEFAULT_SEED
 from uncertain_sdf.errors import Problem
 from uncertain_sdf.modelling.logic_text import Term
-from uncertain_sdf.modelling.model import Model, Named
+from uncertain_sdf.modelling.model import Model, ModelPart, Named
+from uncertain_sdf.modelling.names import parts_of
 from uncertain_sdf.modelling.spec import Spec
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import wording
@@ -131,7 +132,9 @@ class Report:
             )
             for own, used in self.results[name].inputs.items()
         ]
-        return [*values, *dict.fromkeys(_decisions(self.models[name], ""))]
+        model = self.models[name]
+        of_parts = (row for part in parts_of(model) for row in _within(part, ""))
+        return [*values, *dict.fromkeys([*_decisions(model, ""), *of_parts])]
 
 
 def _each_once(problems: Iterable[Problem]) -> list[str]:
@@ -159,7 +162,9 @@ def _within(item: object, path: str) -> Iterator[Stated]:
 
 def _decisions(item: object, path: str) -> Iterator[Stated]:
     """The keys of a spec that are not values, and those of the specs in it."""
-    if isinstance(item, Spec):
+    if isinstance(item, ModelPart):
+        yield Stated(path.removesuffix("."), str(item))
+    elif isinstance(item, Spec):
         for key in (key for key in item.keys if key in item.given):
             value = getattr(item, key)
             if key in item.typed and item.typed[key] != "":

@@ -27,11 +27,12 @@ def advice(result: Result, *, in_full: bool) -> list[str]:
     """What would decide the verdict, or its margin."""
     doubts = [f"  {own.without_folder()}" for own in result.doubts]
     settle = ["It cannot be met until each of these doubts is settled:", *doubts] if doubts else []
-    if (verdict := result.verdict) is None:
-        return settle
+    verdict = result.verdict
     if result.decision == "met":
-        return [wording.margin(verdict)] if verdict.margin < math.inf else []
-    decided = [own.decision == "met" for own in verdict.limits]
+        return [wording.margin(verdict)] if verdict and verdict.margin < math.inf else []
+    if verdict is None and result.advice is None:
+        return settle
+    decided = [own.decision == "met" for own in verdict.limits] if verdict else []
     decided += [own.margin > 1 for own in result.requirements or ()]
     return settle if doubts and all(decided) else settle + _changes(result.advice, in_full)
 

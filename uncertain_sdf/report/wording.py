@@ -230,6 +230,9 @@ def change(made: Change) -> str:
     value = in_units(made.value, made.dimension)
     if made.kind == "test_interval":
         return f"Test {made.subject} every {value}."
+    if made.dimension is Dimension.FRACTION and made.value >= 1 and made.kind == "at_most":
+        verb = "Show that {} is" if made.within_range else "Bring {} down to"
+        return f"{verb.format(made.subject)} {made.value:g} at most."
     side = "below" if made.kind == "at_most" else "above"
     if not made.within_range:
         return f"Bring {made.subject} {side} {value}, which is beyond its present range."

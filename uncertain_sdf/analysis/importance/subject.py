@@ -63,8 +63,9 @@ class Subject:
             for number, event in enumerate(logic.events)
             if number not in logic.switches and number not in logic.absorbed
         ]
-        for name, (numbers, gate) in logic.groups.items():
+        for name, (numbers, stated) in logic.groups.items():
             if numbers and logic.absorbed.isdisjoint(numbers):
+                gate = stated if stated and logic.acts_through(stated, failure.top) else None
                 positions = tuple(own for number in numbers for own in position.get(number, ()))
                 failed = logic.any_of(map(logic.variable, numbers)) if gate is None else gate
                 chance = logic.probability(failed, budget)

@@ -13,6 +13,8 @@ from uncertain_sdf.formats.plant.layers import Layer, take_layers
 from uncertain_sdf.formats.plant.layouts import FREQUENCIES
 from uncertain_sdf.formats.tables import vocabulary
 from uncertain_sdf.formats.tables.table import Table
+from uncertain_sdf.systems.lopa.scenario import CAUSE
+from uncertain_sdf.systems.lopa.tags import tags_in
 
 _KEYS = ("scenario", "sif", "cause", "description", "source", *FREQUENCIES)
 _REQUIREMENTS = {"rrf": "target_rrf", "pfd": "target_pfd", "pfdavg": "target_pfd", "sil": "target"}
@@ -26,11 +28,13 @@ class Scenario(Record):
         names: Of the scenario and of its SIF, as the row has them or takes them from above.
         sif_above: If it names no SIF, the one that the rows above do.
         targets: What the worksheet has itself worked out that the SIF must reach.
+        tags: The instruments and valves that the text of its cause, and of each layer, names.
     """
 
     names: Keys = field(default_factory=dict)
     sif_above: str = ""
     targets: Keys = field(default_factory=dict)
+    tags: Keys = field(default_factory=dict)
     factors: dict[str, tuple[Layer, Stated]] = field(default_factory=dict)
 
     def as_data(self, without: Container[Layer] = ()) -> dict[str, object]:
@@ -39,6 +43,8 @@ class Scenario(Record):
         for name, (layer, stated) in self.factors.items():
             if layer not in without:
                 sections[layer.section][name] = stated
+        for name in (name for name in self.tags if name in (CAUSE, *sections.get("layers", ()))):
+            sections["tags"][name] = self.tags[name]
         return {**self.keys, **sections}
 
 
@@ -73,6 +79,7 @@ def read_scenarios(table: Table, problems: Problems) -> Iterator[Scenario]:
                     scenario.factors[name] = layer, stated
             except InputError as error:
                 problems += error.problems
+        scenario.tags = _tags(origin, keys.get("cause"), layers)
         if "sif" in keys and (doubt := _credits_itself(origin, str(keys["sif"].value))):
             scenario.doubts.append(doubt)
         yield scenario
@@ -105,6 +112,30 @@ def _worked_out(origin: Origin, names: dict[str, str], problems: Problems) -> Ke
     with_digits = {name: own for name, own in origin.row.items() if re.search(r"\d", own.text)}
     stating = origin._replace(row=with_digits)
     return Record.read(stating, names, ("target", "target_rrf", "target_pfd"), problems).keys
+
+
+def _tags(origin: Origin, cause: Stated | None, layers: dict[str, Layer]) -> Keys:
+    """A column of text about a layer goes with the one of the same number, or else the nearest."""
+    table, texts = origin.table, defaultdict(list, {CAUSE: [str(cause.value)] if cause else []})
+    positions = {
+        name: table.columns[layer.columns[0]].position
+        for name, layer in layers.items()
+        if layer.section == "layers"
+    }
+    for column in table.unread if positions else ():
+        cell = table.sheet.rows[origin.line].get(column.position)
+        if cell and vocabulary.mentions(column.heading, "layers"):
+            distances = {
+                name: (_numbers(name) != _numbers(column.heading), abs(at - column.position - 0.1))
+                for name, at in positions.items()
+            }
+            texts[min(distances, key=distances.__getitem__)].append(cell.text)
+    found = {name: list(dict.fromkeys(tags_in(" ".join(said)))) for name, said in texts.items()}
+    return {name: Stated(tags, origin) for name, tags in found.items() if tags}
+
+
+def _numbers(heading: str) -> list[str]:
+    return re.findall(r"\d+", heading)
 
 
 def _credits_itself(origin: Origin, sif: str) -> Doubt | None:

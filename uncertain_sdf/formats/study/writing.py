@@ -10,7 +10,7 @@ from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.formats.study.reading import FORMAT
 from uncertain_sdf.formats.yaml import writer
 from uncertain_sdf.modelling.gate import Gate
-from uncertain_sdf.modelling.model import Named
+from uncertain_sdf.modelling.model import ModelPart, Named
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.modelling.spec import Spec
 from uncertain_sdf.systems.sif.subsystem import Block
@@ -69,6 +69,8 @@ class _Sections:
             return item.name
         if isinstance(item, Parameter):
             return self._value(item)
+        if isinstance(item, ModelPart):
+            return {"model": self._part(item)}
         if type(item) is Block and item.given == {"device"}:
             return self.plain(item.device)
         if isinstance(item, Spec):
@@ -90,7 +92,13 @@ class _Sections:
             value = getattr(spec, key)
             is_typed = key in spec.typed and isinstance(value, float)
             found[key] = spec.typed[key] if is_typed else self.plain(value)
+        if isinstance(part := getattr(spec, "model", None), ModelPart):
+            found["model"] = self._part(part)
         return found
+
+    def _part(self, part: ModelPart) -> str:
+        self.plain(part.model)
+        return str(part)
 
     def _value(self, parameter: Parameter) -> object:
         value = parameter.value
@@ -102,7 +110,9 @@ class _Sections:
         keys: dict[str, object] = {
             gate.connective: inputs[0] if gate.connective == "not" else inputs
         }
-        if gate.tree is not None:
+        if gate.part is not None:
+            keys = {"model": self._part(gate.part)}
+        elif gate.tree is not None:
             keys = {"transfer": f"{self.plain(gate.tree)}.{inputs[0]}"}
         elif gate.connective in ("atleast", "alternatives"):
             keys = {gate.connective: gate.alternatives or gate.count, "of": inputs}

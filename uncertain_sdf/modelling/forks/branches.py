@@ -9,11 +9,12 @@ from typing import ClassVar
 from uncertain_sdf.boolean.formula import TRUE
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.calculation import nominal_value
-from uncertain_sdf.modelling.event_logic import EventLogic
 from uncertain_sdf.modelling.forks.partition import partition
 from uncertain_sdf.modelling.forks.paths import Step
-from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.model import ModelPart, part_key
 from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.modelling.spec import Spec, key
 from uncertain_sdf.propagation.expression import Expression
@@ -70,11 +71,12 @@ class Fork(Spec):
 class Branch(Fork):
     """One answer at a fork. It leads to a further fork, or is an end."""
 
-    chance_keys: ClassVar[tuple[str, ...]] = ("probability",)
+    chance_keys: ClassVar[tuple[str, ...]] = ("probability", "model")
 
     probability: Parameter | None = key(
         PROBABILITY.reader, "Given the path so far. One branch may leave it out.", None
     )
+    model: ModelPart | None = part_key()
     sequence: str | None = key(readers.NAME, "The name of the path that ends here.", None)
     outcome: str | None = key(readers.NAME, "What the path ends in.", None)
     description: str = key(readers.TEXT, "Free text.", "")
@@ -99,10 +101,13 @@ Chance = Expression | int | None
 class Grower:
     """Turns forks into steps. `chance` reads the keys that one kind of tree adds."""
 
-    def __init__(
-        self, logic: EventLogic, inputs: Inputs, chance: Callable[[Branch, Place], Chance]
-    ) -> None:
-        self.logic, self.inputs, self._special = logic, inputs, chance
+    def __init__(self, whole: Assembly, chance: Callable[[Branch, Place], Chance]) -> None:
+        self.whole, self.logic, self.inputs, self._special = (
+            whole,
+            whole.logic,
+            whole.inputs,
+            chance,
+        )
 
     def steps(self, fork: Fork, place: Place, route: str = "") -> tuple[Step, ...]:
         """A step for each branch. Events and sequences with no name are named by their route."""
@@ -128,6 +133,8 @@ class Grower:
         )
 
     def _chance(self, branch: Branch, place: Place) -> Chance:
+        if branch.model is not None:
+            return branch.model.literal(self.whole, place)
         if branch.probability is None:
             return self._special(branch, place)
         return self.inputs.resolve(branch.probability, PROBABILITY, place / "probability")
@@ -139,7 +146,7 @@ class Grower:
         if literals := [own for own in chances if isinstance(own, int)]:
             if len(chances) != 2 or None not in chances:
                 cause = "beside a fault tree there is one other branch, which has no probability"
-                self.inputs.problems.add(cause, *place.path)
+                self.inputs.problems.add(f"{cause}; and so it is beside a model", *place.path)
             return [-literals[0] if own is None else own for own in chances]
         stated = [own if isinstance(own, Expression) else None for own in chances]
         shares = partition(stated, self.inputs, place, order)

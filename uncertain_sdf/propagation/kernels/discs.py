@@ -185,6 +185,18 @@ def _start_clock(
 
 
 @helper
+def _start_probability(work: Floats, out: int, spreads: Floats) -> None:
+    """A probability of which only its spreads are known."""
+    work[out, :] = 0
+    work[out, HIGH] = work[out, TIMED] = 1
+    for disc in range(DISCS):
+        if spreads[disc] < np.inf:
+            work[out, _SPREAD + disc], work[out, _RELATIVE + disc] = spreads[disc], np.inf
+        else:
+            work[out, _REST + disc] = 1
+
+
+@helper
 def _on_disc(code: Code, step: int, work: Floats, out: Range, disc: int, radius: float) -> Disc:
     """One operation. An infinite spread freezes it."""
     op, a, b, c, d = code[step, 0], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
@@ -303,17 +315,21 @@ def stray(
     work: Floats,
     panels: Floats,
     radii: Floats,
+    solved: Floats,
     results: Floats,
 ) -> None:
     """For each panel, from `panels[0]` to `panels[1]`, how far the last instructions' values stray.
 
     `work` has the range of each input and constant, and a spare row at its end; `time` is the slot
-    of the time. Each row of `results` gets the sums of the outputs' low and high ends, and for each
-    disc the spread and then the rest. Those are of the one output; or if there are several, of any
-    sum of their products that is a probability, and in which none is multiplied by itself.
+    of the time. The slots after it are solved laws, whose spreads are in `solved` by panel, law and
+    disc. Each row of `results` gets the sums of the outputs' low and high ends, and for each disc
+    the spread and then the rest. Those are of the one output; or if there are several, of any sum
+    of their products that is a probability, and in which none is multiplied by itself.
     """
     for panel in range(panels.shape[1]):
         _start_clock(work, time, 1.0, panels[0, panel], panels[1, panel], radii[panel])
+        for law in range(solved.shape[1]):
+            _start_probability(work, time + 1 + law, solved[panel, law])
         for step in range(len(code)):
             _step(code, step, work, radii[panel], work[len(work) - 1])
         for output in range(outputs):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln, pdtrc
@@ -14,6 +15,7 @@ from uncertain_sdf.uncertainty.value import Floats
 
 SETTLED = 1e-8
 MOST_STEPS = 5_000_000
+_TERMS = 24
 _UNSEEN = 1e-32
 """More than the chance of a count of steps beyond `_reach` from its mean."""
 
@@ -77,6 +79,13 @@ class Outlook:
         weights = np.exp(steps * math.log(mean) - mean - gammaln(steps + 1))
         return self._widened(weights @ self.record[steps] + pdtrc(count - 1, mean) * self.later)
 
+    def at_each(self, times: Floats) -> Floats:
+        """The same at many times, of which the late ones cost nothing."""
+        values, means = np.full(len(times), self._widened(self.later)), self.pace * times
+        early = np.flatnonzero(means - _reach(means) < len(self.record))
+        values[early] = [*map(self.at, times[early])]
+        return values
+
     def mean_until(self, time: float) -> float:
         """The bound on the mean from 0 to `time`."""
         mean, count = self.pace * time, len(self.record)
@@ -89,8 +98,8 @@ class Outlook:
         return float(value * self.widening + _UNSEEN * (self.widening > 1 and self.later > 0))
 
 
-def _reach(mean: float) -> float:
-    return 13 * math.sqrt(mean) + 60
+def _reach(mean: Any) -> Any:
+    return 13 * mean**0.5 + 60
 
 
 def by_squaring(chain: Chain, rates: Floats, reward: Floats, time: float) -> tuple[Floats, Floats]:
@@ -110,3 +119,34 @@ def by_squaring(chain: Chain, rates: Floats, reward: Floats, time: float) -> tup
         moves /= moves.sum(axis=2, keepdims=True)
         column, moves = (column + moves @ column) / 2, moves @ moves
     return (moves[:, 0] * reward).sum(axis=1), column[:, 0, 0]
+
+
+def at_times(chain: Chain, rates: Floats, reward: Floats, times: Floats) -> tuple[Floats, Floats]:
+    """For each row of precise rates: the value at each time, and how far that may be from true.
+
+    Each time is a remainder, and a sum of powers of two of one short span. No number is negative,
+    so a doubling does no more than double the relative error.
+    """
+    generators, latest = chain.generators(rates[:, chain.kinds]), max(float(times.max()), 1e-9)
+    pace = max(-1.25 * float(generators.min()), 1 / latest)
+    doublings = math.ceil(math.log2(pace * latest)) + 2
+    span = latest / 2**doublings
+    spans, remainders = np.divmod(times, span)
+    counts = np.arange(_TERMS)
+    means = pace * np.append(remainders, span)[:, None]
+    weights = np.exp(-means) * means**counts / np.exp(gammaln(counts + 1))
+    step = np.eye(chain.size) + generators / pace
+    power, moves, starts = np.eye(chain.size) + 0 * step, 0 * step, []
+    for weight in weights[-1]:
+        moves += weight * power
+        starts.append(power[:, 0])
+        power = power @ step
+    states = weights[:-1] @ np.stack(starts, axis=1)
+    for _ in range(doublings + 1):
+        spans, is_odd = np.divmod(spans, 2)
+        states[:, is_odd > 0] = states[:, is_odd > 0] @ moves
+        moves = np.minimum(moves @ moves, 1)
+    values, taken = states @ reward, times / span + 1
+    unseen = _UNSEEN * taken * ((values > 0) | (chain.size > _TERMS))  # else it cannot be reached
+    growth = np.expm1(np.minimum(taken * (4 * chain.size + 100) * 2.0**-52, 700))
+    return values, np.where(growth < 0.5, 2 * growth * values + unseen, 1)

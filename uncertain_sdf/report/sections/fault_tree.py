@@ -69,7 +69,7 @@ def blocks(model: FaultTree, result: Result) -> list[Block]:
     columns = max(top.columns, 1)
     column = min(WIDTH / columns, 170)
     height = _draw(canvas, top, 0, column)
-    note = "A circle is a basic event. A triangle is a gate that is not opened at that place."
+    note = "A circle is a basic event. A triangle is a gate or a model that is not opened there."
     if is_cut:
         note = f"The tree is too large to draw: these are its top levels. {note}"
     return [
@@ -84,9 +84,13 @@ def blocks(model: FaultTree, result: Result) -> list[Block]:
 def _node(tree: FaultTree, entry: str | Gate, level: int) -> _Node:
     gate = tree.gates.get(entry) if isinstance(entry, str) else entry
     label = entry if isinstance(entry, str) else ""
+    if gate is None and label in tree.events and tree.events[label].model:
+        return _Node(label, None, "transfer", level)
     if gate is None:
         is_house = label in tree.events and tree.events[label].house is not None
         return _Node(label, None, "house" if is_house else "event", level)
+    if gate.part is not None:
+        return _Node(label or str(gate.part), None, "transfer", level)
     if gate.tree is not None:
         return _Node(label or gate.tree.name, None, "transfer", level)
     if not gate.inputs:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report.blocks import Block, Figure
+from uncertain_sdf.report.blocks import Block, Figure, Listing
 from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
+from uncertain_sdf.report.sections import lopa
 from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
@@ -16,6 +17,7 @@ MEASURES = {
     "spurious_trip_rate": "Spurious trips (per hour)",
     "required_rrf": "Required risk reduction",
     "risk_ratio": "Residual over tolerable risk",
+    "risk_ratio_if_independent": "The same, if independent",
 }
 SHOWS_BANDS = True
 ASSUMPTIONS = [
@@ -37,11 +39,15 @@ ASSUMPTIONS = [
 
 def blocks(model: SIF, result: Result) -> list[Block]:
     """The subsystems in series, each with its channels and vote."""
-    groups = {name: own.layout(model.place / name) for name, own in model.subsystems.items()}
-    parts = [_group(group, name) for name, group in groups.items()]
+    parts = [_group(group, name) for name, group in model.groups.items()]
     links = "; ".join(f"{name} to {', '.join(own)}" for name, own in model.connections.items())
     note = links and f"The picture shows all links, but these channels have only some: {links}."
     return [Figure("Block diagram", draw_chain(parts, f"Block diagram of {model.name}"), note)]
+
+
+def listings(result: Result) -> list[Listing]:
+    """What it shares with the layers of its LOPAs."""
+    return lopa.listings(result)
 
 
 def _group(group: Group, title: str = "") -> Part:
@@ -61,4 +67,10 @@ def _unit(unit: Unit, number: int) -> Part:
         (own.place.path[1] for own in unit.settings.values() if own.place.path[0] == "devices"),
         None,
     )
-    return Part(str(device or ("certified" if unit.is_certified else f"channel {number}")))
+    return Part(
+        str(
+            unit.get("model")
+            or device
+            or ("certified" if unit.is_certified else f"channel {number}")
+        )
+    )

@@ -6,8 +6,10 @@ from typing import NamedTuple
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import laws, readers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event import Event, Standby, Weibull
 from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.model import ModelPart
 from uncertain_sdf.modelling.parameter import DURATION, RATE, Parameter
 from uncertain_sdf.modelling.spec import Spec, key, same_key
 from uncertain_sdf.propagation.expression import (
@@ -20,7 +22,7 @@ from uncertain_sdf.propagation.expression import (
     total,
 )
 
-_LAWS = ("reliability", "probability", "rate", "weibull")
+_LAWS = ("reliability", "probability", "rate", "weibull", "model")
 
 
 class LongRun(NamedTuple):
@@ -39,8 +41,10 @@ class ReliabilityBlock(Spec):
     rate: Parameter | None = same_key(Event, "rate")
     weibull: Weibull | None = same_key(Event, "weibull")
     standby: Standby | None = same_key(Event, "standby")
+    model: ModelPart | None = same_key(Event, "model")
     mttr: Parameter | None = key(DURATION.reader, "The mean time of the repair itself.", None)
     logistic_delay: Parameter | None = key(DURATION.reader, "The mean wait before it.", None)
+    tags: tuple[str, ...] | None = same_key(Event, "tags")
     description: str = key(readers.TEXT, "Free text.", "")
 
     def check(self, problems: Problems) -> None:
@@ -64,14 +68,33 @@ class ReliabilityBlock(Spec):
             **{name: getattr(self, name) for name in self.given - {"mttr", "logistic_delay"}}
         )
 
+    def with_repairs(self, whole: Assembly, place: Place) -> tuple[Expression, Expression | None]:
+        """The probability that it is down at each time, and how often it goes down."""
+        inputs = whole.inputs
+        if self.rate is None or self.mttr is None:
+            down = self.unrepaired.unavailability(inputs, place)
+            inputs.note_if_not_spread(down, place)
+            return down, self.unrepaired.intensity(whole, place, down)
+        if self.standby is not None:
+            inputs.warn("repaired spares are taken in their steady state from the start", place)
+            return self.in_the_long_run(place, inputs=inputs, with_delay=True)[:2]
+        rate = inputs.resolve(self.rate, RATE, place / "rate", place.names)
+        down = laws.repaired(rate, self._down_time(inputs, place, with_delay=True))
+        return down, rate * complement(down)
+
+    def _down_time(self, inputs: Inputs, place: Place, *, with_delay: bool) -> Expression:
+        assert self.mttr is not None
+        down = inputs.resolve(self.mttr, DURATION, place / "mttr")
+        if with_delay and self.logistic_delay is not None:
+            down += inputs.resolve(self.logistic_delay, DURATION, place / "logistic_delay")
+        return down
+
     def in_the_long_run(self, place: Place, *, inputs: Inputs, with_delay: bool) -> LongRun:
         """With or without the logistic delay."""
         if self.rate is None or self.mttr is None:
             return LongRun(self.unrepaired.unavailability(inputs, place), ZERO, ZERO)
         rate = inputs.resolve(self.rate, RATE, place / "rate", place.names)
-        down = inputs.resolve(self.mttr, DURATION, place / "mttr")
-        if with_delay and self.logistic_delay is not None:
-            down += inputs.resolve(self.logistic_delay, DURATION, place / "logistic_delay")
+        down = self._down_time(inputs, place, with_delay=with_delay)
         if self.standby is None:
             return LongRun(
                 laws.repaired_in_the_long_run(rate, down), rate / (1 + rate * down), 1 / down

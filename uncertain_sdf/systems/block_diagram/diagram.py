@@ -62,10 +62,12 @@ class StatedDiagram(Model):
         for cycle in cycles(self.structures, self.below):
             problems.add(f"a cycle: {describe_cycle(cycle)}", "structures", cycle[0])
 
-    def working(self, formula: Formula, block_works: Callable[[str], int]) -> dict[str, int]:
-        """For each name below the top, the literal that it works."""
+    def working(
+        self, formula: Formula, block_works: Callable[[str], int], top: str = ""
+    ) -> dict[str, int]:
+        """For each name below the top, or below another, the literal that it works."""
         literals: dict[str, int] = {}
-        for name in post_order([self.top], self.below):
+        for name in post_order([top or self.top], self.below):
             structure = self.structures.get(name)
             literals[name] = (
                 structure.works(formula, literals.__getitem__) if structure else block_works(name)

@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic, Failure, MinimalSets
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
+from uncertain_sdf.modelling.laws import can_recover
 from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
+from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, Truncation, total
-from uncertain_sdf.propagation.lifetime import Lifetime
+from uncertain_sdf.propagation.lifetime import LATEST, Lifetime
 from uncertain_sdf.propagation.logic import restoration_of
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, reach
+from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.propagate import complement_of
+from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
 from uncertain_sdf.systems.block_diagram.diagram import StatedDiagram
+from uncertain_sdf.systems.block_diagram.logic import BlockLaw, working
 
 MOST_LISTED = 100
 
@@ -37,34 +42,54 @@ class DiagramFormulation:
 
     def __init__(self, diagram: StatedDiagram, adjustments: Adjustments) -> None:
         self.diagram, self.inputs = diagram, Inputs(adjustments, diagram.mission_time)
-        self._used: dict[str, ReliabilityBlock] = {}
+        self._used: dict[Place, ReliabilityBlock] = {}
+        self._laws: set[Expression] = set()
         self.logic, self.top = self._compiled(self._unrepaired)
-        timed = {name: own for name, own in self._used.items() if own.is_timed}
-        unrepaired = [name for name, own in timed.items() if own.mttr is None]
+        timed = {place: block for place, block in self._used.items() if block.is_timed}
+        unrepaired = [place for place, block in timed.items() if block.mttr is None]
+        self.others = [event for event in self.logic.events if event.probability not in self._laws]
+        """The events of models of other kinds."""
+        recovering = [event.name for event in self.others if can_recover(event.probability)]
         self.long_run: dict[str, tuple[EventLogic, int]] = {}
-        if timed and not unrepaired:
+        if (timed or recovering) and not unrepaired:
             for name, with_delay in (("intrinsic", False), ("operational", True)):
                 self._restorations: list[Expression] = []
                 self.long_run[name] = self._compiled(partial(self._repaired, with_delay))
+            if any(event.probability.timed for event in self.others):
+                self.inputs.require_average(diagram.place)
+                cause = "it has other models in it, so its availability is that over the mission"
+                self.inputs.warn(cause, diagram.place)
         elif diagram.required_availability:
             cause = "this needs blocks with a rate, and an mttr for each"
             self.inputs.problems.add(cause, *diagram.place.path, "required_availability")
         elif len(unrepaired) < len(timed):
-            self.inputs.warn(
-                "no mttr, so the diagram has no availability", self._place(unrepaired[0])
+            self.inputs.warn("no mttr, so the diagram has no availability", unrepaired[0])
+        shifted = [place for place, block in timed.items() if block.weibull and block.weibull.shift]
+        for place in shifted:
+            self.inputs.warn("a shifted law, so the diagram has no MTTF", place)
+        for name in recovering[:1]:
+            (self.inputs.doubt if diagram.required_reliability else self.inputs.warn)(
+                f"'{name}' can recover, so the reliability is only that of working at the end of "
+                "the mission, and there is no MTTF; take out its tests and repairs to count "
+                "each failure",
+                diagram.place,
             )
-        shifted = [name for name, own in timed.items() if own.weibull and own.weibull.shift]
-        for name in shifted:
-            self.inputs.warn("a shifted law, so the diagram has no MTTF", self._place(name))
-        self.has_lifetime = bool(timed) and not shifted
+        self.has_lifetime = not (shifted or recovering) and self._has_plain_laws()
 
-    def _place(self, block: str) -> Place:
-        return self.diagram.place.within("blocks") / block
+    def _has_plain_laws(self) -> bool:
+        """Whether something fails in time, and no part jumps or has to be solved."""
+        program = Program(*(event.probability for event in self.others), ZERO)
+        is_plain = not program.laws and len(jumps(program, LATEST)) == 2 and self.inputs.can_average
+        if not is_plain:
+            self.inputs.warn("the laws of its parts allow no MTTF", self.diagram.place)
+        is_timed = any(block.is_timed for block in self._used.values())
+        return is_plain and (is_timed or any(event.probability.timed for event in self.others))
 
     def _unrepaired(self, block: ReliabilityBlock, place: Place) -> tuple[Expression, Expression]:
-        self._used[place.own_name] = block
+        self._used[place] = block
         probability = block.unrepaired.unavailability(self.inputs, place)
         self.inputs.note_if_not_spread(probability, place)
+        self._laws.add(probability)
         return probability, ZERO
 
     def _repaired(
@@ -84,14 +109,12 @@ class DiagramFormulation:
             return 1 / restoration_of(structure, down, dict(enumerate(self._restorations)))
         return logic.probability(top, budget) / frequency
 
-    def _compiled(
-        self, law: Callable[[ReliabilityBlock, Place], tuple[Expression, Expression]]
-    ) -> tuple[EventLogic, int]:
+    def _compiled(self, law: BlockLaw) -> tuple[EventLogic, int]:
         """The logic, and the literal that the system is down."""
-        diagram, logic = self.diagram, EventLogic()
-        works = diagram.working(
-            logic, lambda name: -logic.event(name, *law(diagram.blocks[name], self._place(name)))
-        )
+        diagram, whole = self.diagram, Assembly(self.inputs, self.diagram)
+        logic, works = whole.logic, working(diagram, whole, diagram.top, law)
+        self.whole = whole
+        whole.check([-works[diagram.top]])
         for name in diagram.below(diagram.top):
             if name in diagram.structures:
                 logic.groups[name] = EventGroup(sorted(logic.variables(works[name])))
@@ -109,7 +132,7 @@ class DiagramFormulation:
                 "reliability": Circuit.of(reliability, PROBABILITY, time),
                 "unreliability": unreliability,
             },
-            failure=Failure(self.logic, self.top, False, unreliability),
+            failure=Failure(self.logic, self.top, False, "unreliability"),
             findings=None if brief else partial(self._findings, budget),
         )
         if diagram.required_reliability:
@@ -123,8 +146,8 @@ class DiagramFormulation:
         if self.has_lifetime and not brief:
             solution.measures["mttf"] = Lifetime(reliability)
         for name, (logic, top) in self.long_run.items():
-            solution.measures[f"{name}_unavailability"] = Circuit.of(
-                logic.probability(top, budget), PROBABILITY
+            solution.measures[f"{name}_unavailability"] = time_average(
+                logic.probability(top, budget), time, PROBABILITY
             )
         solution.further = lambda found, _: {
             f"{name}_availability": complement_of(found[f"{name}_unavailability"])
@@ -135,7 +158,7 @@ class DiagramFormulation:
             solution.limits.append(
                 UpperLimit("operational unavailability", down, 1 - diagram.required_availability)
             )
-        if self.long_run and not brief:
+        if self.long_run and not (brief or self.others):
             logic, top = self.long_run["operational"]
             frequency = logic.frequency(top, budget)
             solution.measures["mtbf"] = Circuit.of(1 / frequency, NOT_NEGATIVE)
@@ -145,9 +168,9 @@ class DiagramFormulation:
         return solution
 
     def _findings(self, budget: Budget, propagator: Propagator) -> PathsAndCuts:
-        dual = EventLogic()
-        works = self.diagram.working(dual, lambda name: dual.event(name, ZERO))[self.diagram.top]
+        logic = self.logic
+        as_working = {number: -logic.variable(number) for number in logic.variables(self.top)}
         return PathsAndCuts(
-            dual.minimal_sets(works, budget, MOST_LISTED),
-            self.logic.minimal_sets(self.top, budget, MOST_LISTED),
+            logic.minimal_sets(logic.substituted(-self.top, as_working), budget, MOST_LISTED),
+            logic.minimal_sets(self.top, budget, MOST_LISTED),
         )

@@ -10,6 +10,7 @@ from operator import attrgetter
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import Problems, did_you_mean
 from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
 from uncertain_sdf.modelling.forks.paths import Reach, Step, reaches
@@ -22,6 +23,7 @@ from uncertain_sdf.modelling.spec import key, nested
 from uncertain_sdf.propagation import measure
 from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.quantity import Quantity
@@ -39,7 +41,7 @@ _BRANCHES = readers.named(nested(lambda: EventBranch, "branch"))
 class EventBranch(Branch):
     """A branch of an event tree."""
 
-    chance_keys = ("probability", "fault_tree", "human_task")
+    chance_keys = ("probability", "fault_tree", "human_task", "model")
 
     fault_tree: tuple[FaultTree, str] | None = key(
         LINK, "Taken when this tree's top, or its `tree.gate`, is true.", None
@@ -148,17 +150,17 @@ class EventTreeFormulation:
         self.tree = tree
         time = tree.mission_time or next((own.mission_time for own in tree.links), YEAR)
         self.inputs = inputs = Inputs(adjustments, time)
-        self._compiler = compiler = TreeCompiler(inputs)
-        self.logic, self.frequency = compiler.logic, ONE
+        self.whole = whole = Assembly(inputs)
+        self.logic, self.frequency = whole.logic, ONE
         if tree.initiating_frequency is not None:
             place = tree.place / "initiating_frequency"
             self.frequency = inputs.resolve(tree.initiating_frequency, FREQUENCY, place) * YEAR
-        self.root = Step(onward=Grower(self.logic, inputs, self._chance).steps(tree, tree.place))
+        self.root = Step(onward=Grower(whole, self._chance).steps(tree, tree.place))
         self.sequences = reaches(self.root, self.logic, attrgetter("sequence"))
         self.outcomes = reaches(self.root, self.logic, attrgetter("outcome"))
         for reach in (*self.sequences.values(), *self.outcomes.values()):
             for _, literal in reach.terms:
-                compiler.uncertain_gates.check(literal)
+                whole.check([literal])
         parts = (part for event in self.logic.events for part in event.probability.parts())
         is_tested = any(part.op is Op.AGE for part in parts)
         self.averaged = tree.demand == "any_time" if tree.demand else is_tested
@@ -169,8 +171,8 @@ class EventTreeFormulation:
     def _chance(self, branch: Branch, place: Place) -> Chance:
         assert isinstance(branch, EventBranch)
         if branch.fault_tree is not None:
-            return self._compiler.literal(*branch.fault_tree)
-        return branch.human_task.probability(self.inputs) if branch.human_task else None
+            return TreeCompiler.of(self.whole).literal(*branch.fault_tree)
+        return branch.human_task.probability(self.inputs, place) if branch.human_task else None
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """A measure for each sequence; or for a part, its own."""
@@ -184,9 +186,16 @@ class EventTreeFormulation:
             UpperLimit(f"{name} (per year)", outcomes[name], limit * YEAR)
             for name, limit in self.tree.tolerable.items()
         ]
-        if focus and not (reach := shown[focus]).weighted:
-            chance = self._at_demand(reach.probability(self.logic, budget), 1)
-            solution.failure = Failure(self.logic, reach.literal, self.averaged, chance)
+        if not focus:
+            reason = "that is for one sequence or outcome; pick it with --model"
+            solution.why_not = dict.fromkeys(["failure", "curve"], reason)
+            return solution
+        if (reach := shown[focus]).weighted:
+            solution.why_not["failure"] = "it passes a fork of three or more branches"
+        else:
+            solution.failure = Failure(self.logic, reach.literal, self.averaged)
+        if (chance := reach.probability(self.logic, budget)).timed:
+            solution.curve = partial(trace, chance, measure.NOT_NEGATIVE, self.inputs.mission_time)
         return solution
 
     def _measure(self, reach: Reach, budget: Budget) -> measure.Measure:

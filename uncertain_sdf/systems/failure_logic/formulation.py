@@ -6,25 +6,29 @@ from functools import partial
 
 from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import InputError, did_you_mean
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.modelling.event_logic import EventLogic
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.solution import Solution
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
+from uncertain_sdf.modelling.solution import Solution, probability_of_failure
 from uncertain_sdf.propagation.expression import ZERO
 from uncertain_sdf.systems.failure_logic import flows
 from uncertain_sdf.systems.failure_logic.flows import Data, Flow
 from uncertain_sdf.systems.failure_logic.model import TOTAL_LOSS, Address, StatedLogic
-from uncertain_sdf.uncertainty.units import YEAR
 
-MOST_LISTED = 1000
+MOST_LISTED, MOST_NAMED = 1000, 5
+_ANYTHING = Parameter("", [0, 1], source="not given")
 
 
 class LogicFormulation:
-    """Functional failures have no probability. Their names are `component.operator.failure`."""
+    """Functional failures are named `component.operator.failure`.
 
-    def __init__(self, model: StatedLogic, adjustments: Adjustments) -> None:
-        self.model, self.inputs, self.logic = model, Inputs(adjustments, YEAR), EventLogic()
+    If any has a probability, or the model is a part, one without is taken as anything from 0 to 1.
+    """
+
+    def __init__(self, model: StatedLogic, whole: Assembly) -> None:
+        self.model, self.whole, self.inputs, self.logic = model, whole, whole.inputs, whole.logic
+        self._unrated: dict[int, str] = {}
         self.component_of: dict[str, str] = {}
         self._algebra = flows.Algebra(self.logic)
         self._flows: dict[Address, Flow] = {}
@@ -39,6 +43,17 @@ class LogicFormulation:
                 self.top = flows.as_flag(
                     self._algebra.meaning(model.feared, partial(self._flow, ""))
                 )
+            for name in model.events.keys() - self.component_of.keys():
+                hint = did_you_mean(name, self.component_of)
+                problems.add(f"there is no such failure{hint}", *path, "events", name)
+        numbers = self.logic.variables(self.top) & self._unrated.keys()
+        if unrated := [self._unrated[number] for number in sorted(numbers)]:
+            more = f" and {len(unrated) - MOST_NAMED} more" * (len(unrated) > MOST_NAMED)
+            self.inputs.warn(
+                f"no entry under 'events' for {', '.join(unrated[:MOST_NAMED])}{more}, so each may "
+                "have any probability from 0 to 1",
+                model.place,
+            )
 
     def _flow(self, component: str, name: str) -> Flow:
         return self._flows[self.model.address(name, component)]
@@ -73,12 +88,25 @@ class LogicFormulation:
     def _event(self, component: str, *rest: str) -> int:
         name = ".".join((component, *rest))
         self.component_of[name] = component
-        return self.logic.event(name, ZERO)
+        model, prefix = self.model, self.whole.prefix(self.model)
+        place = model.place.within("events") / name
+        if name in model.events:
+            return model.events[name].literal(self.whole, prefix + name, place)
+        if not (model.events or prefix):
+            return self.logic.event(name, ZERO)
+        self._unrated[len(self.logic.events)] = name
+        anything = self.inputs.resolve(_ANYTHING, PROBABILITY, place, place.names)
+        return self.logic.event(prefix + name, anything, None)
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
-        """There is no measure, only the minimal functional cut sets."""
-
+        """The minimal functional cut sets and, where failures have them, the probability."""
         sets = self.logic.minimal_sets(self.top, budget, MOST_LISTED)
         if 0 in sets.by_order:
             self.inputs.warn("this holds with no failure at all", self.model.place / "feared")
-        return Solution({}, findings=lambda propagator: sets)
+        reason = "its failures have no probabilities; give it 'events'"
+        solution = Solution({}, why_not=dict.fromkeys(["curve", "sensitivity"], reason))
+        solution.why_not["failure"] = f"{reason} (the findings list its cut sets even so)"
+        if self.model.events:
+            solution = probability_of_failure(self.whole, self.top, False, budget)
+        solution.findings = lambda propagator: sets
+        return solution

@@ -9,6 +9,7 @@ from itertools import islice
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.logic_text import Term, term_reader
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
@@ -109,6 +110,10 @@ class StatedLogic(Model):
     operator_types: Mapping[str, OperatorType] = key(
         readers.named(OperatorType.reader()), "Logic that several operators use.", {}
     )
+    events: Mapping[str, Event] = key(
+        readers.named(Event.reader()), "How likely each failure is, by its name in cut sets.", {}
+    )
+    mission_time: float = key(readers.PERIOD, "The time that their probability refers to.", "1 y")
 
     @cached_property
     def operators(self) -> dict[Address, FunctionalOperator]:

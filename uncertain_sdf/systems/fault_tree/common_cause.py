@@ -7,8 +7,8 @@ from itertools import combinations
 
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event import Event
-from uncertain_sdf.modelling.event_logic import EventLogic
 from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.parameter import FRACTION, Parameter
 from uncertain_sdf.modelling.spec import Spec, key
@@ -39,6 +39,8 @@ class CommonCause(Spec):
             problems.add("a group needs at least two members", "members")
         if self.each.given & {"house", "standby"}:
             problems.add("a house event, or one with spares, has no common cause", "each")
+        if self.each.model:
+            problems.add("a model is one thing, however often it is named", "each", "model")
         models = [name for name in MODELS if name in self.given]
         if len(models) != 1:
             problems.add(f"a group needs exactly one of {readers.alternatives(MODELS)}")
@@ -57,19 +59,20 @@ class CommonCause(Spec):
         size = len(self.members)
         return size + 1 if self.beta is not None else (1 << size) - 1
 
-    def expand(
-        self, logic: EventLogic, inputs: Inputs, place: Place, prefix: str
-    ) -> dict[str, int]:
+    def expand(self, whole: Assembly, place: Place, prefix: str) -> dict[str, int]:
         """Add an event for each set of members that can fail together. Returns each member's OR."""
+        logic, inputs = whole.logic, whole.inputs
         causes: dict[str, list[int]] = {member: [] for member in self.members}
         for size, share in self._shares(inputs, place).items():
             if share.equals(0):
                 continue
             probability = self.each.unavailability(inputs, place.within("each"), share)
             inputs.note_if_not_spread(probability, place)
+            intensity = self.each.intensity(whole, place.within("each"), probability, share)
             for together in combinations(self.members, size):
                 name = together[0] if size == 1 else f"[{'+'.join(together)}]"
-                literal = logic.event(prefix + name, probability)
+                literal = logic.event(prefix + name, probability, intensity)
+                logic.tag(literal, self.each.tags)
                 for member in together:
                     causes[member].append(literal)
         return {member: logic.any_of(literals) for member, literals in causes.items()}

@@ -4,27 +4,28 @@ from __future__ import annotations
 
 from typing import cast
 
-from uncertain_sdf.boolean.formula import FALSE, TRUE
-from uncertain_sdf.errors import InputError
 from uncertain_sdf.graphs import post_order
-from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.event_logic import EventGroup
 from uncertain_sdf.modelling.gate import Gate
-from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.systems.fault_tree.tree import StatedTree
-from uncertain_sdf.systems.fault_tree.uncertain_gates import UncertainGates
+from uncertain_sdf.systems.fault_tree.uncertain_gates import one_of, with_any_dependence
 
 
 class TreeCompiler:
-    """Only what is asked for is compiled. Outside `main`, events are named `tree.event`."""
+    """Only what is asked for is compiled."""
 
-    def __init__(self, inputs: Inputs, main: StatedTree | None = None) -> None:
-        self.inputs, self.main = inputs, main
-        self.logic = EventLogic()
-        self.uncertain_gates = UncertainGates(self.logic, inputs)
+    def __init__(self, whole: Assembly) -> None:
+        self.whole, self.logic, self.inputs = whole, whole.logic, whole.inputs
         self.literals: dict[tuple[StatedTree, str], int] = {}
-        self._trees = {} if main is None else {main.place: main}
         self._tree_of_event: dict[str, StatedTree] = {}
+
+    @classmethod
+    def of(cls, whole: Assembly) -> TreeCompiler:
+        """The one that all trees of an assembly share."""
+        return whole.once(cls, lambda: cls(whole))
 
     def literal(self, tree: Model, name: str) -> int:
         """The literal of a gate or an event."""
@@ -36,11 +37,7 @@ class TreeCompiler:
 
     def _owner(self, model: Model) -> StatedTree:
         """The one object that stands for a tree, of which `part` makes copies."""
-        tree = cast("StatedTree", model)
-        known = self._trees.setdefault(tree.place, tree)
-        if known.gates is not tree.gates or known.events is not tree.events:
-            raise InputError(f"two different fault trees are both named '{tree.name}'")
-        return known
+        return cast("StatedTree", self.whole.member(model))
 
     def _below(self, node: tuple[StatedTree, str]) -> list[tuple[StatedTree, str]]:
         tree, name = node
@@ -52,7 +49,7 @@ class TreeCompiler:
         return [(self._owner(other) if other else tree, below) for other, below, _ in used]
 
     def _add(self, tree: StatedTree, name: str) -> None:
-        prefix = f"{tree.place.name}." if tree is not self.main and tree.place.name else ""
+        prefix = self.whole.prefix(tree)
         if name in tree.gates:
             place = tree.place.within("gates") / name
             self.literals[tree, name] = self._gate(tree, tree.gates[name], prefix + name, place)
@@ -61,25 +58,22 @@ class TreeCompiler:
             group = tree.group_of[name]
             place = tree.place.within("common_causes") / group
             first = len(self.logic.events)
-            members = tree.common_causes[group].expand(self.logic, self.inputs, place, prefix)
+            members = tree.common_causes[group].expand(self.whole, place, prefix)
             self.logic.groups[prefix + group] = EventGroup(range(first, len(self.logic.events)))
             self.literals.update(((tree, member), literal) for member, literal in members.items())
             return
         event, place = tree.events[name], tree.place.within("events") / name
-        if (other := self._tree_of_event.setdefault(name, tree)) is not tree:
+        if not event.model and (other := self._tree_of_event.setdefault(name, tree)) is not tree:
             self.inputs.warn(
                 f"the tree '{other.name}' has an event of this name too, and the two are "
                 "independent; if they are one, define it once and transfer to it",
                 place,
             )
-        if event.house is not None:
-            self.literals[tree, name] = TRUE if event.house else FALSE
-        else:
-            probability = event.unavailability(self.inputs, place)
-            self.inputs.note_if_not_spread(probability, place)
-            self.literals[tree, name] = self.logic.event(prefix + name, probability)
+        self.literals[tree, name] = event.literal(self.whole, prefix + name, place)
 
     def _gate(self, tree: StatedTree, gate: Gate, name: str, place: Place) -> int:
+        if gate.part is not None:
+            return gate.part.literal(self.whole, place)
         inputs = [
             self.literals[self._owner(gate.tree) if gate.tree else tree, entry]
             if isinstance(entry, str)
@@ -87,9 +81,9 @@ class TreeCompiler:
             for position, entry in enumerate(gate.inputs)
         ]
         if gate.alternatives:
-            return self.uncertain_gates.one_of(gate, inputs, name, place)
+            return one_of(self.logic, gate, inputs, name, place)
         if not gate.independent:
-            return self.uncertain_gates.with_any_dependence(gate, inputs, name, place)
+            return with_any_dependence(self.whole, gate, inputs, name, place)
         match gate.connective:
             case "and":
                 return self.logic.all_of(inputs)

@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from operator import attrgetter
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.modelling.event_logic import EventLogic, Failure
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.forks.branches import Branch, Chance, Grower
 from uncertain_sdf.modelling.forks.paths import Step, reaches
 from uncertain_sdf.modelling.inputs import Inputs, Place
 from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.modelling.solution import Propagator, Solution
 from uncertain_sdf.propagation import measure
+from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import Constant, Expression, maximum, minimum
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.systems.human import factors
@@ -40,36 +44,47 @@ class Performance:
 class TaskFormulation:
     """Operators share each error's unknown probability, but err independently."""
 
-    def __init__(self, task: StatedTask, inputs: Inputs) -> None:
-        self.task, self.inputs, self.logic = task, inputs, EventLogic()
+    def __init__(self, task: StatedTask, whole: Assembly) -> None:
+        self.task, self.whole, self.inputs, self.logic = task, whole, whole.inputs, whole.logic
+        self.steps: dict[str, list[int]] = {name: [] for name in task.steps}
+        """Each operator's failure of each."""
         self._errors: dict[str, Expression] = {}
         self._alone: dict[str, int] = {}
         failures = []
         for name, operator in (task.operators or {"": Operator()}).items():
-            self._prefix = f"{name}." if name else ""
+            self._prefix = whole.prefix(task) + (f"{name}." if name else "")
             self._stress = operator.stress or task.stress
             self._experience = operator.experience or task.experience
             self._alone[name] = self._failure()
-            failures.append(self._coupled(self._alone[name], operator.dependence, name))
+            who = whole.prefix(task) + name
+            failures.append(self._coupled(self._alone[name], operator.dependence, who))
         self.top = self.logic.all_of(failures)
 
     def _failure(self) -> int:
         task, logic = self.task, self.logic
         if task.steps:
-            place = task.place.within("steps")
-            return logic.any_of(self._step(step, place / name) for name, step in task.steps.items())
-        steps = Grower(logic, self.inputs, self._chance).steps(task, task.place, self._prefix)
+            for name, step in task.steps.items():
+                self.steps[name].append(self._step(step, task.place.within("steps") / name))
+            return logic.any_of(failures[-1] for failures in self.steps.values())
+        steps = Grower(self.whole, self._chance).steps(task, task.place, self._prefix)
         reach = reaches(Step(onward=steps), logic, attrgetter("outcome"))[FAILURE]
         if not reach.weighted:
             return reach.literal
-        logic.absorbed.update(*(logic.variables(own) for _, own in reach.terms))
-        return logic.event(
-            f"{self._prefix}{FAILURE}", minimum(reach.probability(logic, Budget()), 1)
+        return self.whole.summary(
+            f"{self._prefix}{FAILURE}",
+            minimum(reach.probability(logic, Budget()), 1),
+            (literal for _, literal in reach.terms),
+            task.place,
+            "a task with a fork of three or more branches counts as one event, and cannot here",
         )
 
     def _step(self, step: TaskStep, place: Place) -> int:
         name = self._name(place)
-        failed = [self.logic.event(name, self._error(step.error, step.work, place))]
+        if step.model is not None:
+            failed = [step.model.literal(self.whole, place)]
+        else:
+            assert step.error is not None
+            failed = [self.logic.event(name, self._error(step.error, step.work, place))]
         if step.recovery is not None:
             failed.append(self._step(step.recovery, place / "recovery"))
         return self._coupled(self.logic.all_of(failed), step.dependence, name)
@@ -121,10 +136,11 @@ class TaskFormulation:
         return self._prefix + place.name.removeprefix(f"{self.task.name}.")
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
-        """The probability that the task fails."""
+        """The probability that the task fails, when it is asked for at any time."""
+        time = self.inputs.mission_time
 
-        def of(probability: Expression) -> Circuit:
-            return Circuit.of(probability, measure.PROBABILITY)
+        def of(probability: Expression) -> measure.Measure:
+            return time_average(probability, time, measure.PROBABILITY)
 
         def findings(propagator: Propagator) -> Performance:
             alone = {n: self.logic.probability(own, budget) for n, own in self._alone.items() if n}
@@ -135,8 +151,12 @@ class TaskFormulation:
                 )
             )
 
+        probability = self.logic.probability(self.top, budget)
         return Solution(
-            {"probability": of(self.logic.probability(self.top, budget))},
-            failure=Failure(self.logic, self.top, averaged=False),
+            {"probability": of(probability)},
+            failure=Failure(self.logic, self.top, probability.timed, "probability"),
+            curve=partial(trace, probability, measure.PROBABILITY, time)
+            if probability.timed
+            else None,
             findings=findings,
         )

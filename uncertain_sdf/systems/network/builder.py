@@ -29,6 +29,8 @@ class Builder:
     def __init__(self) -> None:
         self.graph: list[Variable] = []
         self.named: dict[str, int] = {}
+        self.gates: dict[int, tuple[str, Sequence[Signal], int]] = {}
+        """The kind, the inputs and the count of each variable that is a gate."""
 
     def add(
         self, name: str, states: Sequence[str], parents: Sequence[int], rows: Sequence[Row]
@@ -44,6 +46,13 @@ class Builder:
         self, name: str, states: Sequence[str], kind: str, inputs: Sequence[Signal], count: int = 1
     ) -> Signal:
         """Of the kind `and`, `or`, `not`, `xor` or `atleast`. It has two states, or three."""
+        signal = self._gate(name, states, kind, inputs, count)
+        self.gates[signal.variable] = kind, inputs, count
+        return signal
+
+    def _gate(
+        self, name: str, states: Sequence[str], kind: str, inputs: Sequence[Signal], count: int
+    ) -> Signal:
         if kind == "xor":
             return self._chain(name, states, inputs, 0.0, _parity, float)
         count = {"and": len(inputs), "atleast": count}.get(kind, 1)

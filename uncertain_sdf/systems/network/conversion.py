@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 
 from uncertain_sdf.boolean.formula import Connective, signed
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.composite import Composite
@@ -14,10 +15,11 @@ from uncertain_sdf.propagation.expression import ONE, Constant, Expression, shar
 from uncertain_sdf.propagation.measure import PROBABILITY, Measure, support_box
 from uncertain_sdf.propagation.network.graph import Row
 from uncertain_sdf.propagation.network.query import LEAST_EVIDENCE
-from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
+from uncertain_sdf.systems.fault_tree import FaultTree
+from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
 from uncertain_sdf.systems.network.builder import BINARY, EVIDENTIAL, Builder, Signal
 from uncertain_sdf.systems.network.rows import either, ends_of
-from uncertain_sdf.systems.sif.formulation import SifFormulation
+from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.logic import DangerLogic
 
 TOP = "top"
@@ -25,57 +27,78 @@ _KINDS = {Connective.AND: "and", Connective.AT_LEAST: "atleast", Connective.XOR:
 
 
 class Conversion:
-    """Adds a node for each event, common-cause member, channel and subsystem, and for the top.
+    """Turns event logic into nodes. An event is one node, however many gates or models use it.
 
     Attributes:
-        causes: The names of the nodes of the events and the members.
+        causes: The names of the nodes of a converted model's events and common-cause members.
+        literals: What each variable that was added stands for.
+        tops: The literals that the network uses.
     """
 
-    def __init__(
-        self,
-        source: TreeFormulation | SifFormulation,
-        builder: Builder,
-        evidential_at: float | None,
-    ) -> None:
-        if isinstance(source, TreeFormulation):
-            top, (parts, renamed) = source.top, _members(source)
-        else:
-            top, parts, renamed = source.logic.top, _subsystems_and_channels(source.logic), {}
-        self.logic = logic = source.logic
+    def __init__(self, whole: Assembly, builder: Builder, evidential_at: float | None) -> None:
+        self.whole, self.logic, self.builder = whole, whole.logic, builder
         self.causes: list[str] = []
-        self._literals: dict[int, int] = {}
-        states = BINARY if evidential_at is None else EVIDENTIAL
-        signals: dict[int, Signal] = {}
+        self.literals: dict[int, int] = {}
+        self.tops: list[int] = []
+        self._evidential_at = evidential_at
+        self._states = BINARY if evidential_at is None else EVIDENTIAL
+        self._signals: dict[int, Signal] = {}
 
-        def signal(literal: int) -> Signal:
-            return signals[literal] if literal > 0 else -signals[-literal]
+    def convert(self, model: FaultTree | SIF) -> None:
+        """Add a node for each event, common-cause member, channel and subsystem, and the top."""
+        whole, logic, prefix = self.whole, self.logic, self.whole.prefix(self.whole.member(model))
+        if isinstance(model, FaultTree):
+            top, (parts, renamed) = model.failure_in(whole, ""), _members(whole)
+        else:
+            danger = whole.built(model, DangerLogic)
+            top = danger.top if danger.sif is whole.main else model.failure_in(whole, "")
+            parts, renamed = _subsystems_and_channels(danger, prefix), {}
 
         def unused(name: str) -> str:
-            while name == TOP or name in builder.named:
+            name = name.removeprefix(prefix)
+            while name == TOP or name in self.builder.named:
                 name += "'"
             return name
 
-        def add_any_of(name: str, literals: list[int]) -> None:
-            added = builder.gate(name, states, "or", [*map(signal, literals)])
-            self._literals[added.variable] = logic.any_of(literals)
+        def name_of(number: int) -> str:
+            name = unused(renamed.get(number, logic.events[number].name))
+            self.causes += [name] * (number not in logic.switches)
+            return name
 
-        for number in logic.below(top):
-            node = logic.nodes[number]
-            if node.inputs:
-                kind, inputs = _KINDS[node.connective], [signal(own) for own in node.inputs]
-                signals[number] = builder.gate("", states, kind, inputs, node.number)
-                continue
-            name, chance = ("", ONE) if node.number < 0 else logic.events[node.number][:2]
-            name = unused(renamed.get(node.number, name))
-            row = either(chance) if evidential_at is None else _masses(chance, evidential_at)
-            signals[number] = builder.add(name, states, (), [row])
-            self._literals[signals[number].variable] = number
-            self.causes += [name] * (node.number >= 0 and node.number not in logic.switches)
+        self._signal(top, name_of)
         for name, literals in parts.items():
-            if all(abs(own) in signals for own in literals):
-                self.causes += [unused(name)] * isinstance(source, TreeFormulation)
-                add_any_of(unused(name), literals)
-        add_any_of(TOP, [top])
+            if all(abs(literal) in self._signals for literal in literals):
+                self.causes += [unused(name)] * isinstance(model, FaultTree)
+                self.add_node(unused(name), self._states, literals)
+        self.add_node(TOP, self._states, [top])
+
+    def add_node(self, name: str, states: Sequence[str], literals: list[int]) -> None:
+        """One that is in its last state when any of these is true."""
+        inputs = [self._signal(literal, lambda _: "") for literal in literals]
+        added = self.builder.gate(name, states, "or", inputs)
+        self.literals[added.variable] = self.logic.any_of(literals)
+        self.tops += literals
+
+    def _signal(self, literal: int, name_of: Callable[[int], str]) -> Signal:
+        logic, signals, time = self.logic, self._signals, self._evidential_at
+
+        def signed_signal(literal: int) -> Signal:
+            return signals[literal] if literal > 0 else -signals[-literal]
+
+        for index in () if abs(literal) in signals else logic.below(literal):
+            if index in signals:
+                continue
+            if (node := logic.nodes[index]).inputs:
+                kind, inputs = _KINDS[node.connective], [*map(signed_signal, node.inputs)]
+                signals[index] = self.builder.gate("", self._states, kind, inputs, node.number)
+                continue
+            is_event = node.number >= 0
+            chance = logic.events[node.number].probability if is_event else ONE
+            row = either(chance) if time is None else _masses(chance, time)
+            name = name_of(node.number) if is_event else ""
+            signals[index] = self.builder.add(name, self._states, (), [row])
+            self.literals[signals[index].variable] = index
+        return signed_signal(literal)
 
     def on_diagrams(
         self,
@@ -88,7 +111,7 @@ class Conversion:
         """The same posterior from decision diagrams, which suit a large tree far better."""
 
         def probability(*states: tuple[int, float]) -> Measure:
-            literals = (signed(self._literals[own], int(state)) for own, state in states)
+            literals = (signed(self.literals[own], int(state)) for own, state in states)
             found = self.logic.probability(self.logic.all_of(literals), budget)
             if averaged:
                 return time_average(found, time, PROBABILITY)
@@ -104,25 +127,26 @@ class Conversion:
         return Composite(share_of, parts, PROBABILITY)
 
 
-def _members(source: TreeFormulation) -> tuple[dict[str, list[int]], dict[int, str]]:
+def _members(whole: Assembly) -> tuple[dict[str, list[int]], dict[int, str]]:
     """Each common-cause member's literal, and a new name for the event that fails it alone."""
     members, renamed = {}, {}
-    for (tree, name), literal in source.literals.items():
+    for (tree, name), literal in TreeCompiler.of(whole).literals.items():
         if name in tree.group_of:
-            prefix = f"{tree.place.name}." if tree is not source.tree and tree.place.name else ""
+            prefix = whole.prefix(tree)
             members[prefix + name] = [literal]
-            for number in source.logic.variables(literal):
-                if source.logic.events[number].name == prefix + name:
+            for number in whole.logic.variables(literal):
+                if whole.logic.events[number].name == prefix + name:
                     renamed[number] = f"{prefix}[{name}]"
     return members, renamed
 
 
-def _subsystems_and_channels(logic: DangerLogic) -> dict[str, list[int]]:
+def _subsystems_and_channels(danger: DangerLogic, prefix: str) -> dict[str, list[int]]:
     """The literals that fail each. A channel also fails with the common cause of any vote above."""
+    logic, subsystems = danger.logic, {prefix + name for name in danger.subsystems}
     parts = {name: [own.gate] for name, own in logic.groups.items() if own.gate is not None}
     for number, event in enumerate(logic.events):
         vote, is_common, _ = event.name.rpartition(".common.")
-        for name in parts.keys() - logic.subsystems.keys():
+        for name in parts.keys() - subsystems:
             if is_common and name.startswith(f"{vote}."):
                 parts[name].append(logic.variable(number))
     return parts

@@ -10,7 +10,8 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.graphs import post_order
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.solution import SilBasis, Solution
 from uncertain_sdf.propagation.curve import trace
@@ -23,10 +24,11 @@ from uncertain_sdf.propagation.network.query import Joint, Query
 from uncertain_sdf.propagation.network.relaxation import Relaxation
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
-from uncertain_sdf.systems.network.builder import Builder, Signal
-from uncertain_sdf.systems.network.conversion import TOP, Conversion
+from uncertain_sdf.systems.network.builder import Signal
+from uncertain_sdf.systems.network.compiled import CompiledNetwork
+from uncertain_sdf.systems.network.conversion import TOP
 from uncertain_sdf.systems.network.network import StatedNetwork
-from uncertain_sdf.systems.network.nodes import Nodes
+from uncertain_sdf.systems.network.part import NetworkPart
 
 FULL_EFFORT = 8
 """More measures than this share the work of this many."""
@@ -35,25 +37,18 @@ LARGE_TREE, USUAL_INSTANTS = 1_000_000, 200
 """A converted model whose relaxation is larger is solved on decision diagrams."""
 
 
-class NetworkFormulation:
+class NetworkFormulation(CompiledNetwork):
     """A network's graph, its evidence, and what is `asked` about it by the measures' names."""
 
     def __init__(self, network: StatedNetwork, adjustments: Adjustments) -> None:
-        self.network, self.builder = network, Builder()
-        self.inputs = Inputs(adjustments, network.mission_time)
         self.averaged = network.average
         self.is_evidential = network.evidential and not network.evidence
         """Masses cannot be conditioned as probabilities are, so evidence gives plain bounds."""
-        self.conversion = self._convert(adjustments)
-        self.nodes, place = Nodes(self.builder, self.inputs), network.place
-        for name in post_order(network.nodes, network.parents_of):
-            self.nodes.add(network.nodes[name], place.within("nodes") / name)
-        at = self.inputs.problems.at
-        self.evidence: dict[int, int] = {}
-        for name, state in network.evidence.items():
-            with at(*place.path, "evidence", name):
-                variable = self.nodes.variable(name)
-                self.evidence[variable] = self.nodes.state(variable, state)
+        whole = self._assembly(network, adjustments)
+        super().__init__(network, whole, whole.inputs.mission_time if self.is_evidential else None)
+        if any(node.model for node in network.nodes.values()):
+            whole.check(self.conversion.tops, as_logic=False)
+        at, place = self.inputs.problems.at, network.place
         self.asked: dict[str, Signal] = {}
         for position, reference in enumerate(network.query or self._usual_query()):
             with at(*place.path, "query", position):
@@ -84,7 +79,8 @@ class NetworkFormulation:
                 query, tables_above(graph, [asked.variable], self.evidence), time, averaged
             )
 
-        solution = Solution({})
+        solution = Solution({}, failure=self._as_logic)
+        solution.why_not["curve"] = "that needs a 'failure' that changes with time, and no evidence"
         if self.failure is not None:
             is_timed = Entries(tables_above(graph, [self.failure.variable], self.evidence)).is_timed
             solution.sil = SilBasis("pfd_avg" if is_timed else "probability")
@@ -99,41 +95,55 @@ class NetworkFormulation:
                 solution.curve = partial(trace, failed, PROBABILITY, time)
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
         measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
-        if self.conversion and self.evidence:
+        if self.network.of and self.evidence:
             measures = dict(sorted(measures.items(), key=lambda item: -_nominal(item[1])))
         solution.measures |= measures
         return solution
 
+    def _as_logic(self) -> Failure:
+        """Its failure, or the one thing that is asked, over an event for each entry of a row."""
+        network = self.network
+        reference = network.failure or (TOP if network.of else "")
+        if not reference and len(network.query or ()) == 1:
+            reference = (network.query or ())[0]
+        if network.evidence or not reference:
+            raise InputError("that needs a 'failure' or one --query NODE=STATE, and no evidence")
+        inputs = Inputs(self.inputs.adjustments, self.inputs.mission_time)
+        part = NetworkPart(network, Assembly(inputs, self.whole.main))
+        top, logic = part.literal(reference), part.whole.logic
+        is_timed = any(event.probability.timed for event in logic.events)
+        return Failure(logic, top, is_timed and (self.averaged or self.failure is not None))
+
     def _is_large_tree(self) -> bool:
-        if self.conversion is None or self.network.nodes or self.network.evidential:
+        if self.network.of is None or self.network.nodes or self.network.evidential:
             return False
         top = self.builder.named[TOP]
         entries = Entries(tables_above(self.builder.graph, [top], {}))
         instants = USUAL_INSTANTS if entries.is_timed else 1
         return Relaxation(entries, top).size * instants > LARGE_TREE
 
-    def _convert(self, adjustments: Adjustments) -> Conversion | None:
-        network = self.network
+    def _assembly(self, network: StatedNetwork, adjustments: Adjustments) -> Assembly:
+        """That of the converted model, if there is one."""
         if network.of is None:
-            return None
+            return Assembly(Inputs(adjustments, network.mission_time), network)
         if "mission_time" in network.given and adjustments.mission_time is None:
             adjustments = replace(adjustments, mission_time=network.mission_time)
-        source = network.of.formulate(adjustments)
-        self.inputs = source.inputs
+        source = adjustments.models.get(network.of.place.path, network.of).formulate(adjustments)
         if isinstance(source, TreeFormulation):
             averaged = network.of.target is not None
         else:
             averaged = True
             if "pfd_avg" not in source.available:
-                self.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
+                source.inputs.problems.add("this SIF has no PFD", *network.place.path, "of")
         if "average" not in network.given:
             self.averaged = averaged and not network.evidential
-        time = self.inputs.mission_time if self.is_evidential else None
-        return Conversion(source, self.builder, time)
+        whole: Assembly = source.whole
+        whole.inputs.members[network.of.place.path] = whole.main
+        return whole
 
     def _usual_query(self) -> list[str]:
         wanted = list(self.network.nodes)
-        if self.conversion is not None:
+        if self.network.of is not None:
             causes = [f"{own}=fails" for own in self.conversion.causes]
             wanted[:0] = causes if self.evidence else [TOP]
         return [own for own in wanted if self.nodes.find(own)[0] not in self.evidence]

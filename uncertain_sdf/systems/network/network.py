@@ -80,3 +80,7 @@ class StatedNetwork(Model):
     @property
     def states_mission(self) -> bool:
         return super().states_mission or (self.of is not None and self.of.states_mission)
+
+    @property
+    def stated_mission(self) -> float | None:
+        return super().stated_mission or (self.of.stated_mission if self.of else None)

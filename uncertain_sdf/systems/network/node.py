@@ -10,6 +10,7 @@ from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.gate import GATE, Gate
+from uncertain_sdf.modelling.model import ModelPart, part_key
 from uncertain_sdf.modelling.parameter import PROBABILITY, VALUE_REFERENCE, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, Spec, key
 from uncertain_sdf.uncertainty.notation import NUMBER_SCHEMA, key_problems
@@ -74,7 +75,7 @@ _TABLE: Reader[Any] = Reader(
     {"anyOf": [own.schema for own in _ROWS]},
 )
 _NAMES = readers.list_of(readers.NAME)
-_DEFINITIONS = ("probabilities", "table", "gate", "noisy_or")
+_DEFINITIONS = ("probabilities", "table", "gate", "noisy_or", "model")
 
 
 class Node(Spec):
@@ -95,6 +96,7 @@ class Node(Spec):
         readers.named(PROBABILITY.reader), "The chance that each cause alone is enough.", None
     )
     leak: Parameter | None = key(PROBABILITY.reader, "The chance with no cause present.", None)
+    model: ModelPart | None = part_key()
     description: str = key(readers.TEXT, "Free text.", "")
 
     def check(self, problems: Problems) -> None:
@@ -105,7 +107,7 @@ class Node(Spec):
         if self.leak is not None and self.noisy_or is None:
             problems.add("this goes with 'noisy_or'", "leak")
         if self.table is None and self.probabilities is None and len(self.states) != 2:
-            problems.add("a gate or a noisy-OR has two states", "states")
+            problems.add("a gate or a noisy-OR has two states, and so has a model", "states")
         for name, names in (("states", self.states), ("parents", self.parents or ())):
             if len(set(names)) < len(names):
                 problems.add("a name is listed twice", name)

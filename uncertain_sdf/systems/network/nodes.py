@@ -8,11 +8,12 @@ from itertools import product
 
 from uncertain_sdf.errors import InputError, did_you_mean
 from uncertain_sdf.modelling.gate import Gate
-from uncertain_sdf.modelling.inputs import Inputs, Place
+from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.parameter import PROBABILITY
 from uncertain_sdf.propagation.expression import ZERO
 from uncertain_sdf.propagation.network.graph import Row
-from uncertain_sdf.systems.network.builder import BINARY, Builder, Signal
+from uncertain_sdf.systems.network.builder import BINARY, Signal
+from uncertain_sdf.systems.network.conversion import Conversion
 from uncertain_sdf.systems.network.node import Node, StatedRow
 from uncertain_sdf.systems.network.rows import certain, either, resolve_row
 
@@ -30,8 +31,9 @@ def node_in(reference: str, names: Container[str]) -> str:
 class Nodes:
     """Adds nodes to a builder, and finds them by name. Faults in rows go to `inputs`."""
 
-    def __init__(self, builder: Builder, inputs: Inputs) -> None:
-        self.builder, self.inputs = builder, inputs
+    def __init__(self, conversion: Conversion) -> None:
+        self.builder, self.inputs = conversion.builder, conversion.whole.inputs
+        self._conversion = conversion
 
     def variable(self, name: str) -> int:
         """The number of a node."""
@@ -70,6 +72,9 @@ class Nodes:
                 raise InputError("the converted model has a node of this name")
             if node.gate is not None:
                 self._gate(name, node.states, node.gate)
+            elif node.model is not None:
+                failed = node.model.literal(self._conversion.whole, place)
+                self._conversion.add_node(name, node.states, [failed])
             elif node.noisy_or is not None:
                 self._noisy_or(node, place)
             else:
@@ -79,6 +84,8 @@ class Nodes:
         self.builder.add(name, node.states, (), [certain(0, len(node.states))])
 
     def _gate(self, name: str, states: Sequence[str], gate: Gate) -> Signal:
+        if gate.part:
+            raise InputError("in a network, a model stands in a node of its own")
         if gate.tree or gate.alternatives or not gate.independent:
             raise InputError("in a network, a gate is one of and, or, not, xor and atleast")
         inputs = [

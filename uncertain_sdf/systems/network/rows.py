@@ -110,9 +110,9 @@ def resolve_row(
         }
         return _with_rest(entries, shares, inputs, place)
     if all(isinstance(own, Constant) for own in entries) and not rest:
-        return Row([*map(Constant, _scaled([_range(own)[0] for own in entries]))])
+        return Row([*map(Constant, _scaled([range_of(own)[0] for own in entries]))])
     is_set = not is_shared and all(map(_is_interval, entries))
-    if rest and not (is_set and sum(_range(own)[1] for own in entries) > 1):
+    if rest and not (is_set and sum(range_of(own)[1] for own in entries) > 1):
         return _with_rest(entries, {rest[0]: ONE}, inputs, place)
     if not is_set:
         raise InputError(f"with other entries than numbers and intervals, one must be '{REST}'")
@@ -127,14 +127,14 @@ def _with_rest(
     if sum(nominal_value(entries[n], inputs.mission_time) for n in stated) > 1 + TOLERANCE:
         _require_room(ends_of(total(entries[n] for n in stated), inputs.mission_time)[0])
         inputs.warn("the nominal entries exceed 1 together, so the later ones give way", place)
-    fits = len(stated) < 2 or sum(_range(entries[n])[1] for n in stated) <= 1
+    fits = len(stated) < 2 or sum(range_of(entries[n])[1] for n in stated) <= 1
     unknowns = [entries[n] for n in stated if not isinstance(entries[n], Constant)]
     is_plain = all(isinstance(own, Unknown) for own in unknowns) and len({*unknowns}) == len(
         unknowns
     )
     left, lows = ONE, []
     for n in stated:
-        lows.append(_range(entries[n])[0])
+        lows.append(range_of(entries[n])[0])
         entries[n] = entries[n] if fits or left is ONE else minimum(entries[n], left)
         left = complement(entries[n]) if left is ONE else maximum(left - entries[n], 0)
         left = ZERO if _leave_nothing(lows) else left
@@ -144,17 +144,17 @@ def _with_rest(
 
 
 def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Place) -> Row:
-    least, most = np.sum([_range(own) for own in entries], axis=0)
+    least, most = np.sum([range_of(own) for own in entries], axis=0)
     if least > 1 + ROUNDING / 2 or most < 1 - ROUNDING / 2:
         raise InputError(f"this row cannot sum to 1: its sum lies from {least:.9g} to {most:.9g}")
     if not inputs.adjustments.spread and (
         least > 1 - ROUNDING or sum(own.uncertain for own in entries) + len(rest) == 1
     ):
         inputs.warn("only one distribution within these intervals sums to 1", place)
-    if _leave_nothing(lows := [_range(own)[0] for own in entries]):
+    if _leave_nothing(lows := [range_of(own)[0] for own in entries]):
         return Row([*map(Constant, lows)])
-    largest = max(range(len(entries)), key=lambda state: sum(_range(entries[state])))
-    low, high = _range(entries[largest])
+    largest = max(range(len(entries)), key=lambda state: sum(range_of(entries[state])))
+    low, high = range_of(entries[largest])
     if not rest and low <= 1 - (most - high) and 1 - (least - low) <= high:  # it never binds
         return _with_rest(entries, {largest: ONE}, inputs, place)
     for state in rest:
@@ -203,7 +203,8 @@ def _is_interval(entry: Expression) -> bool:
     )
 
 
-def _range(entry: Expression) -> tuple[float, float]:
+def range_of(entry: Expression) -> tuple[float, float]:
+    """The values that an entry can take."""
     if isinstance(entry, Constant):
         return entry.number, entry.number
     return entry.value.support if isinstance(entry, Unknown) else (0, 1)

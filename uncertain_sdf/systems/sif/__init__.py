@@ -1,8 +1,10 @@
 """Safety instrumented functions."""
 
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.systems.sif.formulation import SifFormulation
 from uncertain_sdf.systems.sif.function import StatedSif
+from uncertain_sdf.systems.sif.part import failure_in
 
 
 class SIF(StatedSif):
@@ -15,3 +17,6 @@ class SIF(StatedSif):
 
     def formulate(self, adjustments: Adjustments) -> SifFormulation:
         return SifFormulation(self, adjustments)
+
+    def failure_in(self, whole: Assembly, part: str) -> int:
+        return failure_in(whole, self, part)

@@ -76,7 +76,7 @@ def _of_hardware(
     by_tolerance = _up_to(4 if tolerance >= 2 else 3 if tolerance else 2 if low_demand else 1)
     found = [] if route == "1H" else [Cap("architecture", subject, by_tolerance)]
     if route == "IEC 61511":
-        if element_type == "B" and not unit.is_certified:
+        if element_type == "B" and unit.has_rates:
             _check_diagnostics(unit, failures)
     elif element_type is None:
         failures.inputs.problems.add(f"route {route} needs an element_type", *unit.place.path)
@@ -86,8 +86,9 @@ def _of_hardware(
         needs = tuple(next((s for s, sil in bands if sil >= k), math.inf) for k in _LEVELS)
         described = f"{subject}, type {element_type}, SFF"
         found.append(Cap("architecture", described, needs, _sff(unit, failures)))
-    elif element_type == "B" and unit.is_certified:
-        failures.inputs.warn("certified, so its diagnostic coverage is not assessed", unit.place)
+    elif element_type == "B" and not unit.has_rates:
+        what = "certified" if unit.is_certified else "a model"
+        failures.inputs.warn(f"{what}, so its diagnostic coverage is not assessed", unit.place)
     elif element_type == "B":
         dc = failures.rates(unit).dc
         found.append(Cap("architecture", f"{name}: type B, DC", (LEAST_DC,) * 4, dc))
@@ -108,10 +109,9 @@ def _check_diagnostics(unit: Unit, failures: Failures) -> None:
 
 
 def _sff(unit: Unit, failures: Failures) -> Expression:
-    if unit.is_certified and "sff" not in unit.settings:
-        failures.inputs.problems.add(
-            "route 1H needs the sff of a certified device", *unit.place.path
-        )
+    if not unit.has_rates and "sff" not in unit.settings:
+        what = "a certified device" if unit.is_certified else "a model"
+        failures.inputs.problems.add(f"route 1H needs the sff of {what}", *unit.place.path)
     return failures.rates(unit).sff
 
 

@@ -25,7 +25,6 @@ RATE_KEYS = frozenset(
 
 ROUTES = ("1H", "2H", "IEC 61511")
 ROUTE = readers.one_of(*ROUTES, route1h="1H", route2h="2H", **{"61511": "IEC 61511"})
-TAGS = readers.one_or_more(readers.NAME)
 
 _A_OR_B = readers.one_of("A", "B")
 
@@ -91,7 +90,7 @@ class Device(Named, Equipment):
 
     section = "devices"
 
-    tags: tuple[str, ...] | None = key(TAGS, "The plant's names for such devices.", None)
+    tags: tuple[str, ...] | None = key(readers.TAGS, "The plant's names for such devices.", None)
     cost: float | None = key(readers.COST, "Its price, for a design.", None)
     test_cost: float = key(readers.COST, "The cost of one proof test, for a design.", 0)
 

@@ -116,7 +116,7 @@ class Failures:
                     (Mode("on_demand", ONE, ZERO),),
                 ),
             ]
-            if not unit.is_certified:
+            if unit.has_rates:
                 modes = self._hidden_modes(unit, self.value(unit, "mrt", DURATION, mttr))
                 causes.insert(0, Cause(Effect.UNDETECTED, rates.undetected, modes))
             self._causes[unit] = [cause for cause in causes if not cause.rate.equals(0)]
@@ -152,7 +152,8 @@ class Failures:
         block = group.block
         name = effect.value if effect.value in block.given else "beta"
         if group.vote.channels == 1 or name not in block.given:
-            if effect is Effect.UNDETECTED and group.vote.fault_tolerance:
+            has_devices = any(unit.has_rates for unit in group.units) or not group.has_models
+            if effect is Effect.UNDETECTED and group.vote.fault_tolerance and has_devices:
                 self.inputs.warn("redundant channels with no beta: computed with 0", group.place)
             return ZERO
         beta = self.inputs.resolve(getattr(block, name), FRACTION, group.place / name)

@@ -7,7 +7,9 @@ from functools import partial
 
 import numpy as np
 
+from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.solution import Constraint, SilBasis, Solution, UpperLimit
@@ -21,11 +23,13 @@ from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.systems.lopa.tags import tags_of
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
-from uncertain_sdf.systems.sif.failures import Effect, Failures
+from uncertain_sdf.systems.sif.failures import Effect
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
+from uncertain_sdf.systems.sif.part import NEEDS_MISSION, caps_of_parts, note_intervals
 from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats
@@ -41,22 +45,30 @@ class SifFormulation:
     def __init__(self, sif: StatedSif, adjustments: Adjustments) -> None:
         self.sif = sif
         self.judged = "pfd_avg" if sif.mode == "low_demand" else "pfh"
-        where = sif.place.within("subsystems")
-        self.groups = {name: own.layout(where / name) for name, own in sif.subsystems.items()}
-        units = [unit for group in self.groups.values() for unit in group.units]
+        units = [unit for group in sif.groups.values() for unit in group.units]
         longest = max(unit.get("test_interval") or 0 for unit in units) or YEAR
         lives = (unit.get("useful_life") or 0 for unit in units)
         self.inputs = inputs = Inputs(adjustments, sif.mission_time or max(longest, *lives))
 
-        failures = Failures(inputs)
-        self.logic = DangerLogic(failures, self.groups)
-        if sif.connections:
-            self.logic.connect(self.groups, sif.connections)
+        self.whole = Assembly(inputs, sif, needs_intensities=True)
+        self.danger = danger = self.whole.built(sif, DangerLogic)
+        self.logic, self.top, self.groups, failures = (
+            danger.logic,
+            danger.top,
+            danger.groups,
+            danger.failures,
+        )
+        self.whole.check([self.top])
+        note_intervals(self.groups.values(), inputs)
         can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
-        self.trips = TripLogic(failures, self.groups) if can_trip else None
+        self.trips = TripLogic(sif, Assembly(inputs, sif)) if can_trip else None
+        self._tripped = self.trips.top if self.trips else FALSE
         self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
+        self.caps += caps_of_parts(self.groups.values(), sif.mode == "low_demand", failures)
         self.routes = {architecture.route_of(unit, sif.route) for unit in units}
-        self.targets = Targets(sif, inputs)
+        self.targets = Targets(
+            sif, inputs, tags_of(self.logic, self.top) if sif.target_from else {}
+        )
         if sif.mode != "low_demand":
             doubt_what_the_pfh_omits(self.groups.values(), failures)
         self.formulas: dict[str, Figures] = {}
@@ -74,10 +86,24 @@ class SifFormulation:
                     f"{sif.mode} needs a {_CERTIFIED[self.judged]}", *unit.place.path
                 )
         if failures.misses_some and not (sif.mission_time or adjustments.mission_time):
-            cause = "a test_coverage below 1 needs a mission_time, or a useful_life"
-            inputs.problems.add(cause, *sif.place.path)
+            inputs.problems.add(NEEDS_MISSION, *sif.place.path)
+        if inputs.parts:
+            self._check_parts()
         if inputs.mission_time < longest and sif.method == "exact":
             inputs.warn("the mission ends before the longest test_interval does", sif.place)
+
+    def _check_parts(self) -> None:
+        sif, inputs = self.sif, self.inputs
+        inputs.require_average(sif.place)
+        if not self.whole.uses:
+            return
+        if reason := self.logic.why_no_frequency(self.top):
+            self.available.pop("pfh", None)
+            if self.judged == "pfh" or sif.trip_on_detection:
+                inputs.problems.add(f"it has no PFH, since {reason}", *sif.place.path)
+        if sif.max_spurious_trip_rate:
+            cause = "the spurious trips of a model that is a part are not known, and not counted"
+            inputs.doubt(f"{cause}; state it by its rates", sif.place / "max_spurious_trip_rate")
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """The judged measure and the caps on it, and unless `brief` all the other measures."""
@@ -87,19 +113,19 @@ class SifFormulation:
         sil = SilBasis(self.judged, self._constraints(), self.targets.figures)
         sil.architecture_assessed = None not in self.routes
         solution = Solution(dict(measures), sil=sil)
-        self.inputs.premises += self.targets.premises
+        self.inputs.premises += self.targets.premises(budget)
         if "pfd_avg" in self.available:
-            solution.failure = Failure(self.logic, self.logic.top, averaged=True)
+            solution.failure = Failure(self.logic, self.top, True, "pfd_avg")
+        else:
+            solution.why_not = dict.fromkeys(["failure", "curve"], "a device has no certified_pfd")
+        if self.formulas:
+            solution.why_not["curve"] = "Annex B gives averages alone; use the exact method"
         if "2H" in self.routes:
             sil.confidence_above = architecture.ROUTE_2H_CONFIDENCE
         if self.formulas:
             self._check_annex_b(measures[self.judged], budget)
-        if (required_rrf := self.targets.required_rrf) is not None:
-            solution.risk_reduction = "required_rrf"
-            solution.measures["required_rrf"] = Circuit.of(required_rrf, NOT_NEGATIVE)
-            solution.measures["risk_ratio"] = time_average(
-                expressions["pfd_avg"] * required_rrf, self.inputs.mission_time, NOT_NEGATIVE
-            )
+        if self.targets.bow_ties:
+            self.targets.add_risk(solution, expressions["pfd_avg"], budget, brief=brief)
         limit = self.sif.max_spurious_trip_rate
         trips = self._spurious_trips(budget) if limit or not brief else None
         if limit:
@@ -118,7 +144,8 @@ class SifFormulation:
             if isinstance(average := measures["pfd_avg"], Integral):
                 time = self.inputs.mission_time
                 solution.curve = partial(trace, expressions["pfd_avg"], PROBABILITY, time)
-                sil.peak = solution.measures["pfd_peak"] = self._peak(average)
+                if not self.whole.uses:  # those may peak at any time
+                    sil.peak = solution.measures["pfd_peak"] = self._peak(average)
         if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
@@ -129,8 +156,8 @@ class SifFormulation:
 
     def most_out_of_service(self, budget: Budget) -> float:
         """Well above the probability of being down or tripped at any time, for likely inputs."""
-        value = self.logic.probability(self.logic.top, budget)
-        value += self.trips.probability(self.trips.top, budget) if self.trips else ZERO
+        value = self.logic.probability(self.top, budget)
+        value += self.trips.logic.probability(self._tripped, budget) if self.trips else ZERO
         circuit = Circuit.of(value)
         instants = jumps(circuit.program, self.inputs.mission_time)[1:]
         ends = np.array([own.value.tails(0.01) for own in circuit.unknowns])
@@ -149,11 +176,11 @@ class SifFormulation:
 
     def _exact(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
         logic = self.logic
-        literal = logic.top if subsystem is None else logic.subsystems[subsystem]
+        literal = self.top if subsystem is None else self.danger.subsystems[subsystem]
         if measure == "pfd_avg":
             return logic.probability(literal, budget)
         return logic.frequency(
-            literal, budget, logic.detected if self.sif.trip_on_detection else ()
+            literal, budget, self.danger.detected if self.sif.trip_on_detection else ()
         )
 
     def _average(self, measure: str, expression: Expression) -> Measure:
@@ -168,10 +195,10 @@ class SifFormulation:
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
         logic = self.logic
-        rate = self.trips.frequency(self.trips.top, budget) if self.trips else ZERO
-        if self.sif.trip_on_detection and logic.detected:
+        rate = self.trips.logic.frequency(self._tripped, budget) if self.trips else ZERO
+        if self.sif.trip_on_detection and self.danger.detected:
             rate += logic.frequency(
-                logic.top, budget, set(range(len(logic.events))) - logic.detected
+                self.top, budget, set(range(len(logic.events))) - self.danger.detected
             )
         return None if rate.equals(0) else self._average("pfh", rate)
 
@@ -197,7 +224,7 @@ class SifFormulation:
         highest = np.nanmax(ratio.evaluate(_extreme_points(ratio)))
         if highest > MATERIALLY_HIGHER:
             cause = f"the exact method gives up to {highest:.3g} times what Annex B does"
-            if self.judged == "pfh" and self.logic.detected and not self.sif.trip_on_detection:
+            if self.judged == "pfh" and self.danger.detected and not self.sif.trip_on_detection:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
 

@@ -13,7 +13,7 @@ from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.sif.connections import Connections, check_connections
 from uncertain_sdf.systems.sif.equipment import ROUTE
-from uncertain_sdf.systems.sif.subsystem import Block, Subsystem
+from uncertain_sdf.systems.sif.subsystem import Block, Group, Subsystem
 
 ASSUMED_BETA = "10 %"
 
@@ -35,6 +35,8 @@ def _read_lopas(given: object, scope: Scope) -> LOPA | tuple[LOPA, ...]:
     lopas = _LOPAS.read(given, scope)
     if len({own.name for own in lopas}) < len(lopas):
         raise InputError("a LOPA is named twice")
+    for lopa in (lopa for lopa in lopas if lopa.function):
+        raise InputError(f"'{lopa.name}' names its own 'function', and so sets no target")
     return lopas if isinstance(given, list | tuple) else lopas[0]
 
 
@@ -82,10 +84,18 @@ class StatedSif(Model):
         """Those of `target_from`."""
         return (self.target_from,) if isinstance(self.target_from, LOPA) else self.target_from or ()
 
+    @property
+    def groups(self) -> dict[str, Group]:
+        """The layout of each subsystem."""
+        where = self.place.within("subsystems")
+        return {name: subsystem.layout(where / name) for name, subsystem in self.subsystems.items()}
+
     def check(self, problems: Problems) -> None:
         if not self.subsystems:
             problems.add("a SIF needs at least one subsystem", "subsystems")
         check_targets(self.given, self.mode, problems)
+        if self.method != "exact" and any(group.has_models for group in self.groups.values()):
+            problems.add("Annex B has no formulas for a model as a part", "method")
         if self.connections and self.method != "exact":
             problems.add("this needs the exact method", "connections")
         if self.connections:
@@ -97,9 +107,10 @@ class StatedSif(Model):
             found.append(Redesign("trip_on_detection", self.name, _tripping, sentence=_TRIP))
         for name, own in self.subsystems.items():
             units = own.layout(self.place).units
-            if any(unit.is_certified for unit in units):
+            tested = [unit for unit in units if unit.has_rates]
+            if not tested or any(unit.is_certified for unit in units):
                 continue
-            longest = max(unit.get("test_interval") for unit in units)
+            longest = max(unit.get("test_interval") for unit in tested)
             found.append(Redesign("test_interval", name, partial(_retested, name), longest))
             if not (own.channels or own.vote.with_diagnostics):
                 vote = f"{own.vote.needed}oo{own.vote.channels + 1}"

@@ -4,17 +4,20 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping
+from functools import cached_property
 from typing import ClassVar, NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.modelling import laws
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.calculation import nominal_value
-from uncertain_sdf.modelling.event_logic import EventGroup, EventLogic
+from uncertain_sdf.modelling.event_logic import EventGroup
 from uncertain_sdf.modelling.parameter import FRACTION, PROBABILITY, RATE
 from uncertain_sdf.propagation.expression import ONE, TIME, ZERO, Expression, complement
 from uncertain_sdf.propagation.operations import Op
-from uncertain_sdf.systems.sif.connections import Connections, no_path
+from uncertain_sdf.systems.sif.connections import no_path
 from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
+from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
 Shares = Mapping[Effect, Expression]
@@ -49,25 +52,38 @@ class Turn(NamedTuple):
 IN_STEP = Turn()
 
 
-class _SubsystemLogic(EventLogic):
+class _SubsystemLogic:
+    """Each subsystem is compiled when it is first asked for."""
+
     effects: ClassVar[tuple[Effect, ...]]
 
-    def __init__(self, failures: Failures, subsystems: Mapping[str, Group]) -> None:
-        super().__init__()
-        self.failures = failures
+    def __init__(self, sif: StatedSif, whole: Assembly) -> None:
+        self.sif, self.whole, self.logic = sif, whole, whole.logic
+        self.groups, self.failures = sif.groups, Failures(whole.inputs)
         self.detected: set[int] = set()
         """The numbers of the events that diagnostics reveal at once."""
+        self.subsystems: dict[str, int] = {}
         self._names: Counter[str] = Counter()
         self._laws: dict[object, tuple[Expression, Expression]] = {}
-        whole = dict.fromkeys(self.effects, ONE)
-        self.subsystems = {}
         self._channels: dict[Group, tuple[list[int], int]] = {}
         """Of each redundant group: each channel's own failure, and their common one."""
-        for name, group in subsystems.items():
-            first = len(self.events)
-            self.subsystems[name] = self._group(group, name, whole, IN_STEP)
-            self.groups[name] = EventGroup(range(first, len(self.events)), self.subsystems[name])
-        self.top = self.any_of(self.subsystems.values())
+
+    @cached_property
+    def top(self) -> int:
+        """The literal of the whole function."""
+        return self._joined([*map(self.subsystem, self.groups)])
+
+    def subsystem(self, name: str) -> int:
+        """The literal of one."""
+        if name not in self.subsystems:
+            label, shares = self.whole.prefix(self.sif) + name, dict.fromkeys(self.effects, ONE)
+            literal = self.subsystems[name] = self._group(self.groups[name], label, shares, IN_STEP)
+            self.logic.tag(literal, self.groups[name].block.tags)
+            self.logic.groups[label] = EventGroup(sorted(self.logic.variables(literal)), literal)
+        return self.subsystems[name]
+
+    def _joined(self, subsystems: list[int]) -> int:
+        return self.logic.any_of(subsystems)
 
     def _group(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         count = group.vote.channels
@@ -77,28 +93,30 @@ class _SubsystemLogic(EventLogic):
         for number, channel in enumerate(group.channels, 1):
             label = f"{name}.{number}" if count > 1 else name
             own_turn = turns[number - 1]
-            parts, first = [], len(self.events)
+            parts = []
             for position, part in enumerate(channel, 1):
                 path = f"{label}.{position}" if len(channel) > 1 else label
                 if isinstance(part, Group):
                     parts.append(self._group(part, path, own, own_turn))
                 else:
                     parts.append(self._unit(part, path, own, own_turn))
-            channels.append(self.any_of(parts))
-            if count > 1 and len(self.events) > first + 1:
-                self.groups[label] = EventGroup(range(first, len(self.events)), channels[-1])
+                tags = part.block.tags if isinstance(part, Group) else part.get("tags")
+                self.logic.tag(parts[-1], tags)
+            channels.append(self.logic.any_of(parts))
+            if count > 1 and len(events := self.logic.variables(channels[-1])) > 1:
+                self.logic.groups[label] = EventGroup(sorted(events), channels[-1])
         if count == 1:
             return channels[0]
         common = {effect: shares[effect] * beta for effect, beta in betas.items()}
         together = self._causes(self.failures.of_group(group), f"{name}.common", common, turn)
         self._channels[group] = channels, together
-        return self.any_of([self.at_least(self._threshold(group), channels), together])
+        return self.logic.any_of([self.logic.at_least(self._threshold(group), channels), together])
 
     def _unit(self, unit: Unit, name: str, shares: Shares, turn: Turn) -> int:
         return self._causes(self.failures.of_unit(unit), name, shares, turn)
 
     def _causes(self, causes: list[Cause], name: str, shares: Shares, turn: Turn = IN_STEP) -> int:
-        return self.any_of(
+        return self.logic.any_of(
             [
                 self._mode(f"{name}.{mode.label}", cause, mode, shares[cause.effect], turn)
                 for cause in causes
@@ -114,10 +132,10 @@ class _SubsystemLogic(EventLogic):
         if key not in self._laws:  # identical channels share their expressions
             self._laws[key] = _law(cause, mode, cause.rate * mode.share * share, turn)
         if cause.effect is Effect.DETECTED:
-            self.detected.add(len(self.events))
+            self.detected.add(len(self.logic.events))
         self._names[name] += 1
         unique = name if self._names[name] == 1 else f"{name}.{self._names[name]}"
-        return self.event(unique, *self._laws[key])
+        return self.logic.event(unique, *self._laws[key])
 
     def _threshold(self, group: Group) -> int:
         raise NotImplementedError
@@ -128,15 +146,17 @@ class DangerLogic(_SubsystemLogic):
 
     effects = (Effect.UNDETECTED, Effect.DETECTED, Effect.ON_DEMAND)
 
-    def connect(self, subsystems: Mapping[str, Group], connections: Connections) -> None:
-        """Let the function need a chain of working channels, and not just one in each subsystem."""
+    def _joined(self, subsystems: list[int]) -> int:
+        """With connections it needs a chain of working channels, and not one in each subsystem."""
+        if not self.sif.connections:
+            return super()._joined(subsystems)
         down = {}
-        for name, group in subsystems.items():
-            as_one = [FALSE] * group.vote.channels, self.subsystems[name]
-            channels, together = self._channels.get(group, as_one)
-            down[name] = [self.any_of([own, together]) for own in channels]
-        self.top = no_path(self, down, connections)
-        self.groups |= {name: self.groups[name]._replace(gate=None) for name in subsystems}
+        for (name, group), literal in zip(self.groups.items(), subsystems, strict=True):
+            channels, together = self._channels.get(group, ([FALSE] * group.vote.channels, literal))
+            down[name] = [self.logic.any_of([channel, together]) for channel in channels]
+            label = self.whole.prefix(self.sif) + name
+            self.logic.groups[label] = self.logic.groups[label]._replace(gate=None)
+        return no_path(self.logic, down, self.sif.connections)
 
     def _threshold(self, group: Group) -> int:
         return group.vote.fault_tolerance + 1
@@ -150,22 +170,27 @@ class DangerLogic(_SubsystemLogic):
         return super()._group(group, name, shares, turn)
 
     def _unit(self, unit: Unit, name: str, shares: Shares, turn: Turn) -> int:
+        if part := unit.get("model"):
+            literal: int = part.literal(self.whole, unit.place)
+            return literal
         if unit.is_certified:
             pfd = self.failures.value(unit, "certified_pfd", PROBABILITY)
             pfh = self.failures.value(unit, "certified_pfh", RATE)
-            certified = self.event(f"{name}.certified", pfd, pfh)
+            certified = self.logic.event(f"{name}.certified", pfd, pfh)
             on_demand = {Effect.ON_DEMAND: shares[Effect.ON_DEMAND]}
-            failed = self.any_of([certified, super()._unit(unit, name, on_demand, turn)])
+            failed = self.logic.any_of([certified, super()._unit(unit, name, on_demand, turn)])
         else:
             failed = super()._unit(unit, name, shares, turn)
-        return self.any_of([failed, self._under_test(unit, name, turn)])
+        return self.logic.any_of([failed, self._under_test(unit, name, turn)])
 
     def _under_test(self, unit: Unit, name: str, turn: Turn) -> int:
         """A planned outage has no intensity: it is no failure, but others may fail meanwhile."""
         if not unit.time_under_test:
             return FALSE
         schedule = turn.schedule(unit.get("test_interval"))
-        return self.event(f"{name}.under_test", laws.under_test(unit.time_under_test, *schedule))
+        return self.logic.event(
+            f"{name}.under_test", laws.under_test(unit.time_under_test, *schedule)
+        )
 
     def _with_switchover(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         """1oo2D fails when one channel is failed unseen and the other is failed or switched out.
@@ -187,19 +212,21 @@ class DangerLogic(_SubsystemLogic):
         }
         stuck_share = {Effect.DETECTED: detected * complement(handed_over)}
         hidden, out, stuck = [], [], []
-        first_event = len(self.events)
+        first_event = len(self.logic.events)
         for number, own_turn in enumerate(turn.of_channels(group), 1):
             label = f"{name}.{number}"
             failed_unseen = self._causes(causes, label, hidden_share, own_turn)
-            hidden.append(self.any_of([failed_unseen, self._under_test(unit, label, own_turn)]))
+            hidden.append(
+                self.logic.any_of([failed_unseen, self._under_test(unit, label, own_turn)])
+            )
             out.append(self._causes(causes, label, out_share))
             stuck.append(self._causes(causes, f"{label}.switchover", stuck_share))
-        self.detected -= set(range(first_event, len(self.events)))  # none of these trips
+        self.detected -= set(range(first_event, len(self.logic.events)))  # none of these trips
         common = {effect: shares[effect] * beta for effect in unseen}
-        return self.any_of(
+        return self.logic.any_of(
             [
-                self.all_of([hidden[0], self.any_of([hidden[1], out[1]])]),
-                self.all_of([hidden[1], out[0]]),
+                self.logic.all_of([hidden[0], self.logic.any_of([hidden[1], out[1]])]),
+                self.logic.all_of([hidden[1], out[0]]),
                 *stuck,
                 self._causes(failures.of_group(group), f"{name}.common", common, turn),
             ]

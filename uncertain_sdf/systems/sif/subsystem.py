@@ -10,14 +10,22 @@ from typing import Any, NamedTuple
 from uncertain_sdf.errors import Problems
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.model import ModelPart, part_key
 from uncertain_sdf.modelling.parameter import FRACTION, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, key, recursive
-from uncertain_sdf.systems.sif.equipment import RATE_KEYS, TAGS, Device, Equipment, check_rate_keys
+from uncertain_sdf.systems.sif.equipment import RATE_KEYS, Device, Equipment, check_rate_keys
 from uncertain_sdf.systems.sif.vote import BETA_MULTIPLIERS, VOTE, Vote, beta_multiplier
 from uncertain_sdf.uncertainty.notation import Schema
 
 MOST_DEVICES = 2000
 _PASSED_DOWN = frozenset(Equipment.keys) | {"test_interval", "partial_test_interval"}
+_BESIDE_A_MODEL = {"model", "vote", "tags", "description"} | {
+    "route",
+    "certified_sil",
+    "element_type",
+    "sff",
+    "systematic_capability",
+}
 
 
 class Setting(NamedTuple):
@@ -42,6 +50,11 @@ class Unit:
     def is_certified(self) -> bool:
         """Whether it has a fixed figure in place of rates."""
         return "certified_pfd" in self.settings or "certified_pfh" in self.settings
+
+    @property
+    def has_rates(self) -> bool:
+        """Whether it is neither certified nor another model."""
+        return not (self.is_certified or "model" in self.settings)
 
     @property
     def time_under_test(self) -> float:
@@ -83,6 +96,11 @@ class Group:
     def units(self) -> list[Unit]:
         """Its devices, with identical channels taken once."""
         return [part for part in self.descendants() if isinstance(part, Unit)]
+
+    @property
+    def has_models(self) -> bool:
+        """Whether any of its parts is another model."""
+        return any(unit.get("model") for unit in self.units)
 
     @property
     def size(self) -> int:
@@ -129,6 +147,7 @@ class Block(Equipment):
 
     vote: Vote = key(VOTE, "How many channels must work, out of how many.", "1oo1")
     device: Device | None = key(Device.reference(), "Each channel is this library device.", None)
+    model: ModelPart | None = part_key()
     each: tuple[Block, ...] | None = key(_CHANNEL, "What each channel is made of.", None)
     channels: tuple[tuple[Block, ...], ...] | None = key(
         readers.list_of(_CHANNEL), "Diverse channels, one by one.", None
@@ -145,13 +164,15 @@ class Block(Equipment):
     test_interval: float | None = key(readers.PERIOD, "The time between proof tests.", None)
     partial_test_interval: float | None = key(readers.PERIOD, "Between partial tests.", None)
     stagger: bool = key(readers.FLAG, "Whether the channels are tested in turn.", False)
-    tags: tuple[str, ...] | None = key(TAGS, "The plant's names for its devices.", None)
+    tags: tuple[str, ...] | None = key(readers.TAGS, "The plant's names for its devices.", None)
     description: str = key(readers.TEXT, "Free text.", "")
 
     def check(self, problems: Problems) -> None:
         ways = [name for name in ("device", "each", "channels") if name in self.given]
         if len(ways) > 1:
             problems.add(f"this does not go with '{ways[0]}'", ways[1])
+        for name in sorted(self.given - _BESIDE_A_MODEL) if self.model else ():
+            problems.add("this does not go with 'model', which says all about how it fails", name)
         if self.each or self.channels:
             for name in sorted(RATE_KEYS & self.given):
                 problems.add(f"beside '{ways[-1]}', rates belong to each device", name)
@@ -185,6 +206,10 @@ class Block(Equipment):
             return Group(self, tuple(listed), place)
         if self.each:
             return Group(self, (channel(self.each, place / "each"),) * self.vote.channels, place)
+        if self.model:
+            settings = {name: settings[name] for name in settings.keys() & _BESIDE_A_MODEL}
+        for name in self.given & {"model", "tags"}:
+            settings[name] = Setting(getattr(self, name), place / name)
         if device := self.device:
             for name in device.given & _PASSED_DOWN:
                 settings.setdefault(name, Setting(getattr(device, name), device.place / name))
@@ -195,11 +220,11 @@ class Subsystem(Block):
     """A block that stands directly in a SIF, and so has to be complete."""
 
     def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
-        certified = {"certified_pfd", "certified_pfh"} & {
+        is_whole = {"certified_pfd", "certified_pfh", "model"} & {
             *given,
             *getattr(self.device, "given", ()),
         }
-        if "vote" not in given and not certified and not any("'vote'" in p.cause for p in problems):
+        if "vote" not in given and not is_whole and not any("'vote'" in p.cause for p in problems):
             problems.add("the key 'vote' is missing")
 
     def check(self, problems: Problems) -> None:
@@ -219,6 +244,8 @@ class Subsystem(Block):
 
 
 def _check_unit(unit: Unit, problems: Problems) -> None:
+    if unit.get("model"):
+        return
     path = unit.place.path
     check_rate_keys(unit.settings.keys(), problems, *path)
     interval, partial = unit.get("test_interval"), unit.get("partial_test_interval")
@@ -243,6 +270,8 @@ def _check_group(group: Group, problems: Problems) -> None:
         return
     if (block.each or block.channels) and any(unit.is_certified for unit in group.units):
         problems.add("a certified figure is an average, and cannot be voted with others", *path)
+    if group.has_models:
+        _check_voted_models(group, problems)
     if block.stagger:
         if any(isinstance(part, Group) and part.block.stagger for part in group.descendants()):
             problems.add("tests can be staggered at one level only", *path, "stagger")
@@ -251,6 +280,26 @@ def _check_group(group: Group, problems: Problems) -> None:
             problems.add(
                 "diverse channels need the same intervals to be staggered", *path, "stagger"
             )
+
+
+def _check_voted_models(group: Group, problems: Problems) -> None:
+    block, path = group.block, group.place.path
+    if not block.channels:
+        cause = "a model is one thing, and cannot be each of several channels; list the 'channels'"
+        problems.add(cause, *path)
+    elif block.stagger:
+        problems.add("the tests of a model cannot be staggered from outside it", *path, "stagger")
+    elif not all(map(_has_a_device, group.channels)):
+        for name in sorted(block.given & {"beta", "beta_d", "beta_s"}):
+            cause = "a channel that is a model has no rate to take a share of"
+            problems.add(f"{cause}; make the common cause an event that both use", *path, name)
+
+
+def _has_a_device(channel: Channel) -> bool:
+    return any(
+        part.has_rates if isinstance(part, Unit) else all(map(_has_a_device, part.channels))
+        for part in channel
+    )
 
 
 def _check_time_under_test(top: Group, problems: Problems) -> None:

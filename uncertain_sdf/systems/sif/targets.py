@@ -4,13 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
+from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import Doubt
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.inputs import Inputs, Premise
+from uncertain_sdf.modelling.model import ModelPart
 from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY
-from uncertain_sdf.modelling.solution import RequiredFigure
-from uncertain_sdf.propagation.circuit import Circuit
+from uncertain_sdf.modelling.solution import RequiredFigure, Solution
+from uncertain_sdf.propagation.averaging import time_average
+from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import Expression, maximum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
+from uncertain_sdf.systems.lopa.bow_tie import BowTie, Dependence
+from uncertain_sdf.systems.lopa.tags import Tags
 from uncertain_sdf.systems.sif.failures import Failures
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.subsystem import Group
@@ -23,14 +29,37 @@ MOST_LOW_DEMANDS = (1 + 1e-9) / YEAR
 class Targets:
     """What a SIF states of the risk that it guards against."""
 
-    def __init__(self, sif: StatedSif, inputs: Inputs) -> None:
-        self.sif = sif
-        lopas = [own.formulate_with(inputs) for own in sif.target_sources]
-        self.required_rrf = total(own.required_rrf for own in lopas) if lopas else None
-        self._demands: Expression = total(own.demands for own in lopas)
+    def __init__(self, sif: StatedSif, inputs: Inputs, tags: Tags) -> None:
+        self.sif, self.inputs = sif, inputs
+        lopas = sif.target_sources
+        whole = Assembly(
+            inputs, sif, needs_intensities=any(own.has_modelled_cause for own in lopas)
+        )
+        self.bow_ties = [
+            BowTie(lopa, whole, ModelPart(sif) if lopa.has_models else None, tags) for lopa in lopas
+        ]
+        self._stated = None
         if sif.demand_rate is not None:
-            stated = inputs.resolve(sif.demand_rate, FREQUENCY, sif.place / "demand_rate")
-            self._demands = maximum(stated, total(own.fewest_demands for own in lopas))
+            self._stated = inputs.resolve(sif.demand_rate, FREQUENCY, sif.place / "demand_rate")
+
+    def add_risk(self, solution: Solution, pfd: Expression, budget: Budget, *, brief: bool) -> None:
+        """The risk reduction that the LOPAs ask for, and the risk that is left over theirs."""
+        time, measures = self.inputs.mission_time, solution.measures
+        joined = [bow_tie for bow_tie in self.bow_ties if bow_tie.lopa.has_models]
+        required = {bow_tie: bow_tie.harm(budget) / bow_tie.tolerable for bow_tie in self.bow_ties}
+        left = pfd * total(needed for bow_tie, needed in required.items() if bow_tie not in joined)
+        left += total(own.harm(budget, with_function=True) / own.tolerable for own in joined)
+        solution.risk_reduction = "required_rrf"
+        measures["required_rrf"] = time_average(total(required.values()), time, NOT_NEGATIVE)
+        measures["risk_ratio"] = time_average(left, time, NOT_NEGATIVE)
+        if joined and not brief:
+            apart = [own.if_independent(budget, 1 / own.tolerable) for own in self.bow_ties]
+            measures["risk_ratio_if_independent"] = Composite(
+                lambda fails, *needed: fails * total(needed),
+                [measures["pfd_avg"], *apart],
+                NOT_NEGATIVE,
+            )
+            solution.findings = lambda _: Dependence.of(joined)
 
     @property
     def figures(self) -> list[RequiredFigure]:
@@ -46,18 +75,22 @@ class Targets:
             RequiredFigure(key, name, limit, stated) for key, name, limit, stated in limits if limit
         ]
 
-    @property
-    def premises(self) -> list[Premise]:
+    def premises(self, budget: Budget) -> list[Premise]:
         """A PFDavg tells the risk only while demands are rare."""
-        if self.sif.mode != "low_demand" or self._demands.equals(0):
-            return []
+        premises = [premise for own in self.bow_ties for premise in own.premises(budget)]
+        demands = total(own.demands(budget, fewest=bool(self._stated)) for own in self.bow_ties)
+        if self._stated is not None:
+            demands = maximum(self._stated, demands)
+        if self.sif.mode != "low_demand" or demands.equals(0):
+            return premises
         stated = "demand_rate" if self.sif.demand_rate else "target_from"
         cause = (
             "it may be demanded more than once a year, which is not low demand; set the mode to "
             "high_demand, with a target_pfh in place of a risk reduction"
         )
         doubt = Doubt(cause, (self.sif.place / stated).path)
-        return [Premise(Circuit.of(self._demands, NOT_NEGATIVE), MOST_LOW_DEMANDS, doubt)]
+        mean = time_average(demands, self.inputs.mission_time, NOT_NEGATIVE)
+        return [*premises, Premise(mean, MOST_LOW_DEMANDS, doubt)]
 
 
 def doubt_what_the_pfh_omits(groups: Iterable[Group], failures: Failures) -> None:

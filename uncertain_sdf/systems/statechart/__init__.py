@@ -1,8 +1,10 @@
 """Statecharts of repairable systems."""
 
-from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.systems.statechart.chart import StatedChart
 from uncertain_sdf.systems.statechart.formulation import ChartFormulation
+from uncertain_sdf.systems.statechart.part import ChartPart
 
 
 class Statechart(StatedChart):
@@ -15,4 +17,7 @@ class Statechart(StatedChart):
     """
 
     def formulate(self, adjustments: Adjustments) -> ChartFormulation:
-        return ChartFormulation(self, adjustments)
+        return ChartFormulation(self, Inputs(adjustments, self.mission_time))
+
+    def failure_in(self, whole: Assembly, part: str) -> int:
+        return whole.built(self, ChartPart).literal(part)

@@ -11,7 +11,7 @@ import numpy as np
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import TooLargeError
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.inputs import Inputs
 from uncertain_sdf.modelling.logic_text import Term
 from uncertain_sdf.modelling.solution import Propagator, Solution, UpperLimit
 from uncertain_sdf.propagation.expression import ONE, ZERO, Expression, Unknown
@@ -23,7 +23,7 @@ from uncertain_sdf.systems.statechart.machine import Machine, Test
 from uncertain_sdf.systems.statechart.simulation import Simulation, Variances
 from uncertain_sdf.uncertainty.value import Interval
 
-_DOWN, _NOT_UP = "down", "down or uncertain"
+DOWN, NOT_UP = "down", "down or uncertain"
 
 
 @dataclass(frozen=True)
@@ -51,15 +51,17 @@ class Behaviour:
 class ChartFormulation:
     """An uncertain state counts as down by an unknown share, so the bounds span both readings."""
 
-    def __init__(self, chart: StatedChart, adjustments: Adjustments) -> None:
-        self.chart, self.inputs = chart, Inputs(adjustments, chart.mission_time)
+    def __init__(self, chart: StatedChart, inputs: Inputs) -> None:
+        self.chart, self.inputs = chart, inputs
         self.machine = Machine(Layout(chart, chart.place), self.inputs)
         down, uncertain = (
             self._marked("down", chart.down),
             self._marked("uncertain", chart.uncertain),
         )
         self.has_doubt = bool(uncertain)
-        self.tests = {_DOWN: _any_of(down), _NOT_UP: _any_of(down + uncertain)}
+        self.doubt = Unknown(f"{chart.name}.uncertain_is_down", Interval(0, 1))
+        self.is_simulated = bool(self.machine.delayed) or chart.method == "simulation"
+        self.tests = {DOWN: _any_of(down), NOT_UP: _any_of(down + uncertain)}
         for name, condition in chart.conditions.items():
             with self.inputs.problems.at(*chart.place.path, "conditions", name):
                 self.tests[f"p_{name}"] = self.machine.test(condition.when)
@@ -86,16 +88,21 @@ class ChartFormulation:
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
         """Limits apply to the steady state if there is one, and otherwise to the mission's mean."""
-        is_simulated = self.machine.delayed or self.chart.method == "simulation"
-        solution = self._simulated() if is_simulated else self._markov(budget, brief)
+        solution = self._simulated() if self.is_simulated else self._markov(budget, brief)
         main = next(iter(solution.measures), "mean_unavailability")
 
         def further(found: Mapping[str, Quantity], settings: Settings) -> dict[str, Quantity]:
-            sampled = self._sample(settings) if is_simulated else {}
+            sampled = self._sample(settings) if self.is_simulated else {}
             down = {**found, **sampled}[main]
             return sampled | {main.replace("unavail", "avail"): complement_of(down)}
 
         solution.further = further
+        solution.why_not["failure"] = "a statechart has states, not events; use --sensitivity"
+        if self.is_simulated:
+            reason = "a simulation gives sampled means alone"
+            solution.why_not |= dict.fromkeys(["curve", "advice", "sensitivity"], reason)
+        else:
+            solution.why_not["curve"] = "its chain cannot be followed over the mission"
         limits = {f"p_{name}": own.limit for name, own in self.chart.conditions.items()}
         if self.chart.required_availability:
             limits = {main: 1 - self.chart.required_availability, **limits}
@@ -120,13 +127,12 @@ class ChartFormulation:
             )
 
         def occupancy(name: str, weight: Expression = ZERO) -> Occupancy:
-            return Occupancy(chain, rates, holds[name], holds[_NOT_UP] & ~holds[_DOWN], weight)
+            return Occupancy(chain, rates, holds[name], holds[NOT_UP] & ~holds[DOWN], weight)
 
         def judged(own: Occupancy) -> LongRun | OverMission:
             return LongRun(own) if chain.has_one_fate else OverMission(own, time, True, {})
 
-        doubt = Unknown(f"{self.chart.name}.uncertain_is_down", Interval(0, 1))
-        down = occupancy(_DOWN, doubt if self.has_doubt else ZERO)
+        down = occupancy(DOWN, self.doubt if self.has_doubt else ZERO)
         needed = {"unavailability" if chain.has_one_fate else "mean_unavailability": judged(down)}
         needed |= {name: judged(occupancy(name)) for name in list(self.tests)[2:]}
         too_stiff = f"the rates are too far apart for a Markov chain of {chain.size:,} states"
@@ -150,7 +156,7 @@ class ChartFormulation:
         def findings(propagator: Propagator) -> Behaviour:
             if brief or not self.has_doubt:
                 return Behaviour("markov", chain.size, chain.edges)
-            readings = (judged(occupancy(_DOWN, own)) for own in (ONE, ZERO))
+            readings = (judged(occupancy(DOWN, own)) for own in (ONE, ZERO))
             belief, plausibility = (complement_of(propagator.bound(own)) for own in readings)
             return Behaviour("markov", chain.size, chain.edges, belief, plausibility)
 
@@ -167,7 +173,7 @@ class ChartFormulation:
         for name in filter(run.has_few_outages, list(self.tests)[1:]):
             cause = f"too few histories saw '{name}' for a close estimate; take more histories"
             self.inputs.warn(cause, self.chart.place)
-        if run.misses_long_outages(_NOT_UP):
+        if run.misses_long_outages(NOT_UP):
             cause = "most draws saw none of the long outages, so the quantiles are too low"
             self.inputs.warn(f"{cause}; take more histories", self.chart.place)
         if (needed := self.chart.required_availability) and 1 - needed < 2 * run.unseen:
@@ -177,14 +183,14 @@ class ChartFormulation:
                 self.chart.place,
             )
         others = {name: run.quantity(name, name) for name in list(self.tests)[2:]}
-        return {"mean_unavailability": run.quantity(_DOWN, _NOT_UP), **others}
+        return {"mean_unavailability": run.quantity(DOWN, NOT_UP), **others}
 
     def _simulated(self) -> Solution:
         def findings(propagator: Propagator) -> Behaviour:
-            run, names = self._run, [own for own in self.tests if self.has_doubt or own != _NOT_UP]
+            run, names = self._run, [own for own in self.tests if self.has_doubt or own != NOT_UP]
             degrees = [
                 complement_of(run.quantity(own, own)) if self.has_doubt else None
-                for own in (_NOT_UP, _DOWN)
+                for own in (NOT_UP, DOWN)
             ]
             variances = {name: run.variances(name) for name in names}
             return Behaviour(

@@ -129,7 +129,12 @@ class SynthesisFormulation:
         for design in filter(None, (self.design, self.other)):
             design.group(budget)
         measures = {"indicator": _measure(self.design.indicator())} if self.design.is_rated else {}
-        return Solution({**measures}, findings=self._findings)
+        why_not = {
+            "failure": "its findings are cut sets of components, each with its indicator",
+            "curve": "its indicator is for the mission as a whole",
+            "sensitivity": "it has no rates",
+        }
+        return Solution({**measures}, findings=self._findings, why_not=why_not)
 
     def _findings(self, propagator: Propagator) -> ComponentCutSets:
         design = self.design

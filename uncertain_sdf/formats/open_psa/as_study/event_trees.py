@@ -11,6 +11,7 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.formats.open_psa.as_study.events import Keys
 from uncertain_sdf.formats.open_psa.as_study.fault_tree import Tree
 from uncertain_sdf.formats.open_psa.as_study.values import calculation_of, unused_name
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.forks.branches import Fork
 from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
@@ -27,7 +28,7 @@ class EventTreeConverter:
 
     def __init__(self, tree: EventTree, home: Tree) -> None:
         self.tree, self.home, self.values = tree, home, home.values
-        self._compiler = TreeCompiler(self.values.inputs)
+        self._compiler = TreeCompiler(Assembly(self.values.inputs))
         self._other = unused_name("other", tree.ends("sequence"))
 
     @property

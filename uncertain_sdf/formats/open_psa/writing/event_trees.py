@@ -13,7 +13,7 @@ from uncertain_sdf.formats.open_psa.writing import formulas
 from uncertain_sdf.formats.open_psa.writing.document import EVENTS, Document
 from uncertain_sdf.formats.open_psa.writing.fault_trees import FaultTrees
 from uncertain_sdf.formats.open_psa.writing.markup import Name, Tag, definition, tag
-from uncertain_sdf.modelling.event_logic import EventLogic
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.forks.branches import Branch, Chance, Fork, Grower
 from uncertain_sdf.modelling.forks.paths import Step
 from uncertain_sdf.modelling.inputs import Place
@@ -30,7 +30,8 @@ class EventTreeWriter:
     ) -> None:
         self.tree, self.document, self.trees, self.sequences = tree, document, trees, sequences
         self.names, self.numbers = document.names, document.numbers
-        self.container, self.logic = document.container(tree.name), EventLogic()
+        self.container, self._whole = document.container(tree.name), Assembly(self.numbers)
+        self.logic = self._whole.logic
         self._is_linked = bool(tree.links)
         self._events: dict[int, Tag] = {}
         self._forks: dict[tuple[int, str], Name] = {}
@@ -39,7 +40,7 @@ class EventTreeWriter:
     def write(self) -> None:
         """Add the tree and its initiating event to the document."""
         tree, place = self.tree, self.tree.place
-        steps = Grower(self.logic, self.numbers, self._chance).steps(tree, place)
+        steps = Grower(self._whole, self._chance).steps(tree, place)
         start = tag("initial-state", self._fork(tree, steps, place, 0))
         forks = [  # SCRAM wants each path to meet them in this order, and none of them twice
             definition("functional-event", self._forks[key], about=key[1])

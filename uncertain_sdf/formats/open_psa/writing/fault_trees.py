@@ -12,6 +12,7 @@ from uncertain_sdf.formats.open_psa.writing.document import Container, Document
 from uncertain_sdf.formats.open_psa.writing.markup import Name, Tag, definition, tag
 from uncertain_sdf.formats.open_psa.writing.numbers import number
 from uncertain_sdf.graphs import post_order
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.event import Event
 from uncertain_sdf.modelling.event_logic import EventLogic
@@ -35,8 +36,8 @@ def is_collected(tree: FaultTree, name: str) -> bool:
 
 def shares(group: CommonCause, inputs: Inputs, place: Place) -> tuple[EventLogic, dict[str, int]]:
     """A group's events, each with its share in place of a probability, and each member's OR."""
-    logic = EventLogic()
-    return logic, group.replacing(each=_CERTAIN).expand(logic, inputs, place, "")
+    whole = Assembly(inputs)
+    return whole.logic, group.replacing(each=_CERTAIN).expand(whole, place, "")
 
 
 @dataclass(eq=False)

@@ -2,36 +2,34 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-
 from uncertain_sdf.formats.open_psa.writing import formulas, laws
 from uncertain_sdf.formats.open_psa.writing.document import Document
 from uncertain_sdf.formats.open_psa.writing.markup import Tag
 from uncertain_sdf.formats.open_psa.writing.numbers import Numbers
+from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.propagation.expression import ZERO, Expression
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.systems.fault_tree.from_formula import gates_of
 from uncertain_sdf.systems.sif import SIF
-from uncertain_sdf.systems.sif.failures import Cause, Effect, Failures, Mode
+from uncertain_sdf.systems.sif.failures import Cause, Effect, Mode
 from uncertain_sdf.systems.sif.logic import DangerLogic, Turn
-from uncertain_sdf.systems.sif.subsystem import Group
 
 
 class _Logic(DangerLogic):
     """Also keeps what each event's law was made from."""
 
-    def __init__(self, failures: Failures, subsystems: Mapping[str, Group]) -> None:
+    def __init__(self, sif: SIF, whole: Assembly) -> None:
         self.origins: dict[int, tuple[Cause, Mode, Expression, Turn]] = {}
-        super().__init__(failures, subsystems)
+        super().__init__(sif, whole)
 
     def _mode(self, name: str, cause: Cause, mode: Mode, share: Expression, turn: Turn) -> int:
         if not share.equals(0):
-            self.origins[len(self.events)] = cause, mode, share, turn
+            self.origins[len(self.logic.events)] = cause, mode, share, turn
         return super()._mode(name, cause, mode, share, turn)
 
     def law(self, index: int, numbers: Numbers) -> Tag:
-        probability = self.events[index].probability
+        probability = self.logic.events[index].probability
         if not probability.timed:
             return numbers.probability(probability)
         cause, mode, share, turn = self.origins[index]
@@ -47,31 +45,29 @@ class _Logic(DangerLogic):
 
 def write_sif(sif: SIF, document: Document) -> str | None:
     """Write the tree, whose time average is the PFDavg. Returns the reason if there is none."""
-    where = sif.place.within("subsystems")
-    groups = {name: own.layout(where / name) for name, own in sif.subsystems.items()}
+    groups = sif.groups
     units = (unit for group in groups.values() for unit in group.units)
     if any(unit.is_certified and not unit.get("certified_pfd") for unit in units):
         return "a device has a certified_pfh alone, and so no probability of failure"
     if any(group.time_under_test for group in groups.values()):
         return "Open-PSA has no law for channels that are out of service in turn"
-    logic = _Logic(Failures(document.numbers), groups)
-    if sif.connections:
-        logic.connect(groups, sif.connections)
+    danger = _Logic(sif, Assembly(document.numbers, sif))
+    logic, lost = danger.logic, danger.top
     if any(sum(p.op is Op.AGE for p in own.probability.parts()) > 1 for own in logic.events):
         return (
             "Open-PSA has no law for tests out of step, or for replacements that cut repairs short"
         )
 
     container = document.container(sif.name, sif.description)
-    subsystems = {} if sif.connections else logic.subsystems
+    subsystems = {} if sif.connections else danger.subsystems
     wanted = {f"{sif.name}.{name}": literal for name, literal in subsystems.items()}
     variables = [f"{sif.name}.{own.name}" for own in logic.events]
-    gates = gates_of(logic, wanted or {f"{sif.name}.paths": logic.top}, variables)
+    gates = gates_of(logic, wanted or {f"{sif.name}.paths": lost}, variables)
     written = {
         variables[n]: container.event(
-            container.new_name(variables[n]), logic.law(n, document.numbers)
+            container.new_name(variables[n]), danger.law(n, document.numbers)
         )
-        for n in sorted({n for own in wanted.values() or [logic.top] for n in logic.variables(own)})
+        for n in sorted({n for own in wanted.values() or [lost] for n in logic.variables(own)})
     }
 
     def formula(entry: Gate | str) -> Tag:

@@ -46,7 +46,9 @@ def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
     left_out = 0
     for model in study.models.values():
         obstacle = None
-        if isinstance(model, FaultTree | BlockDiagram):
+        if is_nested(model):
+            obstacle = "it has other models as parts, which Open-PSA cannot hold"
+        elif isinstance(model, FaultTree | BlockDiagram):
             trees.add(model)
         elif isinstance(model, EventTree):
             EventTreeWriter(model, document, trees, sequences).write()
@@ -70,6 +72,12 @@ def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
         *markup.lines(root),
     ]
     return "\n".join([*lines, ""]), warnings
+
+
+def is_nested(model: Model) -> bool:
+    """Whether `{model: NAME}` stands in it, or in a tree that it transfers to."""
+    whole = getattr(model.formulate(Adjustments()), "whole", None)
+    return bool(whole and whole.uses)
 
 
 def _not_held(model: Model) -> Iterator[Problem]:

@@ -1,0 +1,70 @@
+"""The search for the designs of a study, and the chosen ones as a study file."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from uncertain_sdf.analysis.options import Options
+from uncertain_sdf.analysis.results import Results
+from uncertain_sdf.analysis.study import Study
+from uncertain_sdf.design import Design
+from uncertain_sdf.design.optimum import Optimum
+from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import check_output, replacing
+from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.study.writing import study_text
+
+
+def find_designs(
+    study: Study, output: str | os.PathLike[str] | None = None, **options: Any
+) -> dict[str, Optimum]:
+    """Find, for each `Design`, the cheapest one that is guaranteed to meet its target.
+
+    Args:
+        study: From `load`, or built in code.
+        output: Where to write the chosen designs as a study file.
+        options: Those of `Study.analyze`.
+
+    Raises:
+        InputError: If there is no design, or an `output` is named and one has no solution.
+    """
+    path = None if output is None else Path(output)
+    check_output(path, (name for name, _ in study.files))
+    results = search(study, options)
+    for name in (name for name, result in results.items() if path and not result.findings.chosen):
+        raise InputError(Problem(f"not written, since no '{name}' was found", file=str(path)))
+    if path is not None:
+        write_designs(study, results, path, options)
+    return {name: result.findings for name, result in results.items()}
+
+
+def search(study: Study, options: dict[str, Any]) -> Results:
+    """Of the designs among the models that the options select."""
+    selected = Options(model=options.get("model")).model or study.models
+    wanted = [name for name in selected if isinstance(study.find(name), Design | None)]
+    if not wanted:
+        file = study.files[0][0] if study.files else None
+        raise InputError(Problem("this has no designs; see 'usdf new design'", file=file))
+    return study.analyze(**options | {"model": wanted})
+
+
+def write_designs(study: Study, results: Results, output: Path, options: dict[str, Any]) -> None:
+    """The file is kept only once it has been read back and verified."""
+    chosen = {name: own.findings.chosen for name, own in results.items()}
+    comment = "\n".join(
+        f"{name}: chosen by usdf design, at a cost of {own.cost:,.0f}."
+        for name, own in chosen.items()
+    )
+    sampling = {name: options[name] for name in options.keys() & {"samples", "seed"}}
+    with replacing(output) as temporary:
+        sifs = (own.sif.doubted(study.models[name].doubts) for name, own in chosen.items())
+        text = study_text(study.with_models(sifs), comment)
+        temporary.write_text(text, encoding="utf-8")
+        try:
+            verified = load(temporary).analyze(verdicts_only=True, **sampling)
+        except InputError as error:
+            cause = "not written; if the study names other files, write this beside them"
+            raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
+        assert all(verified[name].decision == "met" or results[name].doubts for name in chosen)

@@ -1,0 +1,73 @@
+"""The measures of a LOPA scenario."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.event_logic import Failure
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.solution import Solution, UpperLimit
+from uncertain_sdf.propagation.averaging import time_average
+from uncertain_sdf.propagation.curve import trace
+from uncertain_sdf.propagation.expression import Constant, Expression
+from uncertain_sdf.propagation.measure import NOT_NEGATIVE, Measure
+from uncertain_sdf.systems.lopa.bow_tie import BowTie, Dependence
+from uncertain_sdf.systems.lopa.scenario import StatedLopa
+from uncertain_sdf.uncertainty.units import YEAR
+
+
+class LopaFormulation:
+    """The harm's frequency without the safety function and, if the scenario names one, with it."""
+
+    def __init__(self, lopa: StatedLopa, adjustments: Adjustments) -> None:
+        self.lopa, self.inputs = lopa, Inputs(adjustments, lopa.mission_time or YEAR)
+        self.whole = Assembly(self.inputs, lopa, needs_intensities=lopa.has_modelled_cause)
+        self.bow_tie = BowTie(lopa, self.whole, lopa.function)
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """Each frequency is an average over the mission."""
+        bow_tie, is_judged, time = self.bow_tie, self.lopa.needs_verdict, self.inputs.mission_time
+        self.whole.logic.horizon = time
+        harm = bow_tie.harm(budget)
+        measures = {
+            "required_rrf": self._average(harm / bow_tie.tolerable),
+            "frequency_per_year": self._average(harm * YEAR),
+        }
+        solution = Solution(measures, risk_reduction="required_rrf")
+        self.inputs.premises += bow_tie.premises(budget)
+        if is_judged:
+            harm = bow_tie.harm(budget, with_function=True)
+            measures["mitigated_per_year"] = self._average(harm * YEAR)
+            measures["risk_ratio"] = ratio = self._average(harm / bow_tie.tolerable)
+            solution.limits = [UpperLimit("harm over the tolerable frequency", ratio, 1)]
+        if brief:
+            return solution
+        if self.lopa.has_models:
+            solution.findings = lambda _: Dependence.of([bow_tie])
+            measures["frequency_if_independent"] = bow_tie.if_independent(budget, Constant(YEAR))
+        if self.lopa.has_models and is_judged:
+            measures["mitigated_if_independent"] = bow_tie.if_independent(
+                budget, Constant(YEAR), with_function=True
+            )
+        if harm.timed:
+            solution.curve = lambda points, settings: replace(
+                trace(harm * YEAR, NOT_NEGATIVE, time, points, settings), of="frequency per year"
+            )
+        solution.failure = self._failure
+        return solution
+
+    def _average(self, value: Expression) -> Measure:
+        return time_average(value, self.inputs.mission_time, NOT_NEGATIVE)
+
+    def _failure(self) -> Failure:
+        """That all layers are failed at once, and the cause with them if that is a model."""
+        logic, bow_tie = self.whole.logic, self.bow_tie
+        failed = [logic.event(name, factor) for name, factor in bow_tie.factors.items()]
+        failed += bow_tie.literals.values()
+        if not failed:
+            raise InputError("it has no layers")
+        averaged = any(event.probability.timed for event in logic.events)
+        return Failure(logic, logic.all_of(failed), averaged)
