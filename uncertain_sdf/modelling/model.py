@@ -6,14 +6,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple, Self
 
+from uncertain_sdf.budget import Budget
 from uncertain_sdf.catalogue import KINDS
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
 from uncertain_sdf.modelling.assembly import Assembly
-from uncertain_sdf.modelling.inputs import Adjustments, Place
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Place
 from uncertain_sdf.modelling.readers import NAME, TEXT, alternatives, read_name
-from uncertain_sdf.modelling.solution import Formulation
+from uncertain_sdf.modelling.solution import Formulation, Solution, probability_of_failure
 from uncertain_sdf.modelling.spec import Item, Reader, Scope, Spec, is_same, key, look_up
 from uncertain_sdf.uncertainty.notation import key_problems, object_schema
+from uncertain_sdf.uncertainty.units import YEAR
 
 
 class OtherReading(NamedTuple):
@@ -126,8 +128,11 @@ class Model(Named):
         )
 
     def formulate(self, adjustments: Adjustments) -> Formulation:
-        """Resolve the inputs. Faults are noted in the result's `inputs`."""
-        raise NotImplementedError
+        """Resolve the inputs. Faults are noted in the result's `inputs`.
+
+        By default, the measures are the probability of what `failure_in` gives, and its average.
+        """
+        return FailureFormulation(self, adjustments)
 
     def redesigns(self) -> list[Redesign]:
         """The changes to try when a target is not met."""
@@ -153,6 +158,20 @@ class Model(Named):
         """Whether the two state the same, whatever part of it each stands for."""
         sections = (key for key in self.keys if isinstance(getattr(self, key), Mapping))
         return all(is_same(getattr(self, key), getattr(other, key)) for key in sections)
+
+
+class FailureFormulation:
+    """A model that is the logic of its failure."""
+
+    def __init__(self, model: Model, adjustments: Adjustments) -> None:
+        self.model, self.inputs = model, Inputs(adjustments, model.stated_mission or YEAR)
+        self.whole = Assembly(self.inputs, model)
+        self.logic, self.top = self.whole.logic, model.failure_in(self.whole, "")
+        self.whole.check([self.top])
+
+    def solve(self, budget: Budget, *, brief: bool) -> Solution:
+        """The probability at the mission time and, where time matters, its average."""
+        return probability_of_failure(self.whole, self.top, self.model.target is not None, budget)
 
 
 class ModelPart(NamedTuple):

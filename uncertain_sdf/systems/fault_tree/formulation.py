@@ -2,31 +2,21 @@
 
 from __future__ import annotations
 
-from uncertain_sdf.budget import Budget
-from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import EventGroup
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs
-from uncertain_sdf.modelling.solution import Solution, probability_of_failure
+from uncertain_sdf.modelling.inputs import Adjustments
+from uncertain_sdf.modelling.model import FailureFormulation
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
 from uncertain_sdf.systems.fault_tree.tree import StatedTree
 
 
-class TreeFormulation:
-    """The logic below the top."""
+class TreeFormulation(FailureFormulation):
+    """The logic below the top, with the tree's own groups of events."""
 
     def __init__(self, tree: StatedTree, adjustments: Adjustments) -> None:
-        self.tree = tree
-        self.inputs = Inputs(adjustments, tree.mission_time)
-        self.whole = Assembly(self.inputs, tree)
-        compiler = TreeCompiler.of(self.whole)
-        self.logic, self.top = compiler.logic, compiler.literal(tree, tree.top)
-        self.whole.check([self.top])
+        super().__init__(tree, adjustments)
+        literals = TreeCompiler.of(self.whole).literals
         for group, members in tree.groups.items():
-            used = [own for name in members if (own := compiler.literals.get((tree, name)))]
+            used = filter(None, (literals.get((tree, name)) for name in members))
             self.logic.groups[group] = EventGroup(
-                sorted({n for own in used for n in self.logic.variables(own)})
+                sorted({number for literal in used for number in self.logic.variables(literal)})
             )
-
-    def solve(self, budget: Budget, *, brief: bool) -> Solution:
-        """The probability at the mission time and, where time matters, its average."""
-        return probability_of_failure(self.whole, self.top, self.tree.target is not None, budget)

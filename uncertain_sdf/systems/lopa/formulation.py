@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError
@@ -32,31 +33,26 @@ class LopaFormulation:
         bow_tie, is_judged, time = self.bow_tie, self.lopa.needs_verdict, self.inputs.mission_time
         self.whole.logic.horizon = time
         harm = bow_tie.harm(budget)
-        measures = {
-            "required_rrf": self._average(harm / bow_tie.tolerable),
-            "frequency_per_year": self._average(harm * YEAR),
-        }
-        solution = Solution(measures, risk_reduction="required_rrf")
-        self.inputs.premises += bow_tie.premises(budget)
+        left = bow_tie.harm(budget, with_function=True) if is_judged else harm
+        apart = partial(bow_tie.if_independent, budget, Constant(YEAR))
+        compares = self.lopa.has_models and not brief
+        solution = Solution({}, risk_reduction="required_rrf", failure=self._failure)
+        measures = solution.measures
         if is_judged:
-            harm = bow_tie.harm(budget, with_function=True)
-            measures["mitigated_per_year"] = self._average(harm * YEAR)
-            measures["risk_ratio"] = ratio = self._average(harm / bow_tie.tolerable)
+            measures["mitigated_per_year"] = self._average(left * YEAR)
+            measures |= {"mitigated_if_independent": apart(with_function=True)} if compares else {}
+            measures["risk_ratio"] = ratio = self._average(left / bow_tie.tolerable)
             solution.limits = [UpperLimit("harm over the tolerable frequency", ratio, 1)]
-        if brief:
-            return solution
-        if self.lopa.has_models:
+        measures["required_rrf"] = self._average(harm / bow_tie.tolerable)
+        measures["frequency_per_year"] = self._average(harm * YEAR)
+        if compares:
+            measures["frequency_if_independent"] = apart()
             solution.findings = lambda _: Dependence.of([bow_tie])
-            measures["frequency_if_independent"] = bow_tie.if_independent(budget, Constant(YEAR))
-        if self.lopa.has_models and is_judged:
-            measures["mitigated_if_independent"] = bow_tie.if_independent(
-                budget, Constant(YEAR), with_function=True
-            )
-        if harm.timed:
+        if left.timed:
             solution.curve = lambda points, settings: replace(
-                trace(harm * YEAR, NOT_NEGATIVE, time, points, settings), of="frequency per year"
+                trace(left * YEAR, NOT_NEGATIVE, time, points, settings), of="frequency per year"
             )
-        solution.failure = self._failure
+        self.inputs.premises += bow_tie.premises(budget)
         return solution
 
     def _average(self, value: Expression) -> Measure:
