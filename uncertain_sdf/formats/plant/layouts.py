@@ -14,7 +14,9 @@ from uncertain_sdf.systems.sif.function import TARGET_KEYS
 from uncertain_sdf.systems.sif.subsystem import Subsystem
 from uncertain_sdf.uncertainty.units import Dimension
 
-KEYS = {**LOPA.keys, **Device.keys, **SIF.keys, **Subsystem.keys}
+_OF_PARTS = {name: key for name, key in Subsystem.keys.items() if name != "model"}
+"""In a table, a column of that name is a device's make."""
+KEYS = {**LOPA.keys, **Device.keys, **SIF.keys, **_OF_PARTS}
 
 OTHER_RATES = ("lambda_sd", "lambda_su", "mttfd")
 """Columns that no key stands for, and from which rates are worked out."""
@@ -24,7 +26,7 @@ USUAL_FOR_A_DEVICE = ("beta", "beta_d", "beta_s", "test_interval", "partial_test
 """Keys of a subsystem that a library may state, for the rows that leave them out."""
 
 SIF_KEYS = tuple(own for own in SIF.keys if own not in ("subsystems", *Subsystem.keys))
-PART_KEYS = (*Subsystem.keys, *OTHER_RATES, "subsystem", "channel", "source")
+PART_KEYS = (*_OF_PARTS, *OTHER_RATES, "subsystem", "channel", "source")
 DEVICE_KEYS = (
     *Device.keys,
     *OTHER_RATES,
@@ -36,7 +38,9 @@ DEVICE_KEYS = (
 FREQUENCIES = ("initiating_frequency", "tolerable_frequency")
 
 UNCERTAIN = frozenset(OTHER_RATES).union(
-    name for name, own in KEYS.items() if own.reader.schema is VALUE_REFERENCE
+    name
+    for name, key in KEYS.items()
+    if VALUE_REFERENCE in (key.reader.schema, *key.reader.schema.get("anyOf", ()))
 )
 PERIODS = tuple(name for name, own in KEYS.items() if own.reader is readers.PERIOD)
 _RATES = ("certified_pfh", "target_pfh", "demand_rate", "max_spurious_trip_rate", *FREQUENCIES)
