@@ -71,8 +71,8 @@ def warnings_and_doubts(noted: Iterable[Problem]) -> tuple[tuple[Problem, ...], 
     """Each once."""
     distinct = dict.fromkeys(noted)
     return (
-        tuple(own for own in distinct if not isinstance(own, Doubt)),
-        tuple(own for own in distinct if isinstance(own, Doubt)),
+        tuple(problem for problem in distinct if not isinstance(problem, Doubt)),
+        tuple(doubt for doubt in distinct if isinstance(doubt, Doubt)),
     )
 
 

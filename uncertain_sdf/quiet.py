@@ -25,10 +25,10 @@ class _ThisThread:
 def without_warnings() -> Iterator[None]:
     """Only its own filter is added, and only that is taken away again."""
     filters: Any = warnings.filters
-    own = ("ignore", _ThisThread(), Warning, None, 0)
-    filters.insert(0, own)
+    ignoring = ("ignore", _ThisThread(), Warning, None, 0)
+    filters.insert(0, ignoring)
     try:
         yield
     finally:
         with suppress(ValueError):
-            filters.remove(own)
+            filters.remove(ignoring)

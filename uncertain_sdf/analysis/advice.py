@@ -47,7 +47,9 @@ class Standing(NamedTuple):
     @property
     def caps(self) -> list[Limit]:
         """The limits that have no margin."""
-        return [own for own in self.verdict.limits if own.margin is None] if self.verdict else []
+        return (
+            [limit for limit in self.verdict.limits if limit.margin is None] if self.verdict else []
+        )
 
 
 Trial = Callable[[Variant, bool], Standing]
@@ -185,8 +187,8 @@ class _Trials:
             if (found := self.standing(chosen, 1)) is None:
                 return (math.inf,)
             target = found.verdict.target if found.verdict else 0
-            levels = sum(max(target - own.sil_guaranteed, 0) for own in found.caps)
-            missed = sum(-math.log(min(max(own, 1e-300), 1)) for own in found.margins)
+            levels = sum(max(target - cap.sil_guaranteed, 0) for cap in found.caps)
+            missed = sum(-math.log(min(max(margin, 1e-300), 1)) for margin in found.margins)
             return levels, missed, -min(*found.margins, 1e3)
 
         ranked = sorted(remedies, key=lambda remedy: shortfall([remedy]))

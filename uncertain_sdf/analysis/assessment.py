@@ -104,9 +104,9 @@ class _Assessment:
             required_sil=self._required_sil(measures),
             time_in_bands=bands,
             provenance={
-                name: own.value.provenance
-                for name, own in self.inputs.used.items()
-                if own.value.provenance
+                name: item.value.provenance
+                for name, item in self.inputs.used.items()
+                if item.value.provenance
             }
             or None,
             inputs=self.inputs.used,
@@ -143,7 +143,7 @@ class _Assessment:
 
     @cached_property
     def _parameters(self) -> set[str]:
-        return {name for name, own in self.inputs.used.items() if own.parameter.name}
+        return {name for name, item in self.inputs.used.items() if item.parameter.name}
 
     def _standing(self, variant: Variant, thorough: bool = True) -> Standing:
         """How a changed model stands against all its limits."""
@@ -178,8 +178,8 @@ class _Assessment:
                 measure,
                 [
                     *(RRF_LIMITS if name == solution.risk_reduction else SIL_LIMITS.get(name, ())),
-                    *(own.limit for own in solution.limits if own.measure is measure),
-                    *(own.limit for own in self.sil.required if own.measure == name),
+                    *(limit.limit for limit in solution.limits if limit.measure is measure),
+                    *(figure.limit for figure in self.sil.required if figure.measure == name),
                 ],
                 1 if name == self.sil.measure else solution.effort,
             )
@@ -193,9 +193,9 @@ class _Assessment:
 
     def _needed_sil(self, measures: Mapping[str, Quantity]) -> int:
         """The highest that any figure to reach stands for."""
-        stated = (own for own in self.sil.required if own.measure in SIL_LIMITS)
+        stated = (figure for figure in self.sil.required if figure.measure in SIL_LIMITS)
         enough = (self._required_sil(measures) or (0, 0))[1]
-        return max([enough, *(sil_of_limit(own.measure, own.limit) for own in stated)])
+        return max([enough, *(sil_of_limit(figure.measure, figure.limit) for figure in stated)])
 
     def _verdict(self, measures: dict[str, Quantity]) -> Verdict | None:
         solution, basis, target = self.solution, self.sil, self.model.target
@@ -203,11 +203,11 @@ class _Assessment:
             target = max(self._needed_sil(measures), 1)
         if target is None or solution.sil is None:
             return None
-        caps = [self._criterion(own) for own in basis.constraints]
+        caps = [self._criterion(constraint) for constraint in basis.constraints]
 
         def conditions(sil: int, with_figures: bool) -> list[Condition]:
             band = [math.inf, *SIL_LIMITS[basis.measure], 0][sil]
-            figures = [(own.measure, own.limit) for own in basis.required if with_figures]
+            figures = [(figure.measure, figure.limit) for figure in basis.required if with_figures]
             return [
                 Condition(solution.measures[name], measures[name], limit)
                 for name, limit in [(basis.measure, band), *figures]
@@ -229,14 +229,16 @@ class _Assessment:
             target,
             self.confidence,
             caps,
-            [self._figure(own, measures) for own in basis.required],
+            [self._figure(figure, measures) for figure in basis.required],
             basis.confidence_above,
             together,
         )
         return replace(verdict, architecture_assessed=basis.architecture_assessed)
 
     def _requirements(self, measures: dict[str, Quantity]) -> tuple[Requirement, ...]:
-        known = {id(own): measures.get(name) for name, own in self.solution.measures.items()}
+        known = {
+            id(measure): measures.get(name) for name, measure in self.solution.measures.items()
+        }
         found, conditions = [], []
         for subject, measure, limit in self.solution.limits:
             value = known.get(id(measure)) or (
@@ -247,7 +249,7 @@ class _Assessment:
         ratio = worst_ratio([*self._of_target, *conditions], self.settings) if conditions else None
         if ratio is not None:
             joint = require(TOGETHER, ratio, 1, self.confidence)
-            apart = worst(own.decision for own in found)
+            apart = worst(requirement.decision for requirement in found)
             found += [joint] if worst([joint.decision, apart or "met"]) != apart else []
         return tuple(found)
 

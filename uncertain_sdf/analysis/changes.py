@@ -103,7 +103,7 @@ def _held(value: Value, low: float, high: float) -> Value:
         held = Belief(zip(ends, value.masses.tolist(), strict=True))
         held.dimension = value.dimension
     if (said := value.opinions) is not None:
-        held.opinions = said._replace(values=tuple(_held(own, low, high) for own in said.values))
+        held.opinions = said._replace(values=tuple(_held(item, low, high) for item in said.values))
     held.doubts = value.doubts
     return held
 

@@ -84,8 +84,8 @@ def minimal_cut_sets(
     least = wanted.cutoff * (1 - 1e-9)
     likely = takewhile(lambda found: nominal(found[1]) >= least / (100 if spare else 1), candidates)
     found = [
-        (nominal(own), sorted(events[n].name for n in members), own)
-        for members, own in islice(likely, wanted.listed + spare)
+        (nominal(measure), sorted(events[n].name for n in members), measure)
+        for members, measure in islice(likely, wanted.listed + spare)
     ]
     found.sort(key=lambda entry: (-float(f"{entry[0]:.10g}"), entry[1]))
     found = [entry for entry in found if entry[0] >= least][: wanted.listed]
@@ -94,12 +94,12 @@ def minimal_cut_sets(
     jointly = top[0].cost * len(found) <= MOST_COST_FOR_SHARES
     listed = []
     for index, (_, names, circuit) in enumerate(found):
-        own = settings.with_effort(SHARE_EFFORT / len(found)).with_share_of_time(
+        share_of_work = settings.with_effort(SHARE_EFFORT / len(found)).with_share_of_time(
             0.5 / (len(found) - index)
         )
-        probability = propagate(circuit, own)
+        probability = propagate(circuit, share_of_work)
         if jointly and top[0].unknowns:
-            share = propagate(Composite(operator.truediv, [circuit, top[0]], domain), own)
+            share = propagate(Composite(operator.truediv, [circuit, top[0]], domain), share_of_work)
         else:
             share = _quotient(probability, top[1], domain)
         listed.append(CutSet(tuple(names), probability, share))

@@ -84,7 +84,7 @@ class Result:
     def decision(self) -> Decision | None:
         """The worst decision of the verdict and the requirements, if there are any."""
         judged = (self.verdict, *(self.requirements or ()))
-        return worst(own.decision for own in judged if own is not None)
+        return worst(requirement.decision for requirement in judged if requirement is not None)
 
     def heeding_doubts(self) -> Result:
         """If there are doubts, with all that is `met` turned `undecided`."""
@@ -182,7 +182,9 @@ def _plain(item: Any) -> Any:
         return item if math.isfinite(item) else None if math.isnan(item) else str(item)
     if isinstance(item, Doubt):
         place = {"place": item.place, "file": item.file, "line": item.line}
-        return {"cause": item.cause} | {key: own for key, own in place.items() if own is not None}
+        return {"cause": item.cause} | {
+            key: name for key, name in place.items() if name is not None
+        }
     if isinstance(item, Problem):
         return str(item)
     if isinstance(item, list | tuple | np.ndarray):
@@ -192,6 +194,6 @@ def _plain(item: Any) -> Any:
     if isinstance(item, Mapping):
         return {str(key): _plain(entry) for key, entry in item.items()}
     if is_dataclass(item):
-        stated = (own.name for own in fields(item) if own.metadata.get("json", True))
+        stated = (entry.name for entry in fields(item) if entry.metadata.get("json", True))
         return {key: _plain(entry) for key in stated if (entry := getattr(item, key)) is not None}
     return item

@@ -93,8 +93,8 @@ def sensitivity(
         bars[unknown.name] = Bar(
             pinned, narrowing, range_with([u for u in unknowns if u is not unknown])
         )
-    ends = np.array([whole, *(own.pinned for own in bars.values())])
-    if sampled and ends.min() > 0 and any(own.narrowing < -0.02 for own in bars.values()):
+    ends = np.array([whole, *(bar.pinned for bar in bars.values())])
+    if sampled and ends.min() > 0 and any(bar.narrowing < -0.02 for bar in bars.values()):
         decades = np.diff(np.log(ends))[:, 0].tolist()  # a skewed range grows as it moves up
         for (label, bar), left in zip(bars.items(), decades[1:], strict=True):
             bars[label] = replace(bar, narrowing=1 - left / decades[0])
@@ -121,11 +121,15 @@ def _fuzzy_indices(
             boxes[..., column] = unknown.value.nominal
 
     def cuts(column: int, value: float | None) -> Floats:
-        own = boxes.copy()
+        pinned_boxes = boxes.copy()
         if value is not None:
-            own[..., column] = value
+            pinned_boxes[..., column] = value
         budget = settings.with_share_of_time(0.25 / len(unknowns)).budget
-        return Single(measure).bound(own[0], own[1], budget, sampled=False).bounds[..., 0]
+        return (
+            Single(measure)
+            .bound(pinned_boxes[0], pinned_boxes[1], budget, sampled=False)
+            .bounds[..., 0]
+        )
 
     def distance(a: Floats, b: Floats) -> float:
         return float(np.hypot(*np.subtract(a, b, out=np.zeros_like(a), where=a != b)).mean())

@@ -37,18 +37,20 @@ def _share(index: int, *parts: Expression) -> Expression:
 
 def _of_unrelated(index: int, parts: Sequence[Quantity]) -> Quantity:
     """A share is highest where its own part is highest and every other part is lowest."""
-    own, others = parts[index], [*parts[:index], *parts[index + 1 :]]
+    quantity, others = parts[index], [*parts[:index], *parts[index + 1 :]]
 
     def share(part: float, rest: float) -> float:
         return part / (part + rest) if part else 0.0
 
     def ends(name: str) -> tuple[float, float]:
         low, high = (
-            share(getattr(own, name)[end], sum(getattr(other, name)[1 - end] for other in others))
+            share(
+                getattr(quantity, name)[end], sum(getattr(other, name)[1 - end] for other in others)
+            )
             for end in (0, 1)
         )
         return low, high
 
-    nominal = share(own.nominal, sum(other.nominal for other in others))
+    nominal = share(quantity.nominal, sum(other.nominal for other in others))
     margin = 2 * max(part.margin for part in parts)
     return Quantity(nominal, ends("bounds"), ends("attained"), margin=margin)

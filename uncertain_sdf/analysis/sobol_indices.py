@@ -52,7 +52,7 @@ def sobol_tables(measure: Measure, settings: Settings) -> tuple[Table, Table] | 
         affordable_draws(measure) >> (len(varied) // 16).bit_length(), LEAST_DRAWS
     )
     values = np.array([*_values(measure, varied, max(count // SCRAMBLES, 2), settings.seed)])
-    names = [" and ".join(unknowns[own].name for own in columns) for columns in varied]
+    names = [" and ".join(unknowns[column].name for column in columns) for columns in varied]
     return _table(names, values), _table(names, np.log(values)) if (values > 0).all() else {}
 
 
@@ -68,19 +68,19 @@ def _drawn_together(unknowns: Sequence[Unknown]) -> list[list[int]]:
 def _values(measure: Measure, varied: list[list[int]], size: int, seed: int) -> Iterator[Floats]:
     """For each scramble: on the samples A and B, and on A with each group taken from B."""
     unknowns = measure.unknowns
-    opinions = {n: own for panel in draws.panels(unknowns) for n, own in panel.items()}
+    opinions = {n: opinions for panel in draws.panels(unknowns) for n, opinions in panel.items()}
     for index in range(SCRAMBLES):
         progress.info(f"Sobol' indices: {index / SCRAMBLES:.0%}")
         uniforms = next(uniform_points(2 * len(varied), size, (seed, index), size))
         rng = np.random.default_rng([seed, index])
         a, b = np.tile(nominal_point(unknowns), (2, size, 1))
-        for points, own in zip((a, b), np.split(uniforms.T, 2), strict=True):
-            for u, columns in zip(own, varied, strict=True):
+        for points, piece in zip((a, b), np.split(uniforms.T, 2), strict=True):
+            for u, columns in zip(piece, varied, strict=True):
                 for n in columns:
                     said = opinions.get(n)
                     ends = said.cut(u, rng.random(size)) if said else unknowns[n].value.cut(u)
                     points[:, n] = np.mean(ends, axis=0)
-        mixed = (np.where(np.isin(np.arange(len(unknowns)), own), b, a) for own in varied)
+        mixed = (np.where(np.isin(np.arange(len(unknowns)), entries), b, a) for entries in varied)
         yield np.array([*map(measure.evaluate, chain((a, b), mixed))])
 
 

@@ -102,8 +102,8 @@ class Study:
             for name in doubt.models or self.models:
                 by_model[name].append(doubt)
         self.models = {
-            name: own.doubted(by_model[name]) if name in by_model else own
-            for name, own in self.models.items()
+            name: model.doubted(by_model[name]) if name in by_model else model
+            for name, model in self.models.items()
         }
 
     def find(self, name: str) -> Model | None:
@@ -182,7 +182,7 @@ class Study:
                     continue
                 result = next(outcomes)
                 warnings = (*self.warnings, *map(self.locate, result.warnings))
-                doubts = tuple(Doubt.of(self.locate(own)) for own in result.doubts)
+                doubts = tuple(Doubt.of(self.locate(doubt)) for doubt in result.doubts)
                 yield model.name, replace(result, warnings=warnings, doubts=doubts)
         if problems:
             raise InputError([*map(self.locate, problems), *self.not_read])

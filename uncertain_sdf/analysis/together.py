@@ -27,9 +27,15 @@ class Condition(NamedTuple):
 
 def worst_ratio(conditions: Iterable[Condition], settings: Settings) -> Quantity | None:
     """What is below 1 when all conditions hold. None if one of them decides alone."""
-    left = [own for own in conditions if own.value.bounds[0] < own.limit <= own.value.bounds[1]]
-    left = [own for own in left if own.value.boxes is not None]
-    if len({id(own.measure) for own in left}) < 2 or all(own.value.mean is None for own in left):
+    left = [
+        condition
+        for condition in conditions
+        if condition.value.bounds[0] < condition.limit <= condition.value.bounds[1]
+    ]
+    left = [condition for condition in left if condition.value.boxes is not None]
+    if len({id(condition.measure) for condition in left}) < 2 or all(
+        condition.value.mean is None for condition in left
+    ):
         return None  # fuzzy values share one level, so their least belief is the joint one
     return propagate_family(_WorstRatio(left), settings)[0]
 
@@ -41,25 +47,29 @@ class _WorstRatio:
 
     def __init__(self, conditions: Sequence[Condition]) -> None:
         self.conditions = conditions
-        self.unknowns = list(dict.fromkeys(u for own in conditions for u in own.measure.unknowns))
+        self.unknowns = list(
+            dict.fromkeys(u for condition in conditions for u in condition.measure.unknowns)
+        )
         column = {unknown: n for n, unknown in enumerate(self.unknowns)}
-        self._columns = [[column[u] for u in own.measure.unknowns] for own in conditions]
-        self.cost = sum(own.measure.cost for own in conditions)
+        self._columns = [
+            [column[u] for u in condition.measure.unknowns] for condition in conditions
+        ]
+        self.cost = sum(condition.measure.cost for condition in conditions)
 
     def evaluate(self, points: Floats) -> Floats:
         ratios = [
-            _ratios(own, np.tile(own.measure.evaluate(points[:, columns]), (2, 1)))[1]
-            for own, columns in zip(self.conditions, self._columns, strict=True)
+            _ratios(condition, np.tile(condition.measure.evaluate(points[:, columns]), (2, 1)))[1]
+            for condition, columns in zip(self.conditions, self._columns, strict=True)
         ]
         return np.asarray(np.max(ratios, axis=0)[:, None])
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         share, ratios = budget.with_share(1 / len(self.conditions)), []
-        for own, columns in zip(self.conditions, self._columns, strict=True):
+        for condition, columns in zip(self.conditions, self._columns, strict=True):
             found = search.bound(
-                own.measure, low[:, columns], high[:, columns], share, sampled=sampled
+                condition.measure, low[:, columns], high[:, columns], share, sampled=sampled
             )
-            ratios.append(_ratios(own, found.bounds))
+            ratios.append(_ratios(condition, found.bounds))
         bounds = np.max(ratios, axis=0)[..., None]
         return Extremes(bounds, np.full_like(bounds, np.nan), None)
 

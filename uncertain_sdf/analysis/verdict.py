@@ -165,15 +165,15 @@ def judge(
     needed = max(confidence, confidence_above + 2 * MASS_ROUNDING)
     confidence = max(confidence, confidence_above)
     criteria = [Criterion(measure, "", [quantity.chance_below(limit) for limit in bands]), *caps]
-    chances = [[_ALWAYS, *own.chances, _NEVER][target] for own in criteria]
-    limits = [_limit(own, needed, target) for own in criteria]
+    chances = [[_ALWAYS, *criterion.chances, _NEVER][target] for criterion in criteria]
+    limits = [_limit(criterion, needed, target) for criterion in criteria]
     band_margin = _margin(quantity, [math.inf, *bands, 0][target], confidence)
     limits[0] = band = replace(limits[0], margin=band_margin)
     for kind, value, limit, required in figures:
         chances.append(value.chance_below(limit))
         decision, margin = chances[-1].decision(needed), _margin(value, limit, confidence)
         limits.append(replace(band, kind=kind, decision=decision, required=required, margin=margin))
-    decisions = [own.decision for own in limits]
+    decisions = [limit.decision for limit in limits]
     if joint := together(target, bool(figures)):
         chances.append(joint)
         decisions.append(joint.decision(needed))
@@ -195,13 +195,13 @@ def judge(
         target=target,
         decision=decision,
         target_met=(min(beliefs), min(plausibilities)),
-        sil_guaranteed=highest(min(own.sil_guaranteed for own in limits), ["met"]),
-        sil_possible=highest(min(own.sil_possible for own in limits), ["met", "undecided"]),
+        sil_guaranteed=highest(min(limit.sil_guaranteed for limit in limits), ["met"]),
+        sil_possible=highest(min(limit.sil_possible for limit in limits), ["met", "undecided"]),
         sil_nominal=sum(quantity.nominal * (1 + quantity.margin) < limit for limit in bands),
         confidence=confidence,
         measure=measure,
         sampling_error=max(errors),
-        margin=min(own.margin for own in limits if own.margin is not None),
+        margin=min(limit.margin for limit in limits if limit.margin is not None),
         limits=tuple(limits),
         binding=min(limits, key=slack),
         architecture_assessed=None,
@@ -216,7 +216,7 @@ def _margin(value: Quantity, limit: float, confidence: float) -> float:
 def sil_of_limit(measure: str, limit: float) -> int:
     """The SIL that a required PFDavg or PFH stands for: that of the band which it lies in."""
     bands = SIL_LIMITS[measure]
-    return sum(limit * (1 + 1e-9) < own for own in (*bands, bands[-1] / 10))
+    return sum(limit * (1 + 1e-9) < figure for figure in (*bands, bands[-1] / 10))
 
 
 def required_sil(required_rrf: Quantity, confidence: float) -> tuple[int, int]:
@@ -230,9 +230,9 @@ def required_sil(required_rrf: Quantity, confidence: float) -> tuple[int, int]:
 
 
 def _limit(criterion: Criterion, confidence: float, target: int) -> Limit:
-    decisions = list(enumerate((own.decision(confidence) for own in criterion.chances), 1))
-    guaranteed = max((sil for sil, own in decisions if own == "met"), default=0)
-    possible = max((sil for sil, own in decisions if own != "not_met"), default=0)
+    decisions = list(enumerate((chance.decision(confidence) for chance in criterion.chances), 1))
+    guaranteed = max((sil for sil, word in decisions if word == "met"), default=0)
+    possible = max((sil for sil, word in decisions if word != "not_met"), default=0)
     decision: Decision = (
         "met" if target <= guaranteed else "not_met" if target > possible else "undecided"
     )

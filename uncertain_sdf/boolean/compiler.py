@@ -59,7 +59,9 @@ def compile_formula(
     else:
         draft_once = _draft_small if abs(root) <= FEW_NODES else _draft_large
         draft = draft_once(tuple(formula.nodes[: abs(root) + 1]), root, budget.memory)
-    exact = tuple(Module(own, inputs) for own, inputs in draft.modules if isinstance(own, Diagram))
+    exact = tuple(
+        Module(diagram, inputs) for diagram, inputs in draft.modules if isinstance(diagram, Diagram)
+    )
     if len(exact) == len(draft.modules):
         return Structure(draft.events, exact, draft.negated)
     if chances is None:
@@ -100,9 +102,9 @@ def _draft(formula: Formula, root: int, budget: Budget) -> _Draft:
     modules = []
     for part in parts:
         logic = part.logic
-        own = _small_diagram(logic) if logic.inputs <= SMALL else _search(logic, nodes, budget)
-        nodes -= len(own) if isinstance(own, Diagram) else 0
-        modules.append((own, tuple(signal[node] for node in part.inputs)))
+        diagram = _small_diagram(logic) if logic.inputs <= SMALL else _search(logic, nodes, budget)
+        nodes -= len(diagram) if isinstance(diagram, Diagram) else 0
+        modules.append((diagram, tuple(signal[node] for node in part.inputs)))
     events = tuple(formula.nodes[node].number for node in leaves)
     return _Draft(events, tuple(modules), negated=root < 0)
 
@@ -118,7 +120,7 @@ def _search(logic: Logic, nodes: int, budget: Budget) -> Diagram | Logic:
     order_by = cache(lambda heuristic: heuristic(logic))
     reached, most = dict.fromkeys(heuristics(logic), 0), max(WORK_PER_NODE * nodes, STAGES[0])
     least = sum(len(gate.inputs) for gate in logic.gates)
-    for work in [*(own for own in STAGES if own < most), most]:
+    for work in [*(stage for stage in STAGES if stage < most), most]:
         room = Room(
             min(max(nodes, 1000), 2 * (work + least)),
             work + least,
@@ -136,19 +138,19 @@ def _search(logic: Logic, nodes: int, budget: Budget) -> Diagram | Logic:
 
 def _truncated(draft: _Draft, chances: list[float], budget: Budget) -> Structure:
     """`chances` are those of the events, and get one more for each module."""
-    missing = sum(isinstance(own, Logic) for own, _ in draft.modules)
-    used = sum(len(own) for own, _ in draft.modules if isinstance(own, Diagram))
+    missing = sum(isinstance(diagram, Logic) for diagram, _ in draft.modules)
+    used = sum(len(diagram) for diagram, _ in draft.modules if isinstance(diagram, Diagram))
     nodes = max(int(budget.memory / BYTES_PER_NODE) - used, 0) // missing
     modules: list[Module] = []
     ceilings: dict[int, Diagram] = {}
-    for own, inputs in draft.modules:
+    for module, inputs in draft.modules:
         weights = [chances[signal] for signal in inputs]
-        if isinstance(own, Logic):
+        if isinstance(module, Logic):
             share = budget.with_share_of_time(1 / missing)
-            own, ceiling = bracket(own, weights, Room(nodes, WORK_PER_NODE * nodes, share))
+            module, ceiling = bracket(module, weights, Room(nodes, WORK_PER_NODE * nodes, share))
             missing -= 1
-            if ceiling is not own:
+            if ceiling is not module:
                 ceilings[len(modules)] = ceiling
-        chances.append(ceilings.get(len(modules), own).chance(weights))
-        modules.append(Module(own, inputs))
+        chances.append(ceilings.get(len(modules), module).chance(weights))
+        modules.append(Module(module, inputs))
     return Structure(draft.events, tuple(modules), draft.negated, ceilings)

@@ -125,7 +125,7 @@ def _forward(
     module: int,
     values: Floats,
     state: Floats,
-    own: int,
+    slot: int,
 ) -> None:
     """Each node's probability of leading to false and to true."""
     nodes = nodes[modules[module, 0] : modules[module + 1, 0]]
@@ -147,7 +147,7 @@ def _forward(
             level,
         )
     for end in range(2):
-        state[own, end] = values[modules[module, 2], end]
+        state[slot, end] = values[modules[module, 2], end]
 
 
 @helper
@@ -158,7 +158,7 @@ def _backward(
     module: int,
     values: Floats,
     state: Floats,
-    own: int,
+    slot: int,
     sums: Floats,
 ) -> None:
     """Pass the module's conditionals on to its variables.
@@ -175,9 +175,9 @@ def _backward(
     for tier in range(tiers + 5):
         for level in range(1 << tiers):
             sums[tier, level] = 0
-    given = state[own, _GIVEN], state[own, _GIVEN + 1]
+    given = state[slot, _GIVEN], state[slot, _GIVEN + 1]
     values[modules[module, 2], _REACH] = 1
-    whole = state[own, 0] * given[0] + state[own, 1] * given[1]
+    whole = state[slot, 0] * given[0] + state[slot, 1] * given[1]
     _skip(sums, -1, int(values[modules[module, 2], _LEVEL]), whole)
     end = len(nodes)
     while end:
@@ -190,8 +190,8 @@ def _backward(
         signal = signals[level]
         for branch in range(2):
             state[signal, _GIVEN + branch] = sums[tiers + branch, level]
-        state[signal, _BIRNBAUM] = sums[tiers + 2, level] * state[own, _BIRNBAUM]
-        state[signal, _GROSS] = sums[tiers + 3, level] * state[own, _GROSS]
+        state[signal, _BIRNBAUM] = sums[tiers + 2, level] * state[slot, _BIRNBAUM]
+        state[signal, _GROSS] = sums[tiers + 3, level] * state[slot, _GROSS]
 
 
 @inlined

@@ -28,7 +28,7 @@ def connects(formula: Formula, arcs: Iterable[Arc], start: Hashable, end: Hashab
         join(*arc)
     order, seen = [start], {start, end}
     for node in order:
-        order += [own for own in onward[node] if own not in seen]
+        order += [later for later in onward[node] if later not in seen]
         seen.update(onward[node])
     for node in order[1:]:
         leaving = onward.pop(node)

@@ -94,5 +94,5 @@ class Construction:
             rows[:, 2].copy(),
             root,
             levels=tuple(np.argsort(order).tolist()),
-            directions=tuple(0 if self.store.is_cut else sum(own) for own in signs),
+            directions=tuple(0 if self.store.is_cut else sum(sign) for sign in signs),
         )

@@ -44,9 +44,9 @@ class Logic:
         """For each node: 1 if some path from the output keeps it, -1 if some path negates it."""
         signs: list[set[int]] = [set() for _ in range(self.output)] + [{1}]
         for node, gate in reversed(list(self.numbered_gates())):
-            own = {1, -1} if gate.connective is Connective.XOR else signs[node]
+            found = {1, -1} if gate.connective is Connective.XOR else signs[node]
             for literal in gate.inputs:
-                signs[abs(literal)].update(signed(sign, literal) for sign in own)
+                signs[abs(literal)].update(signed(sign, literal) for sign in found)
         return signs
 
 
@@ -110,8 +110,8 @@ def _separate_independent_inputs(formula: Formula, root: int) -> int:
             if node in modules:
                 groups = _overlapping(gate.inputs, spans)
             else:
-                own = [literal for literal in gate.inputs if abs(literal) in private]
-                groups = [own, *([i] for i in gate.inputs if abs(i) not in private)]
+                found = [literal for literal in gate.inputs if abs(literal) in private]
+                groups = [found, *([i] for i in gate.inputs if abs(i) not in private)]
         inputs = [
             formula.all_of(signed(renamed[abs(literal)], literal) for literal in group)
             for group in groups

@@ -187,10 +187,10 @@ class Store:
     def _collect(self, wanted: int) -> None:
         """Drop the dead nodes, and leave room for so many more."""
         functions, moved = list(self.alive), np.zeros(self._count, np.uint32)
-        moved[: self.levels + 1] = moved[[own.edge >> 1 for own in functions]] = 1
+        moved[: self.levels + 1] = moved[[item.edge >> 1 for item in functions]] = 1
         self._count = _compact(self.nodes, self._chances, moved)
-        for own in functions:
-            own.edge = 2 * int(moved[own.edge >> 1]) + (own.edge & 1)
+        for function in functions:
+            function.edge = 2 * int(moved[function.edge >> 1]) + (function.edge & 1)
         if self._count > 0.8 * self.limit:  # it would do little but collect
             raise NoRoomError
         self._resize(max(len(self.nodes), min(3 * (self._count + wanted), self.limit)))

@@ -55,11 +55,11 @@ def bracket(logic: Logic, weights: Sequence[float], room: Room) -> tuple[Diagram
     ):
         progress.info(f"bracketing a decision diagram, {width:,} nodes wide")
         budget = room.budget if width > GRANTED_WIDTH else Budget()
-        own = Room(max(room.nodes // 2, LEAST_ROWS), max(room.work, LEAST_WORK), budget)
+        attempt = Room(max(room.nodes // 2, LEAST_ROWS), max(room.work, LEAST_WORK), budget)
         fitted, least_gain = set(), LEAST_GAIN * gap() if width > TRIAL_WIDTH else 0
         for sign in growing:
             for order in orders if width <= TRIAL_WIDTH else [best[sign].order]:
-                store = Store(logic.inputs, own, width, np.array(weights)[np.array(order) - 1])
+                store = Store(logic.inputs, attempt, width, np.array(weights)[np.array(order) - 1])
                 found = Construction(logic, order, store, sign).run()
                 if not isinstance(found, Diagram):
                     continue

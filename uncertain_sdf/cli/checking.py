@@ -37,12 +37,12 @@ def check(
 
 
 def _explanation(source: Source) -> Iterator[str]:
-    tables = [own for own in (source, *source.companions) if own.sheets]
+    tables = [entry for entry in (source, *source.companions) if entry.sheets]
     if not tables:
         yield f"{source.name}: no table was read\n"
-    for own in tables:
-        for name, sheet in own.sheets.items():
-            yield f"{own.name}{f', sheet {name}' * bool(name)}: {sheet.meaning}"
+    for item in tables:
+        for name, sheet in item.sheets.items():
+            yield f"{item.name}{f', sheet {name}' * bool(name)}: {sheet.meaning}"
             if sheet.columns:
                 yield from table([("Column", "Heading", "Read as", "Unit"), *sheet.columns])
             yield ""

@@ -262,7 +262,9 @@ def observed(
         raise InputError("give either a log, or --failures with --time or --demands")
     files = LinkedFiles(Path())
     count = Count.read(failures, time, demands) if log is None else files.log(str(log)).total()
-    console.list_problems("warning", (own for source in files.sources for own in source.warnings))
+    console.list_problems(
+        "warning", (warning for source in files.sources for warning in source.warnings)
+    )
     console.say(evidence.methods(count))
 
 
@@ -278,7 +280,9 @@ def experts(
 
     files = LinkedFiles(Path())
     panel = files.panel(str(file))
-    console.list_problems("warning", (own for source in files.sources for own in source.warnings))
+    console.list_problems(
+        "warning", (warning for source in files.sources for warning in source.warnings)
+    )
     console.say(evidence.scores(panel))
 
 

@@ -19,7 +19,7 @@ def design(file: Path, output: Path | None, options: dict[str, Any], *, as_json:
         results = search(study, options | {"model": selected})
     running.warn(results)
     running.show(results, as_json=as_json)
-    is_solved = all(own.findings.chosen for own in results.values())
+    is_solved = all(result.findings.chosen for result in results.values())
     if output is not None and is_solved:
         write_designs(study, results, output, options)
         console.say(f"Wrote {output}", error=True)
@@ -27,4 +27,4 @@ def design(file: Path, output: Path | None, options: dict[str, Any], *, as_json:
         console.say(f"{output} was not written", error=True)
     if not is_solved:
         return "not_met"
-    return "undecided" if any(own.doubts for own in results.values()) else "met"
+    return "undecided" if any(result.doubts for result in results.values()) else "met"

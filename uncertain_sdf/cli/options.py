@@ -65,7 +65,11 @@ def taking(*names: str) -> Callable[[Callable[..., None]], Callable[..., None]]:
             given = {name: arguments.pop(name) for name in names}
             command(**arguments, asked=_checked(given))
 
-        stated = [own for own in signature(command).parameters.values() if own.name != "asked"]
+        stated = [
+            parameter
+            for parameter in signature(command).parameters.values()
+            if parameter.name != "asked"
+        ]
         parameters = [*stated, *map(_as_parameter, names)]
         vars(run)["__signature__"] = signature(command).replace(parameters=parameters)
         run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -20,7 +20,7 @@ def report(files: list[Path], output: Path, asked: dict[str, Any], columns: Path
         selection = running.select(files, asked, columns)
         options = in_full(sum(len(names) for _, names in selection)) | asked
         results = as_asked(running.analyse(selection, options), asked)
-        stated = {name: _in_words(own) for name, own in (asked | {"columns": columns}).items()}
+        stated = {name: _in_words(item) for name, item in (asked | {"columns": columns}).items()}
         report = Report.of([study for study, _ in selection], results, stated)
         tables = [Source.open(asked["values"]).fingerprint] if "values" in asked else []
         save_report(replace(report, files=[*report.files, *tables]), output)

@@ -54,9 +54,9 @@ def long_list(selection: Selection) -> Selection | None:
     models = [study.find(name) for study, names in selection for name in names]
     targets = {source.name for model in models if model for source in model.target_sources}
     listed = [model for model in models if model and model.name not in targets]
-    if len(listed) <= FEW_MODELS or not all(own.needs_verdict for own in listed):
+    if len(listed) <= FEW_MODELS or not all(model.needs_verdict for model in listed):
         return None
-    return [(study, [own for own in names if own not in targets]) for study, names in selection]
+    return [(study, [name for name in names if name not in targets]) for study, names in selection]
 
 
 def analyse(selection: Selection, options: dict[str, Any]) -> Results:
@@ -65,11 +65,11 @@ def analyse(selection: Selection, options: dict[str, Any]) -> Results:
     replacements = _replacements([study for study, _ in selection], options.get("values"))
     results: dict[str, Result] = {}
     for index, (study, names) in enumerate(selection):
-        own: dict[str, Any] = options | {"values": replacements[index], "model": names}
-        if "time_limit" in own:
-            left = max(own["time_limit"] - (time.monotonic() - started), 0)
-            own["time_limit"] = left / (len(selection) - index)
-        results.update(study.analyze(**own))
+        asked: dict[str, Any] = options | {"values": replacements[index], "model": names}
+        if "time_limit" in asked:
+            left = max(asked["time_limit"] - (time.monotonic() - started), 0)
+            asked["time_limit"] = left / (len(selection) - index)
+        results.update(study.analyze(**asked))
     return Results(results)
 
 
@@ -92,13 +92,17 @@ def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Par
     ]
     if unknown:
         raise InputError(unknown)
-    return [{name: value for name, (value, _) in values.items() if name in own} for own in used]
+    return [
+        {name: value for name, (value, _) in values.items() if name in members} for members in used
+    ]
 
 
 def warn(results: Results) -> None:
     """Print the warnings of all the results, and then their doubts."""
     console.list_problems("warning", (w for result in results.values() for w in result.warnings))
-    console.list_problems("doubt", (own for result in results.values() for own in result.doubts))
+    console.list_problems(
+        "doubt", (doubt for result in results.values() for doubt in result.doubts)
+    )
 
 
 def show(results: Results, *, as_json: bool, in_full: bool = False) -> None:

@@ -48,18 +48,18 @@ def serve(
             console.say(EXPOSED.format(host=host), error=True)
         if room.subject.has_changed():
             console.say(CHANGED.format(study=study), error=True)
-        own = (
+        found = (
             "localhost"
             if address.is_unspecified
             else f"[{bound}]"
             if address.version == 6
             else bound
         )
-        name = socket.gethostname() if address.is_unspecified else own
+        name = socket.gethostname() if address.is_unspecified else found
         url = (url or f"http://{name}:{port}").rstrip("/")
         console.say(f"The answers are kept in {database}. Stop with Ctrl-C.", error=True)
         console.say(
-            f"Facilitator's link: http://{own}:{port}/{FACILITATOR}#{room.store.setting('token')}"
+            f"Facilitator's link: http://{found}:{port}/{FACILITATOR}#{room.store.setting('token')}"
         )
         config = uvicorn.Config(
             create_app(room, url, [host]),

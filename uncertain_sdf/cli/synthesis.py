@@ -23,7 +23,7 @@ def stated_keys(
     mapping: Path | None, types: list[str] | None, rate: str | None, **others: object
 ) -> dict[str, Any]:
     """The keys of a synthesis that the command line gives, if they are sound."""
-    keys: dict[str, Any] = {name: own for name, own in others.items() if own is not None}
+    keys: dict[str, Any] = {name: other for name, other in others.items() if other is not None}
     if rate is not None:  # named, so that two designs share it
         keys["rate"] = Parameter("rate", rate.split("..") if ".." in rate else rate)
     if mapping is not None:
@@ -39,7 +39,8 @@ def stated_keys(
         Synthesis.read({"cut_sets": [], **keys}, {})
     except InputError as error:
         raise InputError(
-            Problem(own.cause, (f"--{own.path[0]}".replace("_", "-"),)) for own in error.problems
+            Problem(problem.cause, (f"--{problem.path[0]}".replace("_", "-"),))
+            for problem in error.problems
         ) from None
     return keys
 
@@ -58,15 +59,21 @@ def synthesise(
             raise InputError(f"--compare-with: {other} has {len(others)} models, and not one")
         home.with_models(others).check()
         against = others[0].renamed(Path(other).name) if is_file else others[0]
-        chosen = [own.replacing(compare_with=against) for own in chosen if own.name != other]
+        chosen = [
+            synthesis.replacing(compare_with=against)
+            for synthesis in chosen
+            if synthesis.name != other
+        ]
     return study.with_models(chosen).analyze(**options)
 
 
 def _syntheses(study: Study, names: list[str] | None, keys: Mapping[str, Any]) -> list[Synthesis]:
     if names is None:
-        stated = [name for name, own in study.models.items() if isinstance(own, Synthesis)]
+        stated = [name for name, model in study.models.items() if isinstance(model, Synthesis)]
         names = stated or [
-            name for name, own in study.models.items() if isinstance(own, FailureLogic | FaultTree)
+            name
+            for name, model in study.models.items()
+            if isinstance(model, FailureLogic | FaultTree)
         ]
     found = []
     for name in names:
@@ -87,6 +94,6 @@ def _syntheses(study: Study, names: list[str] | None, keys: Mapping[str, Any]) -
 def _types(model: Synthesis, keys: Mapping[str, Any]) -> dict[str, object]:
     """A type's patterns are replaced, and its share and test period stay."""
     return {
-        name: model.types[name].replacing(**own) if name in model.types else own
-        for name, own in keys.get("types", {}).items()
+        name: model.types[name].replacing(**item) if name in model.types else item
+        for name, item in keys.get("types", {}).items()
     }

@@ -50,7 +50,7 @@ class Candidate:
 
 def full_links(options: Sequence[Option]) -> int:
     """How many links it takes to connect each channel to all of the next subsystem's."""
-    return sum(a * b for a, b in pairwise(len(own.selection.devices) for own in options))
+    return sum(a * b for a, b in pairwise(len(option.selection.devices) for option in options))
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,9 @@ class Verifier:
     def __call__(self, options: Sequence[Option], wiring: Sequence[Wiring] = ()) -> Candidate:
         design, adjustments = self.design, self.adjustments
         chosen = dict(zip(design.subsystems, options, strict=True))
-        layers = [channel_names(name, len(own.selection.devices)) for name, own in chosen.items()]
+        layers = [
+            channel_names(name, len(option.selection.devices)) for name, option in chosen.items()
+        ]
         connections = {
             source: tuple(target for target, is_linked in zip(later, row, strict=True) if is_linked)
             for (earlier, later), way in zip(pairwise(layers), wiring, strict=False)
@@ -73,21 +75,21 @@ class Verifier:
             if not all(row)
         }
         links = sum(sum(row) for way in wiring for row in way) if wiring else full_links(options)
-        sif = design.sif({name: own.subsystem for name, own in chosen.items()}, connections)
+        sif = design.sif({name: option.subsystem for name, option in chosen.items()}, connections)
         result = assess_as_read(
             sif, Request(FOR_VERDICT, adjustments, self.settings, self.confidence)
         )
         assert result.verdict is not None
-        missed = [own for own in result.verdict.limits if own.decision != "met"]
+        missed = [limit for limit in result.verdict.limits if limit.decision != "met"]
         trips = next(iter(result.requirements or ()), None)
         fails = {
-            "target": any(own.margin is not None for own in missed),
-            "architecture": any(own.margin is None for own in missed),
+            "target": any(limit.margin is not None for limit in missed),
+            "architecture": any(limit.margin is None for limit in missed),
             "spurious_trips": trips and trips.decision != "met",
         }
         return Candidate(
-            sum(own.cost for own in options) + links * design.connection_cost,
-            {name: own.selection for name, own in chosen.items()},
+            sum(option.cost for option in options) + links * design.connection_cost,
+            {name: option.selection for name, option in chosen.items()},
             connections or None,
             result.decision or result.verdict.decision,
             tuple(name for name, failed in fails.items() if failed),

@@ -33,12 +33,12 @@ def fronts(tables: Sequence[Floats], limits: Floats) -> list[tuple[Floats, NDArr
     """From each subsystem to the last: the undominated sums within the limits, and their picks."""
     found = [(np.zeros((1, 3)), np.zeros((1, 0), np.intp))]
     for table in reversed(tables):
-        (later, picks), own = found[0], undominated(table)
-        sums = (table[own, None] + later).reshape(-1, 3)
+        (later, picks), options = found[0], undominated(table)
+        sums = (table[options, None] + later).reshape(-1, 3)
         within = np.flatnonzero((sums[:, 1:] < limits).all(axis=1))
         kept = within[undominated(sums[within])]
         first, rest = np.divmod(kept, max(len(later), 1))
-        found.insert(0, (sums[kept], np.column_stack([own[first], picks[rest]])))
+        found.insert(0, (sums[kept], np.column_stack([options[first], picks[rest]])))
     return found
 
 
@@ -81,10 +81,12 @@ def _between(
     """By number of links. Any matrix can be permuted to have sorted rows and columns."""
     found: dict[int, list[Wiring]] = {}
     for way in product(
-        [own for own in product((True, False), repeat=columns) if any(own)], repeat=rows
+        [entry for entry in product((True, False), repeat=columns) if any(entry)], repeat=rows
     ):
         turned = tuple(zip(*way, strict=True))
-        checks = [own for own, wanted in ((way, sort_rows), (turned, sort_columns)) if wanted]
-        if all(map(any, turned)) and all(list(own) == sorted(own, reverse=True) for own in checks):
+        checks = [entry for entry, wanted in ((way, sort_rows), (turned, sort_columns)) if wanted]
+        if all(map(any, turned)) and all(
+            list(check) == sorted(check, reverse=True) for check in checks
+        ):
             found.setdefault(sum(map(sum, way)), []).append(way)
     return found

@@ -45,7 +45,7 @@ class Optimum:
             chosen=self.chosen and self.chosen.in_doubt(),
             nearest=self.nearest and self.nearest.in_doubt(),
             on_nominal_values=self.on_nominal_values and self.on_nominal_values.in_doubt(),
-            front=tuple(own.in_doubt() for own in self.front),
+            front=tuple(candidate.in_doubt() for candidate in self.front),
         )
 
 
@@ -67,7 +67,9 @@ class DesignFormulation:
         settings = replace(propagator.settings, budget=Budget(memory=budget.memory))
         verifier = Verifier(self.design, self.inputs.adjustments, settings, propagator.confidence)
         screen = Screen(self.design, self.options, settings)
-        any_design = [own[0] for own in options]  # each has the same target, which a LOPA may set
+        any_design = [
+            option[0] for option in options
+        ]  # each has the same target, which a LOPA may set
         limit = screen.under_uncertainty(verifier(any_design).verdict.target, propagator.confidence)
         search = Search(options, limit, verifier, budget.with_share_of_time(0.8))
         front, nearest = search.front(), search.nearest()
@@ -82,7 +84,7 @@ class DesignFormulation:
             caveat = "cheaper designs were ruled out as if they were independent of the layers"
         self.inputs.warnings |= dict.fromkeys((chosen or search.analysed(nearest)).doubts)
 
-        nominal = {name: _at_nominal(own.value) for name, own in self.inputs.used.items()}
+        nominal = {name: _at_nominal(item.value) for name, item in self.inputs.used.items()}
         plainly = replace(verifier, adjustments=replace(verifier.adjustments, values=nominal))
         limit = screen.at_nominal_values(plainly(any_design).verdict.target)
         conventional = Search(options, limit, plainly, budget).cheapest([])
@@ -108,9 +110,9 @@ def _at_nominal(value: Value) -> Parameter:
 
 def _front(candidates: list[Candidate | None], confidence: float) -> tuple[Candidate, ...]:
     kept: list[Candidate] = []
-    for own in sorted(
+    for candidate in sorted(
         filter(None, candidates), key=lambda c: (c.cost, c.value.ceiling(confidence))
     ):
-        if not kept or own.value.ceiling(confidence) < kept[-1].value.ceiling(confidence):
-            kept.append(own)
+        if not kept or candidate.value.ceiling(confidence) < kept[-1].value.ceiling(confidence):
+            kept.append(candidate)
     return tuple(kept)

@@ -67,14 +67,18 @@ def options_of(
                 at = (*design.place.path, "subsystems", name)
                 if choices.votes or vote.channels == 1:
                     inputs.problems += [
-                        own if own.path[:1] in (at[:1], ("devices",)) else own.under(*at)
-                        for own in error.problems
+                        problem
+                        if problem.path[:1] in (at[:1], ("devices",))
+                        else problem.under(*at)
+                        for problem in error.problems
                     ]
                 continue
             inputs.include(formulation.inputs)
-            tests = sum(own.test_cost for own in devices) * inputs.mission_time / interval
-            costs = sum(own.cost or 0 for own in devices), tests
-            selection = Selection(str(vote), tuple(own.name for own in devices), interval, *costs)
+            tests = sum(device.test_cost for device in devices) * inputs.mission_time / interval
+            costs = sum(device.cost or 0 for device in devices), tests
+            selection = Selection(
+                str(vote), tuple(device.name for device in devices), interval, *costs
+            )
             found[name].append(Option(selection, subsystem, formulation))
         if not (found[name] or inputs.problems):
             inputs.problems.add(
@@ -96,9 +100,9 @@ class Screen:
         users: dict[str, set[str]] = defaultdict(set)
         self._unknowns: dict[str, Unknown] = {}
         budget = Budget(memory=settings.budget.memory)
-        for name, own in options.items():
+        for name, entries in options.items():
             progress.info(f"working out the options for {name}")
-            for option in own:
+            for option in entries:
                 solution = option.formulation.solve(budget, brief=True)
                 assert solution.sil is not None
                 trips = solution.limits[0].measure if solution.limits else None
@@ -114,8 +118,8 @@ class Screen:
             self._unknowns.setdefault(unknown.name, unknown)
         self._in_options = set(users)
         self._column = {name: index for index, name in enumerate(self._unknowns)}
-        self._shared = {name for name, own in users.items() if len(own) > 1}
-        natures = {own.value.nature for own in self._unknowns.values()}
+        self._shared = {name for name, user in users.items() if len(user) > 1}
+        natures = {unknown.value.nature for unknown in self._unknowns.values()}
         self.is_sampled = bool(natures & {Nature.DISCRETE, Nature.CONTINUOUS})
 
     def under_uncertainty(self, target: int, confidence: float) -> float:
@@ -132,12 +136,14 @@ class Screen:
         for option, constraints in self._constraints.items():
             chances = (
                 at_least(
-                    propagate(own.measure, self.settings) if own.measure else None,
-                    (0, *own.needs, math.inf)[target],
+                    propagate(constraint.measure, self.settings) if constraint.measure else None,
+                    (0, *constraint.needs, math.inf)[target],
                 )
-                for own in constraints
+                for constraint in constraints
             )
-            option.is_allowed = all(own.belief + own.error >= confidence - 1e-9 for own in chances)
+            option.is_allowed = all(
+                chance.belief + chance.error >= confidence - 1e-9 for chance in chances
+            )
         return self._fill(low, high, target)
 
     def at_nominal_values(self, target: int) -> float:
@@ -146,12 +152,13 @@ class Screen:
         for option, constraints in self._constraints.items():
             option.is_allowed = all(
                 (
-                    own.measure.evaluate(nominal_point(own.measure.unknowns))[0] + 1e-9
-                    if own.measure
+                    constraint.measure.evaluate(nominal_point(constraint.measure.unknowns))[0]
+                    + 1e-9
+                    if constraint.measure
                     else 0
                 )
-                >= (0, *own.needs, math.inf)[target]
-                for own in constraints
+                >= (0, *constraint.needs, math.inf)[target]
+                for constraint in constraints
             )
         return self._fill(point, point, target)
 
@@ -171,11 +178,11 @@ class Screen:
             if len(low) == 1:
                 self._agree(worst, kind)
         bands = SIL_LIMITS[self._judged]
-        stated = (own.limit for own in self._required if own.measure == self._judged)
+        stated = (figure.limit for figure in self._required if figure.measure == self._judged)
         limit = min([(math.inf, *bands, bands[-1])[target], *stated])
         if (required := self._required_rrf) is not None:
             found = self._bound(required, low, high)
-            is_apart = self._in_options.isdisjoint(own.name for own in required.unknowns)
+            is_apart = self._in_options.isdisjoint(unknown.name for unknown in required.unknowns)
             limit = min(limit, 1)  # if they share unknowns, their worst cases may not coincide
             scale = np.maximum(limit * (found.attained[1] if is_apart else found.bounds[0]), 1)
             for option in self._measures:
@@ -183,7 +190,7 @@ class Screen:
         return limit
 
     def _bound(self, measure: Measure, low: Floats, high: Floats) -> search.Extremes:
-        columns = [self._column[own.name] for own in measure.unknowns]
+        columns = [self._column[unknown.name] for unknown in measure.unknowns]
         return search.bound(
             measure, low[:, columns], high[:, columns], self.settings.budget, sampled=True
         )
@@ -202,4 +209,4 @@ class Screen:
 
 
 def _named(measure: Measure, point: Floats) -> Iterable[tuple[str, float]]:
-    return zip((own.name for own in measure.unknowns), point[0].tolist(), strict=True)
+    return zip((unknown.name for unknown in measure.unknowns), point[0].tolist(), strict=True)

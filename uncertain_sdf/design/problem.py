@@ -61,7 +61,7 @@ class Choices(Spec):
                 problems.add(f"the device '{device.name}' has no cost", "devices", position)
         if (
             not 1
-            <= max((own.channels for own in self.votes or ()), default=self.max_channels)
+            <= max((vote.channels for vote in self.votes or ()), default=self.max_channels)
             <= MOST_CHANNELS
         ):
             problems.add(f"a subsystem takes from 1 to {MOST_CHANNELS} channels")
@@ -74,22 +74,24 @@ class Choices(Spec):
         """Each vote with the device of each channel. A certified figure is for one whole device."""
         every = (Vote(m, n) for n in range(1, self.max_channels + 1) for m in range(1, n + 1))
         devices = list(dict.fromkeys(self.devices))
-        rated = [own for own in devices if not own.given & {"certified_pfd", "certified_pfh"}]
+        rated = [
+            device for device in devices if not device.given & {"certified_pfd", "certified_pfh"}
+        ]
         for vote in dict.fromkeys(self.votes or every):
             usable = devices if vote.channels == 1 else rated
             if self.mixed and self.stagger and not vote.with_diagnostics:  # the order of the tests
-                yield from ((vote, own) for own in product(usable, repeat=vote.channels))
+                yield from ((vote, entry) for entry in product(usable, repeat=vote.channels))
             elif self.mixed and not vote.with_diagnostics:
                 yield from (
-                    (vote, own) for own in combinations_with_replacement(usable, vote.channels)
+                    (vote, entry) for entry in combinations_with_replacement(usable, vote.channels)
                 )
             else:
-                yield from ((vote, (own,) * vote.channels) for own in usable)
+                yield from ((vote, (device,) * vote.channels) for device in usable)
 
     def subsystem(self, vote: Vote, devices: Sequence[Device], interval: float) -> Subsystem:
         """One option, as a SIF takes it."""
         made_of = (
-            {"channels": [{"device": own} for own in devices]}
+            {"channels": [{"device": device} for device in devices]}
             if len({*devices}) > 1
             else {"device": devices[0]}
         )
@@ -152,7 +154,7 @@ class StatedDesign(Model):
         if self.is_network and (self.mode, self.method) != ("low_demand", "exact"):
             problems.add("a network is for low demand and the exact method", "connections")
         for name, choices in self.subsystems.items() if self.is_network else ():
-            if any(own.channels > MOST_WIRED_CHANNELS for own, _ in choices.arrangements()):
+            if any(vote.channels > MOST_WIRED_CHANNELS for vote, _ in choices.arrangements()):
                 problems.add(
                     f"a network takes at most {MOST_WIRED_CHANNELS} channels", "subsystems", name
                 )

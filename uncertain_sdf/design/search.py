@@ -64,17 +64,22 @@ class Search:
 
     def _table(self, options: Sequence[Option], level: float) -> Floats:
         """A row of the cost and of both loads, at a quantile, for each option."""
-        rows = [(own.cost, *np.quantile(own.loads, max(level, 0), axis=1)) for own in options]
+        rows = [
+            (option.cost, *np.quantile(option.loads, max(level, 0), axis=1)) for option in options
+        ]
         return np.array(rows).reshape(-1, 3)
 
     def _undominated(self, trip_limit: float) -> tuple[Floats, list[Choice]]:
         """With architectures that are allowed, in each subsystem that has one."""
         usable = [
-            [own for own in options if own.is_allowed] or list(options) for options in self.options
+            [option for option in options if option.is_allowed] or list(options)
+            for options in self.options
         ]
-        tables = [self._table(own, self.verifier.confidence) for own in usable]
+        tables = [self._table(entries, self.verifier.confidence) for entries in usable]
         sums, picks = enumeration.fronts(tables, np.array([math.inf, trip_limit]))[0]
-        return sums, [tuple(own[n] for own, n in zip(usable, row, strict=True)) for row in picks]
+        return sums, [
+            tuple(entries[n] for entries, n in zip(usable, row, strict=True)) for row in picks
+        ]
 
     def front(self) -> list[Choice]:
         """Some of the designs for which less cost means a higher measure, evenly spread."""
@@ -85,7 +90,7 @@ class Search:
             kept = np.unique(
                 kept[np.abs(logs - np.linspace(logs[0], logs[-1], most)[:, None]).argmin(axis=1)]
             )
-        return [choices[own] for own in kept]
+        return [choices[item] for item in kept]
 
     def nearest(self) -> Choice:
         """Nearest to the target, then to the limit on trips, and then the cheapest."""
@@ -95,23 +100,25 @@ class Search:
 
     def cheapest(self, known: Sequence[Choice]) -> tuple[Choice, tuple[Wiring, ...]] | None:
         """The optimum; or if the budget runs out, the best that was found or is among `known`."""
-        met = [own for own in known if self.analysed(own).decision == "met"]
+        met = [entry for entry in known if self.analysed(entry).decision == "met"]
         best = min(
-            ((own, ()) for own in met), key=lambda own: self.analysed(*own).cost, default=None
+            ((entry, ()) for entry in met),
+            key=lambda entry: self.analysed(*entry).cost,
+            default=None,
         )
         found: tuple[Choice, tuple[Wiring, ...]] | None = best
         ceiling = self.analysed(*best).cost if best else math.inf
         usable, tables = self._usable()
         if not all(usable):
             return found
-        overlap = sum(max(own.overlap for own in options) for options in usable)
+        overlap = sum(max(option.overlap for option in options) for options in usable)
         with np.errstate(divide="ignore"):
             limits = self.limits / np.maximum(1 - self._overlap_counts * overlap, 0)
         least_links = (len(usable) - 1) * self.verifier.design.connection_cost
         for cost, picks in enumeration.cheapest_first(tables, limits):
             if cost + least_links >= ceiling * (1 - 1e-12) or not self._may_go_on():
                 break
-            choice = tuple(own[n] for own, n in zip(usable, picks, strict=True))
+            choice = tuple(entries[n] for entries, n in zip(usable, picks, strict=True))
             self._work += WORK_PER_SCREENING
             if (
                 self._passes_screen(choice)
@@ -130,30 +137,34 @@ class Search:
         level = 1 - risk ** (1 / len(self.options))
         usable = [
             [
-                own
-                for own, row in zip(options, self._table(options, 1 - risk), strict=True)
-                if own.is_allowed and (row[1:] < self._alone).all()
+                option
+                for option, row in zip(options, self._table(options, 1 - risk), strict=True)
+                if option.is_allowed and (row[1:] < self._alone).all()
             ]
             for options in self.options
         ]
-        return usable, [self._table(own, level) for own in usable]
+        return usable, [self._table(entries, level) for entries in usable]
 
     def _passes_screen(self, choice: Choice) -> bool:
-        left = 1 - self._overlap_counts * sum(own.overlap for own in choice)
-        below = np.sum([own.loads for own in choice], axis=0) * left[:, None] < self.limits[:, None]
+        left = 1 - self._overlap_counts * sum(option.overlap for option in choice)
+        below = (
+            np.sum([option.loads for option in choice], axis=0) * left[:, None]
+            < self.limits[:, None]
+        )
         return bool(
             (below.mean(axis=1) >= max(self.verifier.confidence - SAMPLING_SLACK, 1e-9)).all()
         )
 
     def _wired(self, choice: Choice, room: float) -> tuple[Wiring, ...] | None:
         """The fewest links that are met and cost less than `room`. No link ever does harm."""
-        design, sizes = self.verifier.design, [len(own.selection.devices) for own in choice]
+        design, sizes = self.verifier.design, [len(option.selection.devices) for option in choice]
         fewest = sum(map(max, pairwise(sizes))) if design.is_network else full_links(choice)
         if fewest * design.connection_cost >= room or self.analysed(choice).decision != "met":
             return None
         if design.is_network and design.connection_cost:
             alike = [
-                len({*own.selection.devices}) == 1 and not own.subsystem.stagger for own in choice
+                len({*option.selection.devices}) == 1 and not option.subsystem.stagger
+                for option in choice
             ]
             for links, wiring in enumeration.wirings(sizes, alike):
                 if links * design.connection_cost >= room or not self._may_go_on():

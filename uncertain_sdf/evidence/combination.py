@@ -79,14 +79,14 @@ def combine(
         raise InputError("a discount cannot be above 1")
     pooling = _Pooling(list(opinions), rule, shares, rates)
     stated = list(opinions.values())
-    if all(isinstance(own, Masses) for own in stated):
+    if all(isinstance(item, Masses) for item in stated):
         return pooling.of_masses(stated, frame)
-    values = [read_value(own) for own in stated]
-    are_states = all(isinstance(own, States) for own in values)
+    values = [read_value(item) for item in stated]
+    are_states = all(isinstance(value, States) for value in values)
     if isinstance(frame, list | tuple) and sorted(map(str, frame)) == sorted(STATES):
         if not are_states:
             raise InputError("on the frame of works and fails, every opinion gives 'states'")
-        found = pooling.of_masses([vars(own)["masses"] for own in values], STATES)
+        found = pooling.of_masses([vars(value)["masses"] for value in values], STATES)
         value: Value = States(
             *(found.get(frozenset(key), 0.0) for key in (["works"], ["fails"], STATES))
         )
@@ -94,21 +94,23 @@ def combine(
         value = pooling.of_values(values, (0, 1) if are_states and frame is None else frame)
         value = _with_masses(value) if are_states else value
     value.dimension, value.conflict = (
-        common_dimension(own.dimension for own in values),
+        common_dimension(value.dimension for value in values),
         pooling.conflict,
     )
     notes = [
-        f"{name}: {own.provenance}"
-        for name, own in zip(opinions, values, strict=True)
-        if own.provenance
+        f"{name}: {value.provenance}"
+        for name, value in zip(opinions, values, strict=True)
+        if value.provenance
     ]
     cautions = [
         f"{name}: {text}"
-        for name, own in zip(opinions, values, strict=True)
-        for text in own.cautions
+        for name, value in zip(opinions, values, strict=True)
+        for text in value.cautions
     ]
     value.doubts = tuple(
-        f"{name}: {text}" for name, own in zip(opinions, values, strict=True) for text in own.doubts
+        f"{name}: {text}"
+        for name, value in zip(opinions, values, strict=True)
+        for text in value.doubts
     )
     if pooling.conflict > HIGH_CONFLICT:
         cautions.append(
@@ -131,30 +133,30 @@ class _Pooling:
         return f"{self.rule} of {experts}; conflict {self.conflict:.2f}"
 
     def of_masses(self, opinions: Sequence[Any], frame: Any) -> Masses:
-        whole = frozenset(frame or ()).union(*(focal for own in opinions for focal in own))
-        focal = self._prepared([dict(own) for own in opinions], SETS, whole)
+        whole = frozenset(frame or ()).union(*(focal for opinion in opinions for focal in opinion))
+        focal = self._prepared([dict(opinion) for opinion in opinions], SETS, whole)
         if self.rule != "logarithmic_pool":
             found = Masses(masses.by_rule(self.rule, focal, self.weights, SETS, whole))
-        elif any(len(key) > 1 for own in focal for key in own):
+        elif any(len(key) > 1 for mapping in focal for key in mapping):
             raise InputError("a logarithmic pool needs all masses on single elements")
         else:
             pairs = list(zip(focal, self.weights, strict=True))
             products = {
-                key: math.prod(own.get(key, 0) ** w for own, w in pairs) for key in focal[0]
+                key: math.prod(mapping.get(key, 0) ** w for mapping, w in pairs) for key in focal[0]
             }
             found = Masses({key: mass / sum(products.values()) for key, mass in products.items()})
         found.conflict = self.conflict
         return found
 
     def of_values(self, values: list[Value], frame: object) -> Value:
-        ranges = [own.practical_range for own in values]
+        ranges = [value.practical_range for value in values]
         whole = reduce(
             INTERVALS.join, ranges, ranges[0] if frame is None else as_interval(frame).support
         )
-        focal = self._prepared([_focal_intervals(own) for own in values], INTERVALS, whole)
-        is_finite = all(own.nature in (Nature.FIXED, Nature.DISCRETE) for own in values)
+        focal = self._prepared([_focal_intervals(value) for value in values], INTERVALS, whole)
+        is_finite = all(value.nature in (Nature.FIXED, Nature.DISCRETE) for value in values)
         if self.rule == "logarithmic_pool":
-            if any(self.discounts) or not all(_is_one_distribution(own) for own in values):
+            if any(self.discounts) or not all(_is_one_distribution(value) for value in values):
                 raise InputError("a logarithmic pool takes precise distributions, and no discount")
             return logarithmic_pool(values, self.weights) or self._refuse()
         if is_finite or self.rule not in (*WEIGHTED_RULES, "envelope"):
@@ -166,15 +168,15 @@ class _Pooling:
             weight * (1 - rate) for weight, rate in zip(self.weights, self.discounts, strict=True)
         ]
         parts = [
-            (own, w)
-            for own, w in zip([*values, Interval(*whole)], [*kept, 1 - sum(kept)], strict=True)
+            (value, w)
+            for value, w in zip([*values, Interval(*whole)], [*kept, 1 - sum(kept)], strict=True)
             if w > 1e-12
         ]
         said = [
-            Mixture([own, Interval(*whole)], [1 - rate, rate]) if rate else own
-            for own, rate in zip(values, self.discounts, strict=True)
+            Mixture([value, Interval(*whole)], [1 - rate, rate]) if rate else value
+            for value, rate in zip(values, self.discounts, strict=True)
         ]
-        mixture = Mixture([own for own, _ in parts], [weight for _, weight in parts])
+        mixture = Mixture([value for value, _ in parts], [weight for _, weight in parts])
         return self._with_opinions(mixture, said)
 
     def _with_opinions(self, pooled: Value, said: Sequence[Value]) -> Value:
@@ -186,8 +188,8 @@ class _Pooling:
     def _prepared(self, opinions: list[Focal], lattice: Lattice, frame: Any) -> list[Focal]:
         """The opinions once discounted. Their conflict is noted, and refused if total and fatal."""
         opinions = [
-            masses.discounted(own, rate, frame)
-            for own, rate in zip(opinions, self.discounts, strict=True)
+            masses.discounted(opinion, rate, frame)
+            for opinion, rate in zip(opinions, self.discounts, strict=True)
         ]
         agreement = lattice.agreement(opinions)
         self.conflict = max(round(1 - agreement, 14), 0.0)

@@ -66,8 +66,8 @@ class Panel:
         answers: Mapping[str, Mapping[str, Sequence[float]]],
     ) -> None:
         self.levels, self.experts = np.array([0, *levels, 1.0]), list(answers)
-        asked = {name for own in answers.values() for name in own}
-        self.questions = [Question(*own) for own in questions if own[0] in asked]
+        asked = {name for answer in answers.values() for name in answer}
+        self.questions = [Question(*question) for question in questions if question[0] in asked]
         if not len(levels) or np.any(np.diff(self.levels) <= 0):
             raise InputError("the levels must rise, strictly between 0 and 1")
         self._answers = np.full((len(answers), len(self.questions), len(levels)), np.nan)
@@ -77,9 +77,9 @@ class Panel:
                 (self._truth[column],) = on_scale(
                     [question.realisation], question, "the realisation"
                 )
-            for row, (expert, own) in enumerate(answers.items()):
-                if question.name in own:
-                    self._answers[row, column] = on_scale(own[question.name], question, expert)
+            for row, (expert, found) in enumerate(answers.items()):
+                if question.name in found:
+                    self._answers[row, column] = on_scale(found[question.name], question, expert)
         seeds = (~np.isnan(self._answers[..., 0] + self._truth)).sum(axis=1)
         for expert in np.array(self.experts)[seeds == 0]:
             raise InputError(f"{expert} answered no seed question, and so cannot be scored")
@@ -105,7 +105,7 @@ class Panel:
         calibration, information = np.array(list(self.scores.values())).T
         raw = np.ones(self._answers.shape[:2])
         if weights != "equal":
-            by_item = np.array([self._information(own) for own in self._answers])
+            by_item = np.array([self._information(answer) for answer in self._answers])
             raw *= calibration[:, None] * (by_item if weights == "item" else information[:, None])
         rising = np.sort(calibration)
         distinct = rising[np.append(True, rising[1:] > rising[:-1] * (1 + 1e-9))]  # beyond rounding
@@ -122,7 +122,7 @@ class Panel:
                 points = self._with_ends(self._answers[heard, column], self._ranges[column])
                 grid = np.unique(points)
                 levels = shares[heard, column] @ [
-                    np.interp(grid, own, self.levels) for own in points
+                    np.interp(grid, point, self.levels) for point in points
                 ]
                 quantiles[column] = np.interp(self.levels[1:-1], levels, grid)
                 values[question.name] = Tabulated(
@@ -167,6 +167,6 @@ def on_scale(numbers: Sequence[float], question: Question, whose: str) -> Floats
         raise InputError(f"{where}: the quantiles are out of order")
     if question.is_log and values[0] <= 0:
         raise InputError(f"{where}: a logarithmic scale needs values above 0")
-    if not all(own == 0 or SMALLEST_ARGUMENT <= abs(own) <= LARGEST_NUMBER for own in values):
+    if not all(item == 0 or SMALLEST_ARGUMENT <= abs(item) <= LARGEST_NUMBER for item in values):
         raise InputError(f"{where}: numbers run from {SMALLEST_ARGUMENT:g} to {LARGEST_NUMBER:g}")
     return np.log(values) if question.is_log else values

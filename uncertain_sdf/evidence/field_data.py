@@ -77,7 +77,7 @@ class FailureLog:
         """From columns. Units without names are numbered from 1."""
         counts = list(failures)
         blank = [None] * len(counts)
-        columns = [list(blank if own is None else own) for own in (times, demands)]
+        columns = [list(blank if entries is None else entries) for entries in (times, demands)]
         names = [str(n + 1) for n in range(len(counts))] if units is None else list(units)
         if not counts or {*map(len, columns), len(names)} != {len(counts)}:
             raise InputError("the columns of a log must have the same length, of at least 1")
@@ -88,7 +88,7 @@ class FailureLog:
         counts: dict[str, list[Count]] = {}
         for name, count in self.rows:
             counts.setdefault(name, []).append(count)
-        return {name: _added(own) for name, own in counts.items()}
+        return {name: _added(count) for name, count in counts.items()}
 
     def total(self, unit: str | None = None) -> Count:
         """Of one unit, or of all."""

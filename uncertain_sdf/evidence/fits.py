@@ -86,7 +86,7 @@ def fit_lognormal_prior(
     count, prior = Count.read(failures, time, demands), LogNormal(median, error_factor)
     dimension = Dimension.FRACTION if count.on_demand else Dimension.RATE
     require_dimension("the median", prior.dimension, dimension)
-    if not all(own.is_precise for own in prior.arguments) or prior.is_precise:
+    if not all(argument.is_precise for argument in prior.arguments) or prior.is_precise:
         raise InputError("this prior takes a precise median, and a precise error factor above 1")
     centre, sigma = math.log(prior.median.low), math.log(prior.arguments[1].low) / Z_95
 
@@ -156,6 +156,6 @@ def fit_weibull(log: FailureLog, *, draws: int = DRAWS, seed: int = 0) -> Poster
 def _in_time(counts: list[Count]) -> tuple[Floats, Floats]:
     if any(count.on_demand for count in counts):
         raise InputError("this model needs times in service, not demands")
-    return np.array([own.failures for own in counts], float), np.array(
-        [own.exposure for own in counts], float
+    return np.array([count.failures for count in counts], float), np.array(
+        [count.exposure for count in counts], float
     )

@@ -41,10 +41,10 @@ def _agreement_of_sets(opinions: Sequence[Focal]) -> float:
 
 def _agreement_of_intervals(opinions: Sequence[Focal]) -> float:
     """Summed over where the overlap starts: all hold that point, but not all start before it."""
-    starts = np.unique([low for own in opinions for low, _ in own])[:, None]
+    starts = np.unique([low for mapping in opinions for low, _ in mapping])[:, None]
     holding = earlier = np.ones(len(starts))
-    for own in opinions:
-        (lows, highs), masses = np.array(list(own)).T, np.array(list(own.values()))
+    for opinion in opinions:
+        (lows, highs), masses = np.array(list(opinion)).T, np.array(list(opinion.values()))
         holding = holding * (((lows <= starts) & (starts <= highs)) @ masses)
         earlier = earlier * (((lows < starts) & (starts <= highs)) @ masses)
     return float(np.sum(holding - earlier))
@@ -139,9 +139,11 @@ def by_rule(
     """Any rule but the logarithmic pool. Dempster's needs a conflict below 1."""
     if rule in ("mixture", "linear_pool"):
         pairs = zip(opinions, weights, strict=True)
-        return added((focal, weight * mass) for own, weight in pairs for focal, mass in own.items())
+        return added(
+            (focal, weight * mass) for mapping, weight in pairs for focal, mass in mapping.items()
+        )
     if rule == "envelope":
-        return {reduce(lattice.join, (focal for own in opinions for focal in own)): 1.0}
+        return {reduce(lattice.join, (focal for opinion in opinions for focal in opinion)): 1.0}
     if rule == "disjunctive":
         return jointly(opinions, lattice.join)
     combined = jointly(opinions, lattice.meet)

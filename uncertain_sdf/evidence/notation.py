@@ -173,7 +173,7 @@ class Notation:
                 raise InputError("give either weights or seed_questions")
             scores = self.files.panel(keys["seed_questions"]).scores
             options["weights"] = {
-                name: own.combined for name, own in scores.items() if name in opinions
+                name: score.combined for name, score in scores.items() if name in opinions
             }
         value: Value = combine(
             opinions, rule=str(keys.get("rule", RULES[0])), frame=keys.get("frame"), **options
@@ -239,7 +239,7 @@ _NESTED = {"interval": SPAN_SCHEMA, "confidence": NUMBER_SCHEMA}
 def _nested(given: object) -> Value:
     for statement in as_list(given):
         key_problems(as_mapping(statement), _NESTED, _NESTED).raise_if_any()
-    return nested((own["interval"], own["confidence"]) for own in as_list(given))
+    return nested((item["interval"], item["confidence"]) for item in as_list(given))
 
 
 def _quantiles(given: object) -> Value:

@@ -23,7 +23,9 @@ class Envelope(Value):
 
     @property
     def support(self) -> Range:
-        return min(own.support[0] for own in self.parts), max(own.support[1] for own in self.parts)
+        return min(part.support[0] for part in self.parts), max(
+            part.support[1] for part in self.parts
+        )
 
     @property
     def nominal(self) -> float:
@@ -97,7 +99,10 @@ class Tabulated(Value):
 def logarithmic_pool(parts: Sequence[Value], weights: Sequence[float]) -> Tabulated | None:
     """The weighted geometric mean of densities, on a fine grid. None if they do not overlap."""
     heard = [(part, weight) for part, weight in zip(parts, weights, strict=True) if weight]
-    support = max(own.support[0] for own, _ in heard), min(own.support[1] for own, _ in heard)
+    support = (
+        max(value.support[0] for value, _ in heard),
+        min(value.support[1] for value, _ in heard),
+    )
     quantiles = [part.cut(special().ndtr(_SCORES))[0] for part, _ in heard]
     edges = np.unique(np.clip(np.concatenate(quantiles), *support))
     if support[0] >= support[1] or len(edges) < 2:
@@ -139,5 +144,5 @@ def _log_density(part: Value) -> Callable[[Floats], Floats] | None:
     }
     law = getattr(part, "frozen", None)
     if isinstance(part, LogNormal | Normal | Gamma | Beta):
-        law = laws[type(part)](*(own.low for own in part.arguments))
+        law = laws[type(part)](*(argument.low for argument in part.arguments))
     return getattr(law, "logpdf", None)

@@ -87,19 +87,19 @@ class Posterior(Mapping[str, Draws]):
         diagnostics: Diagnostics | None = None,
     ) -> None:
         self.draws = {
-            name: np.atleast_2d(np.asarray(own, np.float64)) for name, own in draws.items()
+            name: np.atleast_2d(np.asarray(draw, np.float64)) for name, draw in draws.items()
         }
-        shapes = {own.shape for own in self.draws.values()}
+        shapes = {draw.shape for draw in self.draws.values()}
         if len(shapes) != 1 or len(shape := shapes.pop()) != 2 or shape[1] < 4:
             raise InputError("all parameters need the same number of draws, and at least 4")
-        if not all(np.isfinite(own).all() for own in self.draws.values()):
+        if not all(np.isfinite(draw).all() for draw in self.draws.values()):
             raise InputError("some draws are not finite numbers")
         self.diverging = (
             np.zeros(shape, np.bool_) if diverging is None else np.asarray(diverging, np.bool_)
         )
         self.origin, self.dimensions, self.diagnostics = origin, dimensions or {}, diagnostics
         self._joint = hashlib.sha256(
-            b"".join(own.tobytes() for own in self.draws.values())
+            b"".join(draw.tobytes() for draw in self.draws.values())
         ).hexdigest()
 
     @classmethod
@@ -111,12 +111,13 @@ class Posterior(Mapping[str, Draws]):
             raise InputError("there is no posterior group") from None
         draws = {}
         for name, variable in variables.items():
-            own = variable.transpose(..., "chain", "draw")
-            for index in np.ndindex(own.shape[:-2]):
+            ordered = variable.transpose(..., "chain", "draw")
+            for index in np.ndindex(ordered.shape[:-2]):
                 labels = ",".join(
-                    str(own[axis].values[n]) for axis, n in zip(own.dims, index, strict=False)
+                    str(ordered[axis].values[n])
+                    for axis, n in zip(ordered.dims, index, strict=False)
                 )
-                draws[f"{name}[{labels}]" if labels else str(name)] = own.values[index]
+                draws[f"{name}[{labels}]" if labels else str(name)] = ordered.values[index]
         stats = data["sample_stats"] if "sample_stats" in data else {}  # noqa: SIM401
         return cls(
             draws, origin, diverging=stats["diverging"].values if "diverging" in stats else None
@@ -135,19 +136,20 @@ class Posterior(Mapping[str, Draws]):
     def checked(self) -> Posterior:
         """With its `diagnostics` worked out. A single chain is judged by its two halves."""
         arviz = needing_extra("arviz")
-        varying = {name: own for name, own in self.draws.items() if np.ptp(own)}
+        varying = {name: draw for name, draw in self.draws.items() if np.ptp(draw)}
         if len(self.diverging) == 1:
             varying = {
-                name: own[:, : own.size // 2 * 2].reshape(2, -1) for name, own in varying.items()
+                name: array[:, : array.size // 2 * 2].reshape(2, -1)
+                for name, array in varying.items()
             }
         r_hats, sizes = [math.inf], [0.0]
         if varying:
             data = Posterior(varying).to_arviz()
-            r_hats = [float(own) for own in arviz.rhat(data).data_vars.values()]
+            r_hats = [float(var) for var in arviz.rhat(data).data_vars.values()]
             sizes = [
-                float(own)
+                float(var)
                 for kind in ("bulk", "tail")
-                for own in arviz.ess(data, method=kind).data_vars.values()
+                for var in arviz.ess(data, method=kind).data_vars.values()
             ]
         self.diagnostics = Diagnostics(
             float(np.max(r_hats)), float(np.min(sizes)), int(self.diverging.sum())

@@ -105,15 +105,15 @@ def fit_quantiles(
         raise InputError(
             f"there is no family '{family}'{did_you_mean(family, FAMILIES, always=True)}"
         )
-    own = FAMILIES[name]
-    _check(levels, values, len(own.names))
-    if (own.is_log or name == "beta") and not least < values[0] <= values[-1] < (
+    item = FAMILIES[name]
+    _check(levels, values, len(item.names))
+    if (item.is_log or name == "beta") and not least < values[0] <= values[-1] < (
         most if name == "beta" else math.inf
     ):
         raise InputError(f"for {name}, the values must lie strictly within the limits")
 
     limits = (
-        least if own.is_log or lower is not None else -math.inf,
+        least if item.is_log or lower is not None else -math.inf,
         math.inf if upper is None else most,
     )
     if not limits[0] < values[0] <= values[-1] < limits[1]:
@@ -158,10 +158,10 @@ def _fitted(
 ) -> FittedDistribution:
     from scipy import optimize, stats
 
-    own = FAMILIES[name]
+    family = FAMILIES[name]
     scaled = (
         np.log(values - least)
-        if own.is_log
+        if family.is_log
         else (values - least) / (most - least)
         if name == "beta"
         else values
@@ -169,8 +169,8 @@ def _fitted(
     slope, centre = (
         np.polyfit(special().ndtri(levels), scaled, 1) if len(values) > 1 else (1, scaled[0])
     )
-    start = np.array(own.start(centre, slope))
-    is_free = np.arange(len(start)) < own.free
+    start = np.array(family.start(centre, slope))
+    is_free = np.arange(len(start)) < family.free
 
     def parameters(steps: Floats) -> list[float]:
         return list(
@@ -181,15 +181,15 @@ def _fitted(
 
     def misfit(steps: Floats) -> Floats:
         return np.asarray(
-            own.build(stats, *parameters(steps), least, most - least).cdf(values) - levels
+            family.build(stats, *parameters(steps), least, most - least).cdf(values) - levels
         )
 
     best = optimize.least_squares(
         misfit, np.zeros(len(start)), xtol=1e-14, ftol=1e-14, gtol=1e-14
     ).x
-    fit = FittedDistribution(own.build(stats, *parameters(best), least, most - least))
+    fit = FittedDistribution(family.build(stats, *parameters(best), least, most - least))
     fit.family, fit.misfit = name, misfit(best)
-    fit.parameters = dict(zip(own.names, parameters(best), strict=True))
+    fit.parameters = dict(zip(family.names, parameters(best), strict=True))
     return fit
 
 

@@ -23,7 +23,7 @@ class States(Interval):
 
     def __init__(self, works: Number, fails: Number, unknown: Number | None = None) -> None:
         self.works, self.fails = (
-            read_number(own, Dimension.FRACTION).number for own in (works, fails)
+            read_number(figure, Dimension.FRACTION).number for figure in (works, fails)
         )
         rest = max(1 - self.works - self.fails, 0)
         self.unknown = rest if unknown is None else read_number(unknown, Dimension.FRACTION).number
@@ -52,8 +52,8 @@ def nested(statements: Iterable[tuple[Span, Number]]) -> Belief:
     Belief([((1.0, 8.0), 0.5), ((2.0, 3.0), 0.5)])
     """
     read = [
-        (read_number(level, Dimension.FRACTION).number, as_interval(own))
-        for own, level in statements
+        (read_number(level, Dimension.FRACTION).number, as_interval(figure))
+        for figure, level in statements
     ]
     read.sort(key=lambda statement: statement[0])
     if not read or read[-1][0] != 1 or read[0][0] <= 0:
@@ -62,4 +62,4 @@ def nested(statements: Iterable[tuple[Span, Number]]) -> Belief:
         if inner.low < outer.low or inner.high > outer.high:
             raise InputError("an interval with more confidence must contain those with less")
     steps = [after - before for before, after in pairwise([0, *(level for level, _ in read)])]
-    return Belief(zip((own for _, own in read), steps, strict=True))
+    return Belief(zip((interval for _, interval in read), steps, strict=True))

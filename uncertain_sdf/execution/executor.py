@@ -29,8 +29,8 @@ class Executor(Protocol):
 
 def cores() -> int:
     """How many the present work may use."""
-    own = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return _most_cores.get() or own or 1
+    available = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return _most_cores.get() or available or 1
 
 
 @contextmanager

@@ -52,7 +52,7 @@ def _convert(inputs: Sequence[Path], output: Path, columns: Path | None) -> list
     study = read_one(sources := open_all(inputs, columns))
     check_output(output, (name for name, _ in study.files))
     warnings = list(study.check())
-    for source in (own for own in sources if format_of(own) == "open_psa"):
+    for source in (source for source in sources if format_of(source) == "open_psa"):
         if re.search(r"<attribute\s", source.text()):
             warnings.append(source.problem("the <attributes> of definitions are left out"))
     if ending in OPEN_PSA_ENDINGS:
@@ -88,10 +88,10 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
 
 def _with_all_doubts(study: Study) -> Study:
     """A study file has one reading, so the others are compared with it now."""
-    if open_to_doubt := [name for name, own in study.models.items() if own.other_readings]:
+    if open_to_doubt := [name for name, model in study.models.items() if model.other_readings]:
         for name, result in study.analyze(model=open_to_doubt, verdicts_only=True).items():
-            possible = {own.doubt.cause for own in study.models[name].other_readings}
-            found = (own for own in result.doubts if own.cause in possible)
+            possible = {reading.doubt.cause for reading in study.models[name].other_readings}
+            found = (doubt for doubt in result.doubts if doubt.cause in possible)
             study.models[name] = study.models[name].doubted(found)
     return study
 
@@ -100,10 +100,15 @@ def _check_shape(data: Mapping[str, object]) -> None:
     """Refuse what could be written, but not read again."""
     level: list[Any] = [data]
     for _ in range(MOST_DEPTH):
-        for key in (key for own in level if isinstance(own, Mapping) for key in own):
+        for key in (key for item in level if isinstance(item, Mapping) for key in item):
             if key == "<<" or len(key) > _LONGEST_KEY:
                 raise InputError(f"YAML cannot hold the name '{key[:40]}'")
-        inner = (own.values() if isinstance(own, Mapping) else own for own in level)
-        level = [own for items in inner for own in items if isinstance(own, dict | list | tuple)]
+        inner = (item.values() if isinstance(item, Mapping) else item for item in level)
+        level = [
+            mapping
+            for items in inner
+            for mapping in items
+            if isinstance(mapping, dict | list | tuple)
+        ]
     if level:
         raise InputError(f"it is nested more than {MOST_DEPTH} levels deep")

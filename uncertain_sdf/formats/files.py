@@ -170,6 +170,6 @@ def check_output(output: Path | None, inputs: Iterable[FilePath | None]) -> None
     if not output.parent.is_dir():
         raise InputError(Problem("cannot be written: there is no such folder", file=str(output)))
     if output.exists() and any(
-        own and Path(own).exists() and output.samefile(own) for own in inputs
+        name and Path(name).exists() and output.samefile(name) for name in inputs
     ):
         raise InputError(Problem("this is an input, and is never overwritten", file=str(output)))

@@ -44,13 +44,16 @@ def read_one(sources: Iterable[Source]) -> Study:
 def open_all(paths: Iterable[FilePath], columns: FilePath | None) -> list[Source]:
     """Each file once. Among others, as a pattern gives them, Excel's lock files are skipped."""
     problems, sources, paths = Problems(), [], list(paths)
-    paths = [own for own in paths if not Path(own).name.startswith("~$")] or paths
+    paths = [path for path in paths if not Path(path).name.startswith("~$")] or paths
     for path in {os.path.abspath(path): path for path in paths}.values():  # noqa: PTH100
         with problems.at():
             sources.append(Source.open(path))
     problems.raise_if_any()
     if columns is not None:
-        file, tables = Source.open(columns), [own for own in sources if format_of(own) == "table"]
+        file, tables = (
+            Source.open(columns),
+            [source for source in sources if format_of(source) == "table"],
+        )
         if not tables:
             raise file.error("this is for a table, and none is given")
         for table in tables:
@@ -90,8 +93,8 @@ def _read_table(source: Source) -> Study:
 
 def with_notes(study: Study, sources: list[Source]) -> Study:
     """The study, told of its files and of what reading them brought up."""
-    sources = [own for source in sources for own in (source, *source.companions)]
+    sources = [item for source in sources for item in (source, *source.companions)]
     study.note(warning for source in sources for warning in source.warnings)
-    files = [own for source in sources for own in (source, source.columns_file) if own]
-    study.files = tuple(own.fingerprint for own in files)
+    files = [item for source in sources for item in (source, source.columns_file) if item]
+    study.files = tuple(file.fingerprint for file in files)
     return study

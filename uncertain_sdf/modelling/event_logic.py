@@ -122,12 +122,12 @@ class EventLogic(Formula):
         sets, names = CutSets(structure, budget), [self.events[n].name for n in structure.events]
         counts = {order: n for order, n in sets.count_by_order().items() if order <= most_order}
         found = sets.most_probable([0.5] * len(names), most_order)
-        return counts, (tuple(sorted(names[n] for n in own)) for own in found)
+        return counts, (tuple(sorted(names[n] for n in entry)) for entry in found)
 
     def minimal_sets(self, literal: int, budget: Budget, listed: int) -> MinimalSets:
         """The same, with only the first few listed."""
         by_order, sets = self.cut_sets(literal, budget)
-        shortest = sorted(islice(sets, listed), key=lambda own: (len(own), own))
+        shortest = sorted(islice(sets, listed), key=lambda entry: (len(entry), entry))
         return MinimalSets(sum(by_order.values()), by_order, tuple(shortest))
 
     def frequency(

@@ -146,8 +146,8 @@ class Inputs:
 
     def tested(self, law: Expression) -> Expression:
         """`law`, once its test intervals are noted."""
-        for clock in (own for own in law.parts() if own.op is Op.AGE):
-            waits = [own.number for own in clock.operands if isinstance(own, Constant)]
+        for clock in (part for part in law.parts() if part.op is Op.AGE):
+            waits = [operand.number for operand in clock.operands if isinstance(operand, Constant)]
             self.longest_test = max(self.longest_test, *waits)
             self.intervals.add(waits[0])
         return law
@@ -176,9 +176,9 @@ class Inputs:
         if (identity, role) not in self._expressions:
             given = parameter.value
             assert not isinstance(given, Parameter)
-            own = Place(name, ("parameters", name) if parameter.name else place.path)
+            stated_at = Place(name, ("parameters", name) if parameter.name else place.path)
             value = (
-                self._calculate(given, role, own, reported)
+                self._calculate(given, role, stated_at, reported)
                 if isinstance(given, Calculation)
                 else given
             )
@@ -189,7 +189,7 @@ class Inputs:
                 for doubt in value.doubts:
                     self.doubt(doubt, reported)
                 value = self._spread(value, role, parameter)
-                used = Input(value, parameter, origin, role, own.path)
+                used = Input(value, parameter, origin, role, stated_at.path)
                 value = self._leaf(name, identity, used, reported)
             self._expressions[identity, role] = value
         return self._expressions[identity, role]

@@ -71,7 +71,7 @@ class _Walker:
 
     def term(self, node: ast.expr, depth: int) -> Term:
         def over(word: str, *nodes: ast.expr, count: int = 0) -> Term:
-            return Term(word, tuple(self.term(own, depth + 1) for own in nodes), count)
+            return Term(word, tuple(self.term(expr, depth + 1) for expr in nodes), count)
 
         if depth > MOST_DEPTH:
             raise InputError(f"logic is nested more than {MOST_DEPTH} deep")

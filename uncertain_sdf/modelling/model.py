@@ -245,7 +245,7 @@ def model_in(*sections: str) -> Reader[Any]:
                 raise InputError(f"this takes one of the {alternatives(sections)}, not {given!r}")
             return given
         name = read_name(given)
-        homes = {own: home for home in sections if home in scope for own in scope[home].given}
+        homes = {name: home for home in sections if home in scope for name in scope[home].given}
         if name not in homes:
             hint = did_you_mean(name, homes)
             raise InputError(f"'{name}' is not defined under {alternatives(sections)}{hint}")

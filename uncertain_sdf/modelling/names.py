@@ -22,7 +22,7 @@ def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter | ModelPart]:
                 continue
             seen.add(id(item))
             yield item
-        waiting += (own for own in _parts(item) if not isinstance(own, str | float | int))
+        waiting += (part for part in _parts(item) if not isinstance(part, str | float | int))
 
 
 def _parts(item: object) -> Iterable[object]:
@@ -41,7 +41,11 @@ def _parts(item: object) -> Iterable[object]:
 
 def parameter_names(models: Iterable[Model]) -> set[str]:
     """Of all named parameters."""
-    return {own.name for own in _within(models) if isinstance(own, Parameter) and own.name}
+    return {
+        parameter.name
+        for parameter in _within(models)
+        if isinstance(parameter, Parameter) and parameter.name
+    }
 
 
 def parts_of(model: Model) -> list[Model]:

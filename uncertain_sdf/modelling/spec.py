@@ -99,7 +99,7 @@ class Definitions(Generic[Item]):
     def _read_within(self, name: str, reading: _Reading) -> None:
         if (wanted := _Name(self, name)) in reading.chain:
             chain = list(reading.chain)
-            cycle = [own.name for own in chain[chain.index(wanted) :]]
+            cycle = [item.name for item in chain[chain.index(wanted) :]]
             raise InputError(f"a cycle: {describe_cycle([*cycle, name])}")
         reading.chain[wanted] = None
         if reading.is_deep:
@@ -196,8 +196,14 @@ def same_key(spec: type[Spec], name: str) -> Any:
 def _require_shallow(keys: Mapping[str, object]) -> None:
     level: list[Any] = [keys]
     for _ in range(MOST_DEPTH + 1):
-        inner = (item for own in level for item in (own.values() if isinstance(own, dict) else own))
-        level = list({id(own): own for own in inner if type(own) in (dict, list, tuple)}.values())
+        inner = (
+            item
+            for entry in level
+            for item in (entry.values() if isinstance(entry, dict) else entry)
+        )
+        level = list(
+            {id(item): item for item in inner if type(item) in (dict, list, tuple)}.values()
+        )
         if not level:
             return
     raise InputError(f"nested more than {MOST_DEPTH} levels deep; give the inner parts names")
@@ -216,10 +222,10 @@ class Spec:
 
     def __init_subclass__(cls) -> None:
         stated = (item for base in reversed(cls.__mro__) for item in vars(base).items())
-        cls.keys = {name: own for name, own in stated if isinstance(own, Key)}
+        cls.keys = {name: item for name, item in stated if isinstance(item, Key)}
         cls._defaults = {
-            name: None if own.default in (None, REQUIRED) else own.reader.read(own.default, {})
-            for name, own in cls.keys.items()
+            name: None if item.default in (None, REQUIRED) else item.reader.read(item.default, {})
+            for name, item in cls.keys.items()
         }
 
     def __init__(self, **keys: object) -> None:
@@ -240,8 +246,8 @@ class Spec:
     def reader(cls) -> Reader[Self]:
         """For a key that holds one of these."""
         properties = {
-            name: {"description": own.description, **own.reader.schema}
-            for name, own in cls.keys.items()
+            name: {"description": item.description, **item.reader.schema}
+            for name, item in cls.keys.items()
         }
         return Reader(cls.read, object_schema(properties, cls._required()))
 
@@ -260,7 +266,7 @@ class Spec:
     def stated(self, names: Iterable[str]) -> dict[str, object]:
         """Those of these keys that were given, fit to be read again: a number keeps its unit."""
         values = {name: getattr(self, name) for name in names if name in self.given}
-        numbers = (name for name, own in values.items() if isinstance(own, float))
+        numbers = (name for name, item in values.items() if isinstance(item, float))
         return values | {name: self.typed[name] for name in numbers if name in self.typed}
 
     def _with(self, **attributes: object) -> Self:
@@ -271,7 +277,7 @@ class Spec:
 
     @classmethod
     def _required(cls) -> list[str]:
-        return [name for name, own in cls.keys.items() if own.default is REQUIRED]
+        return [name for name, item in cls.keys.items() if item.default is REQUIRED]
 
     def _fill(self, given: Mapping[str, Any], scope: Scope) -> None:
         problems = key_problems(given, self.keys, self._required())

@@ -75,8 +75,8 @@ def _apply(op: Op, a: Affine, b: Affine, c: Affine, d: Affine) -> Affine:
 
 def _by_mean_value(op: Op, *operands: Affine) -> Affine:
     """The value at a point, plus the enclosed slopes times the distances from that point."""
-    low, high = (_rows([getattr(own, end) for own in operands]) for end in ("low", "high"))
-    point = np.clip(_rows([own.centre for own in operands]), low, high)
+    low, high = (_rows([getattr(operand, end) for operand in operands]) for end in ("low", "high"))
+    point = np.clip(_rows([operand.centre for operand in operands]), low, high)
     on_box, at_point = (
         _single(op).enclose(low, high, slopes=True),
         _single(op).enclose(point, point),
@@ -88,13 +88,13 @@ def _by_mean_value(op: Op, *operands: Affine) -> Affine:
     error = doubt.sum(axis=1) + (at_point.high - at_point.low) / 2
     offset = at_point.low / 2 + at_point.high / 2 - (slope * point).sum(axis=1)
     shape = operands[0].centre.shape
-    terms = [(own.reshape(shape), form) for own, form in zip(slope.T, operands, strict=True)]
+    terms = [(item.reshape(shape), form) for item, form in zip(slope.T, operands, strict=True)]
     ends = on_box.low.reshape(shape), on_box.high.reshape(shape)
     return linear(terms, offset.reshape(shape), error.reshape(shape), ends)
 
 
 def _enclosed(op: Op, *operands: Affine) -> tuple[Floats, Floats]:
-    low, high = (_rows([getattr(own, end) for own in operands]) for end in ("low", "high"))
+    low, high = (_rows([getattr(operand, end) for operand in operands]) for end in ("low", "high"))
     found = _single(op).enclose(np.maximum(low, 0), high)  # all four are probabilities
     return found.low.reshape(operands[0].low.shape), found.high.reshape(operands[0].low.shape)
 

@@ -168,4 +168,4 @@ def _in_groups(rows: NDArray[np.intp], sizes: Floats) -> list[NDArray[np.intp]]:
     """Rows of like size together, in few enough groups that each can have a rule."""
     ordered = rows[np.argsort(sizes[rows])]
     count = len(rows) if len(rows) <= MOST_RULES else 3
-    return [own for own in np.array_split(ordered, count or 1) if len(own)]
+    return [array for array in np.array_split(ordered, count or 1) if len(array)]

@@ -194,4 +194,4 @@ def _in_tasks(
         for row in range(0, rows, row_step)
         for instant in range(0, instants, pairs)
     ]
-    return list(Local().map(lambda own: (*own, run(*own)), tasks, rows * instants * cost))
+    return list(Local().map(lambda entry: (*entry, run(*entry)), tasks, rows * instants * cost))

@@ -70,9 +70,11 @@ class Composite:
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         """As `search.bound`. Each integral is its sum, and one more unknown for its error."""
-        if not any(isinstance(own, Integral) for own in self._parts):
+        if not any(isinstance(part, Integral) for part in self._parts):
             return search.by_search(self, low, high, budget, sampled=sampled)
-        sums, errors = zip(*(self._sum_of(own, low, high) for own in self._given), strict=True)
+        sums, errors = zip(
+            *(self._sum_of(measure, low, high) for measure in self._given), strict=True
+        )
         slacks = [Unknown("", _ANY) for _ in errors]
 
         def function(*parts: Expression) -> Expression:
@@ -80,19 +82,22 @@ class Composite:
             return self._function(*(maximum(a + b, 0) if error else a for a, b, error in terms))
 
         plain = Composite(function, [*sums, *map(Circuit.of, slacks)], self.domain)
-        column = {own: n for n, own in enumerate([*self.unknowns, *slacks])}
-        columns, reach = [column[own] for own in plain.unknowns], np.tile(errors, (len(low), 1))
+        column = {unknown: n for n, unknown in enumerate([*self.unknowns, *slacks])}
+        columns, reach = (
+            [column[unknown] for unknown in plain.unknowns],
+            np.tile(errors, (len(low), 1)),
+        )
         ends = np.hstack([low, -reach])[:, columns], np.hstack([high, reach])[:, columns]
         if not any(errors) or not np.array_equal(low, high):
             found = search.by_search(plain, *ends, budget, sampled=sampled)
             assert found.inputs is not None
-            inputs = found.inputs[..., [plain.unknowns.index(own) for own in self.unknowns]]
+            inputs = found.inputs[..., [plain.unknowns.index(unknown) for unknown in self.unknowns]]
             bounds, attained = found.bounds, found.attained
         else:
             bounds, inputs = np.array(plain.enclose(*ends)[:2]), np.array([low, low])
             bounds *= 1 + np.sign(bounds) * [[-plain.margin], [plain.margin]]
         if any(errors):
-            attained = np.array([self.evaluate(own) for own in inputs])
+            attained = np.array([self.evaluate(item) for item in inputs])
         return Extremes(np.clip(bounds, *self.domain), np.clip(attained, *self.domain), inputs)
 
     def _sum_of(self, part: Measure, low: Floats, high: Floats) -> tuple[Measure, float]:

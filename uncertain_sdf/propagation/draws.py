@@ -33,7 +33,7 @@ def alpha_boxes(unknowns: Sequence[Unknown], levels: Floats) -> Boxes:
 def combinations(unknowns: Sequence[Unknown]) -> int:
     """In how many ways the belief functions can pick their intervals."""
     return math.prod(
-        sum(math.prod(len(_focal(own)[2]) for own in values) for _, values in cases)
+        sum(math.prod(len(_focal(value)[2]) for value in values) for _, values in cases)
         for _, cases in _independent_beliefs(unknowns)
     )
 
@@ -48,13 +48,13 @@ def focal_boxes(unknowns: Sequence[Unknown]) -> tuple[Boxes, Floats]:
             *(
                 (chance, choice)
                 for chance, values in cases
-                for choice in product(*(_focal(own).T for own in values))
+                for choice in product(*(_focal(value).T for value in values))
             ),
             strict=True,
         )
         rest, picked = np.divmod(rest, len(choices))
-        low[:, columns], high[:, columns], own = np.array(choices)[picked].transpose(2, 0, 1)
-        masses *= np.array(chances)[picked] * own.prod(axis=1)
+        low[:, columns], high[:, columns], weights = np.array(choices)[picked].transpose(2, 0, 1)
+        masses *= np.array(chances)[picked] * weights.prod(axis=1)
     return (low, high), masses
 
 
@@ -75,11 +75,13 @@ def panels(unknowns: Sequence[Unknown]) -> list[dict[int, Opinions]]:
 
 def _aligned(experts: list[str], panel: dict[int, Opinions]) -> dict[int, Opinions]:
     """First, for each expert, the weight that they have everywhere; and then what is left."""
-    weights = [dict(zip(own.experts, own.weights, strict=True)) for own in panel.values()]
-    least = {name: min(own[name] for own in weights) for name in experts}
+    weights = [
+        dict(zip(opinions.experts, opinions.weights, strict=True)) for opinions in panel.values()
+    ]
+    least = {name: min(weight[name] for weight in weights) for name in experts}
     aligned = {}
-    for (column, said), own in zip(panel.items(), weights, strict=True):
-        rest = [(name, weight - least.get(name, 0)) for name, weight in own.items()]
+    for (column, said), mapping in zip(panel.items(), weights, strict=True):
+        rest = [(name, weight - least.get(name, 0)) for name, weight in mapping.items()]
         names, shares = zip(
             *(pair for pair in (*least.items(), *rest) if pair[1] > 1e-14), strict=True
         )
@@ -93,14 +95,24 @@ def _independent_beliefs(
     unknowns: Sequence[Unknown],
 ) -> Iterator[tuple[list[int], list[tuple[float, list[Value]]]]]:
     """Columns that go together, and for each expert who may be right, the chance and the values."""
-    alone = {n: own.value for n, own in enumerate(unknowns) if isinstance(own.value, Belief)}
+    alone = {
+        n: unknown.value for n, unknown in enumerate(unknowns) if isinstance(unknown.value, Belief)
+    }
     for panel in panels(unknowns):
-        cuts = np.unique(np.hstack([0, 1, *(own.edges for own in panel.values())]).round(14))
+        cuts = np.unique(
+            np.hstack([0, 1, *(opinions.edges for opinions in panel.values())]).round(14)
+        )
         cases = [
-            (b - a, [own.values[(own.edges < (a + b) / 2).sum()] for own in panel.values()])
+            (
+                b - a,
+                [
+                    opinions.values[(opinions.edges < (a + b) / 2).sum()]
+                    for opinions in panel.values()
+                ],
+            )
             for a, b in pairwise(cuts.tolist())
         ]
-        alone = {n: own for n, own in alone.items() if n not in panel}
+        alone = {n: belief for n, belief in alone.items() if n not in panel}
         yield list(panel), cases
     for column, belief in alone.items():
         yield [column], [(1.0, [belief])]
@@ -121,17 +133,23 @@ def sampled_boxes(
     If the boxes are points, both ends may be one array.
     """
     widths = {
-        source_of(own): own.value.axes for own in unknowns if own.value.nature is not Nature.FIXED
+        source_of(unknown): unknown.value.axes
+        for unknown in unknowns
+        if unknown.value.nature is not Nature.FIXED
     }
     first = dict(zip(widths, accumulate(widths.values(), initial=0), strict=False))
-    axes = [first.get(source_of(own), 0) for own in unknowns]
-    laws = {n: law for n, own in enumerate(unknowns) if (law := _normal_law(own.value))}
+    axes = [first.get(source_of(unknown), 0) for unknown in unknowns]
+    laws = {n: law for n, unknown in enumerate(unknowns) if (law := _normal_law(unknown.value))}
     places = np.array([(axes[n], n, law[2]) for n, law in laws.items()], np.uint32)
     moments = np.array([law[:2] for law in laws.values()])
     others = [n for n in range(len(unknowns)) if n not in laws]
     batch = (NUMBERS_AT_A_TIME if others else NUMBERS_IN_CACHE) // (len(unknowns) * copies)
     shared, width = panels(unknowns), sum(widths.values())
-    who = {n: (width + axis, own) for axis, panel in enumerate(shared) for n, own in panel.items()}
+    who = {
+        n: (width + axis, opinions)
+        for axis, panel in enumerate(shared)
+        for n, opinions in panel.items()
+    }
     for uniforms in uniform_points(width + len(shared), count, scramble, batch):
         low = np.empty((len(unknowns), len(uniforms)))
         if laws:
@@ -149,7 +167,7 @@ def _normal_law(value: Value) -> tuple[float, float, bool] | None:
     """For a precise normal law, or the logarithm of a lognormal one: mean, deviation, and which."""
     if not isinstance(value, Normal | LogNormal) or not all(a.is_precise for a in value.arguments):
         return None
-    centre, spread = (own.low for own in value.arguments)
+    centre, spread = (argument.low for argument in value.arguments)
     if isinstance(value, Normal):
         return centre, spread, False
     return math.log(centre), math.log(spread) / Z_95, True

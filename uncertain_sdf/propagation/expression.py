@@ -24,7 +24,10 @@ class Expression:
 
     def __init__(self, op: Op, *operands: Operand) -> None:
         self.op = op
-        self.operands = [own if isinstance(own, Expression) else Constant(own) for own in operands]
+        self.operands = [
+            operand if isinstance(operand, Expression) else Constant(operand)
+            for operand in operands
+        ]
         self.serial = next(_serials)
         timed = uncertain = False
         for operand in self.operands:

@@ -68,14 +68,14 @@ def _bracket(structure: Structure, events: Mapping[int, Expression]) -> Pair:
             if needs[at + 1] is not None and true[0] is not true[1]:
                 sure = known_within(true[0] + false[0], 0, 1)
                 operands[at : at + 2] = [
-                    (known_within(own[0] / sure, 0, 1),) * 2 for own in (true, false)
+                    (known_within(entry[0] / sure, 0, 1),) * 2 for entry in (true, false)
                 ]
                 unknown += known * known_within(true[1] - true[0], 0)
                 known *= sure
         diagrams = [diagram, structure.ceilings.get(module, diagram)][:: 1 if state else -1]
-        floor = ceiling = Decision(diagrams[0], not state, [own[0] for own in operands])
+        floor = ceiling = Decision(diagrams[0], not state, [operand[0] for operand in operands])
         if module in structure.ceilings or any(low is not high for low, high in operands):
-            ceiling = Decision(diagrams[1], not state, [own[1] for own in operands])
+            ceiling = Decision(diagrams[1], not state, [operand[1] for operand in operands])
         result = floor, ceiling
         if known is not ONE:
             result = known * floor, known_within(known * ceiling + unknown, 0, 1)
@@ -136,9 +136,9 @@ def _restored(failed: Expression, rate: Expression, worse: Pair, better: Pair) -
     if better[0] is ZERO:
         return failed * worse[0], worse[1] + rate
     through, around = failed * worse[0], complement(failed) * better[0]
-    own = worse[1] + rate * complement(minimum(better[0] / worse[0], 1))
+    through_it = worse[1] + rate * complement(minimum(better[0] / worse[0], 1))
     share = share_of(through, around)
-    mean = Expression(Op.MIX, share, own, better[1], complement(share))
+    mean = Expression(Op.MIX, share, through_it, better[1], complement(share))
     return Expression(Op.BLEND, failed, worse[0], better[0]), mean
 
 

@@ -136,7 +136,7 @@ class Program:
         slots, result = np.array(operands, np.uint32), self._zero
         for start in range(0, len(whole.terms), 1000):
             factors = zip_longest(*whole.terms[start : start + 1000], fillvalue=-1)  # -1 is ONE
-            columns = [slots[list(own)] for own in factors] or [slots[-1:]]
+            columns = [slots[list(factor)] for factor in factors] or [slots[-1:]]
             terms = reduce(partial(self._add_many, Op.MULTIPLY), columns)
             while half := len(terms) // 2:
                 sums = self._add_many(Op.ADD, terms[:half], terms[half : 2 * half])

@@ -67,7 +67,9 @@ def propagate_family(
         only_fuzzy = natures == {Nature.NESTED}
         budget = settings.with_share_of_time(1 / len(natures)).budget
         levels, cuts = _alpha_cuts(family, budget, limits if only_fuzzy else ())
-        quantities = [_with_cuts(own, levels, cuts[..., n]) for n, own in enumerate(quantities)]
+        quantities = [
+            _with_cuts(quantity, levels, cuts[..., n]) for n, quantity in enumerate(quantities)
+        ]
     if natures <= {Nature.NESTED}:
         return quantities
     scrambles = None
@@ -80,8 +82,8 @@ def propagate_family(
         ends, scrambles = _sample(family, settings)
         masses = np.broadcast_to(1.0, ends.shape[1])
     return [
-        with_statistics(own, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
-        for n, own in enumerate(quantities)
+        with_statistics(quantity, RandomInterval(ends[..., n], masses, scrambles), settings.seed)
+        for n, quantity in enumerate(quantities)
     ]
 
 
@@ -156,7 +158,7 @@ def complement_of(probability: Quantity) -> Quantity:
     def flipped(ends: Range) -> Range:
         return 1 - ends[1], 1 - ends[0]
 
-    found = mapped(probability, lambda own: 1 - own, falling=True)
+    found = mapped(probability, lambda array: 1 - array, falling=True)
     sampling = probability.sampling
     bounds = math.nextafter(found.bounds[0], 0), math.nextafter(found.bounds[1], 1)
     return replace(
@@ -205,8 +207,10 @@ def _on_support(family: Family, budget: Budget) -> list[Quantity]:
     box = np.where(is_cut, 0, point), np.where(is_cut, 1, point)
     at_nominal = family.bound(*box, budget, sampled=False).bounds[:, 0].T.tolist()
     return [
-        replace(own, attained=(own.nominal,) * 2, attained_at=None, truncation=(low, high))
-        for own, (low, high) in zip(quantities, at_nominal, strict=True)
+        replace(
+            quantity, attained=(quantity.nominal,) * 2, attained_at=None, truncation=(low, high)
+        )
+        for quantity, (low, high) in zip(quantities, at_nominal, strict=True)
     ]
 
 

@@ -71,7 +71,9 @@ def jumps(program: Program, duration: float) -> Floats:
     """The times where a program may jump or bend, from 0 to `duration` with both included."""
     schedules, bends = set(), {0.0, duration}
     for clock in program.clocks:
-        numbers = tuple(own.number for own in clock.operands if isinstance(own, Constant))
+        numbers = tuple(
+            operand.number for operand in clock.operands if isinstance(operand, Constant)
+        )
         if clock.op in (Op.AGE, Op.TESTS):
             schedules.add(numbers)
         elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
@@ -114,7 +116,7 @@ class Quadrature:
         self.program, self.edges, self._sizer = program, edges, sizer
         self._length = float(edges[-1]) if averaged else 1.0
         self._origins = edges[:-1] * averaged
-        ranges = [own.value.practical_range for own in program.unknowns]
+        ranges = [unknown.value.practical_range for unknown in program.unknowns]
         low, high = np.reshape(ranges, (-1, 2)).T
         nominal = nominal_point(program.unknowns)
         self.likely = np.minimum(low, nominal), np.maximum(high, nominal)
@@ -175,7 +177,7 @@ class Quadrature:
         rule = self._rule(*self._panels(low, high, size, start, end, origin))
         if rule.error > POOR * size and len((slices := _sliced(low[0], high[0]))[0]) > 1:
             sliced = self._rule(*self._panels(*slices, size, start, end, origin))
-            return min(rule, sliced, key=lambda own: own.error)
+            return min(rule, sliced, key=lambda rule: rule.error)
         return rule
 
     def _panels(
@@ -194,7 +196,7 @@ class Quadrature:
         while len(start):
             room -= len(start)
             boxes = zip(low[:, None], high[:, None], strict=True)
-            errors = reduce(np.maximum, (self._errors(*own, start, end, origin) for own in boxes))
+            errors = reduce(np.maximum, (self._errors(*box, start, end, origin) for box in boxes))
             share = np.maximum((end - start) / edges[-1], 1 / (4 * len(edges) + 16)) / 2
             good = errors <= allowed * share[:, None]
             is_cut = ~good[:, -1] & (end - start > 8 * NARROWEST * end) & (end > 1e-200)
@@ -298,7 +300,7 @@ def _sliced(low: Floats, high: Floats) -> tuple[Floats, Floats]:
         ratios = np.where((low > 0) & (high < np.inf), high / low, 0)
     if ratios.max(initial=0) < 2:
         return low[None], high[None]
-    column, (least, most) = ratios.argmax(), (np.tile(own, (SLICES, 1)) for own in (low, high))
+    column, (least, most) = ratios.argmax(), (np.tile(array, (SLICES, 1)) for array in (low, high))
     cuts = np.geomspace(low[column], high[column], SLICES + 1)
     least[1:, column] = most[:-1, column] = cuts[1:-1]
     return least, most

@@ -53,8 +53,8 @@ def bound(
 
     A measure that has a `bound` of its own is left to that.
     """
-    own = getattr(measure, "bound", partial(by_search, measure))
-    found: Extremes = own(low, high, budget, sampled=sampled)
+    solver = getattr(measure, "bound", partial(by_search, measure))
+    found: Extremes = solver(low, high, budget, sampled=sampled)
     return found
 
 

@@ -58,7 +58,9 @@ class Listing:
     def as_table(self, most_rows: int, more: str) -> Table:
         """The first rows as text. `more` says where the others are."""
         shown = self.rows[:most_rows]
-        quantities = [own for row in shown for own in row if isinstance(own, Quantity)]
+        quantities = [
+            quantity for row in shown for quantity in row if isinstance(quantity, Quantity)
+        ]
         notes = [self.note, f"Basis: {wording.common_standing(quantities)}." * bool(quantities)]
         notes += [f"{len(self.rows) - len(shown):,} more {more}."] * (len(shown) < len(self.rows))
         rows = [[*map(_as_text, row)] for row in shown]

@@ -65,8 +65,13 @@ class Axis:
         values = [count * step for count in counts]
         is_tiny = max(-self.low, self.high) < 1e-3
         return [
-            (own, re.sub(r"\.?0*e-0?", "e-", f"{own:.5e}") if own and is_tiny else f"{own:g}")
-            for own in values
+            (
+                figure,
+                re.sub(r"\.?0*e-0?", "e-", f"{figure:.5e}")
+                if figure and is_tiny
+                else f"{figure:g}",
+            )
+            for figure in values
         ]
 
     def bands(self) -> list[tuple[float, float, int]]:
@@ -177,7 +182,7 @@ def belief(result: Result) -> Lines | None:
         ends = quantity.boxes.quantiles(tuple(edges[1:] - 0.005))
     steps = np.repeat(edges, 2)
     plausible, believed = (
-        np.concatenate([[axis.low], np.repeat(own, 2), [axis.high]]) for own in ends
+        np.concatenate([[axis.low], np.repeat(end, 2), [axis.high]]) for end in ends
     )
     area = Line(
         "", np.concatenate([plausible, believed[::-1]]), np.concatenate([steps, steps[::-1]])
@@ -192,11 +197,11 @@ def shares(result: Result) -> Bars | None:
     bars = [
         Bar(
             name,
-            (100 * own.central_range[0], 100 * own.central_range[1]),
-            100 * own.nominal,
-            wording.percent_span(own.central_range),
+            (100 * share.central_range[0], 100 * share.central_range[1]),
+            100 * share.nominal,
+            wording.percent_span(share.central_range),
         )
-        for name, own in (result.shares or {}).items()
+        for name, share in (result.shares or {}).items()
     ]
     return Bars("Share of each subsystem", Axis("%", 0, 100), bars) if bars else None
 
@@ -205,8 +210,8 @@ def importance(result: Result, factor: str = "criticality") -> Bars | None:
     """One factor of the most critical events."""
     rows = [(name, row[factor]) for name, row in (result.importance or {}).items()]
     bars = [
-        Bar(name, own.central_range, own.nominal, wording.span(own.central_range))
-        for name, own in rows[:MOST_BARS]
+        Bar(name, quantity.central_range, quantity.nominal, wording.span(quantity.central_range))
+        for name, quantity in rows[:MOST_BARS]
     ]
     meaning = ", as P(event | top)," * (factor == "fussell_vesely")
     title = f"{wording.FACTORS[factor]}{meaning} of {first_of(len(rows), 'events')}"
@@ -218,7 +223,7 @@ def tornado(result: Result) -> Bars | None:
     found = result.sensitivity
     if found is None or not found.tornado:
         return None
-    limited = {own.subject: own.value for own in result.requirements or ()}
+    limited = {requirement.subject: requirement.value for requirement in result.requirements or ()}
     nominal = {**limited, **result.measures}[found.measure].nominal
     bars = [
         Bar(

@@ -96,18 +96,23 @@ class Report:
     @property
     def warnings(self) -> list[str]:
         """Each once."""
-        return _each_once(own for result in self.results.values() for own in result.warnings)
+        return _each_once(
+            warning for result in self.results.values() for warning in result.warnings
+        )
 
     @property
     def doubts(self) -> list[str]:
         """Each once."""
-        return _each_once(own for result in self.results.values() for own in result.doubts)
+        return _each_once(doubt for result in self.results.values() for doubt in result.doubts)
 
     @property
     def assumptions(self) -> list[str]:
         """Those of each kind of model in the report, and the general ones."""
         kinds = dict.fromkeys(result.kind for result in self.results.values())
-        return [*(own for kind in kinds for own in section_of(kind).ASSUMPTIONS), *ASSUMPTIONS]
+        return [
+            *(assumption for kind in kinds for assumption in section_of(kind).ASSUMPTIONS),
+            *ASSUMPTIONS,
+        ]
 
     @property
     def provenance(self) -> list[tuple[str, str]]:
@@ -124,13 +129,13 @@ class Report:
         """A model's values, and then its other keys."""
         values = [
             Stated(
-                short(own, name),
+                short(word, name),
                 used.written,
                 used.value.support,
                 UNITS[used.role.dimension],
                 used.source,
             )
-            for own, used in self.results[name].inputs.items()
+            for word, used in self.results[name].inputs.items()
         ]
         model = self.models[name]
         of_parts = (row for part in parts_of(model) for row in _within(part, ""))
@@ -138,7 +143,7 @@ class Report:
 
 
 def _each_once(problems: Iterable[Problem]) -> list[str]:
-    return list(dict.fromkeys(str(own.without_folder()) for own in problems))
+    return list(dict.fromkeys(str(problem.without_folder()) for problem in problems))
 
 
 def short(name: str, model: str) -> str:

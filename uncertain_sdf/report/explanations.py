@@ -25,15 +25,15 @@ WIDTH = 96
 
 def advice(result: Result, *, in_full: bool) -> list[str]:
     """What would decide the verdict, or its margin."""
-    doubts = [f"  {own.without_folder()}" for own in result.doubts]
+    doubts = [f"  {doubt.without_folder()}" for doubt in result.doubts]
     settle = ["It cannot be met until each of these doubts is settled:", *doubts] if doubts else []
     verdict = result.verdict
     if result.decision == "met":
         return [wording.margin(verdict)] if verdict and verdict.margin < math.inf else []
     if verdict is None and result.advice is None:
         return settle
-    decided = [own.decision == "met" for own in verdict.limits] if verdict else []
-    decided += [own.margin > 1 for own in result.requirements or ()]
+    decided = [limit.decision == "met" for limit in verdict.limits] if verdict else []
+    decided += [requirement.margin > 1 for requirement in result.requirements or ()]
     return settle if doubts and all(decided) else settle + _changes(result.advice, in_full)
 
 
@@ -49,7 +49,11 @@ def _changes(found: Advice | None, in_full: bool) -> list[str]:
         return ["No few changes of values, test intervals or channels were found to make it met."]
     shown = found.alone if in_full else found.alone[:BEST_FEW]
     more = [f"  ({len(found.alone) - len(shown)} more with --advice)"] * (shown != found.alone)
-    return ["Any one of these makes it met:", *(f"  {wording.change(own)}" for own in shown), *more]
+    return [
+        "Any one of these makes it met:",
+        *(f"  {wording.change(change)}" for change in shown),
+        *more,
+    ]
 
 
 def evidence(result: Result) -> list[str]:
@@ -87,7 +91,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
         for name, row in factors.items()
     ]
     quantities = [quantity for row in factors.values() for quantity in row.values()]
-    how = "exact" if all(own.is_exact for own in quantities) else "enclosures"
+    how = "exact" if all(quantity.is_exact for quantity in quantities) else "enclosures"
     if quantities[0].quantiles is not None:
         how = "5 % to 95 %" + ", sampled" * bool(quantities[0].sampling)
     when = f" {'over' if basis.averaged else 'at'} {wording.duration(basis.time)}" if basis else ""
@@ -112,8 +116,8 @@ def _sensitivity(found: Sensitivity, result: Result) -> list[list[str]]:
         for name, bar in found.tornado.items()
     ]
     fuzzy = [
-        (name, figure(own.importance), figure(own.uncertainty_importance))
-        for name, own in (found.fuzzy or {}).items()
+        (name, figure(indices.importance), figure(indices.uncertainty_importance))
+        for name, indices in (found.fuzzy or {}).items()
     ]
     title = f"Sensitivity of {name_of(found.measure, result)}: {span(found.range)}"
     title += " (5 % to 95 %, sampled)" * found.sampled
@@ -132,10 +136,10 @@ def _sobol(title: str, indices: Mapping[str, SobolIndices] | None) -> list[str]:
     rows = [
         (
             name,
-            _estimate(own.first_order, own.first_order_interval),
-            _estimate(own.total, own.total_interval),
+            _estimate(index.first_order, index.first_order_interval),
+            _estimate(index.total, index.total_interval),
         )
-        for name, own in (indices or {}).items()
+        for name, index in (indices or {}).items()
     ]
     return _limited(headed((title, "first order", "total"), rows))
 
@@ -144,11 +148,11 @@ def _cut_sets(found: MinimalCutSets) -> list[str]:
     title = wording.counted(found.count, "minimal cut set") + wording.orders(found.by_order)
     rows = [
         (
-            span(own.probability.central_range),
-            share(own.share.central_range),
-            ", ".join(own.events) or "(no event)",
+            span(cut_set.probability.central_range),
+            share(cut_set.share.central_range),
+            ", ".join(cut_set.events) or "(no event)",
         )
-        for own in found.top
+        for cut_set in found.top
     ]
     return [
         *textwrap.wrap(title, WIDTH, subsequent_indent="  "),

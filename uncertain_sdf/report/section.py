@@ -45,7 +45,9 @@ def section_of(kind: str) -> Section:
     """The section for one kind."""
     name = f"{__package__}.sections.{kind}"
     module = vars(import_module(name)) if find_spec(name) else {}
-    return Section(**{own.name: module[own.name] for own in fields(Section) if own.name in module})
+    return Section(
+        **{item.name: module[item.name] for item in fields(Section) if item.name in module}
+    )
 
 
 def name_of(measure: str, result: Result) -> str:
@@ -66,11 +68,11 @@ def headline(result: Result) -> str:
     if verdict is None:
         sentences.append(section_of(result.kind).summary(result))
     else:
-        missed = (own for own in requirements if own.decision != "met")
+        missed = (requirement for requirement in requirements if requirement.decision != "met")
         sentences = [
             *(
-                f"The limit on {own.subject} is {wording.DECISIONS[own.decision]}."
-                for own in missed
+                f"The limit on {requirement.subject} is {wording.DECISIONS[requirement.decision]}."
+                for requirement in missed
             ),
             wording.verdict_sentence(verdict, result.measures[verdict.measure]),
         ]
@@ -85,10 +87,15 @@ def leading_measure(result: Result) -> str | None:
 def listings(result: Result) -> list[Listing]:
     """The requirements and the findings, where there are any."""
     rows = [
-        (own.subject, own.value, own.limit, wording.DECISIONS[own.decision])
-        for own in result.requirements or ()
+        (
+            requirement.subject,
+            requirement.value,
+            requirement.limit,
+            wording.DECISIONS[requirement.decision],
+        )
+        for requirement in result.requirements or ()
     ]
     found = [Listing("Requirements", ("Of", "Range", "Below", "Decision"), rows)]
     if result.findings is not None:
         found += section_of(result.kind).listings(result)
-    return [own for own in found if own.rows]
+    return [listing for listing in found if listing.rows]

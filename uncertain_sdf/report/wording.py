@@ -116,11 +116,11 @@ def orders(by_order: Mapping[int, int]) -> str:
 
 def requirements_sentence(requirements: Sequence[Requirement]) -> str:
     """How the requirements were decided; nothing if there are none."""
-    graded = [own for own in requirements if is_graded(own.value)]
+    graded = [requirement for requirement in requirements if is_graded(requirement.value)]
     sure = f" at {percent(graded[0].confidence)} confidence" if graded else ""
     if len(requirements) == 1:
         return f"The requirement is {DECISIONS[requirements[0].decision]}{sure}."
-    counts = Counter(own.decision for own in requirements)
+    counts = Counter(requirement.decision for requirement in requirements)
     parts = [f"{counts[key]} {words}" for key, words in DECISIONS.items() if counts[key]]
     return f"Requirements{sure}: {', '.join(parts)}." if parts else ""
 
@@ -145,8 +145,8 @@ def _against(limit: Limit, quantity: Quantity) -> str:
 
 def tightest_figure(verdict: Verdict) -> Limit | None:
     """Of the figures to reach, if there are any."""
-    figures = (own for own in verdict.limits if own.required)
-    return min(figures, key=lambda own: own.margin or 0, default=None)
+    figures = (limit for limit in verdict.limits if limit.required)
+    return min(figures, key=lambda limit: limit.margin or 0, default=None)
 
 
 def target(verdict: Verdict) -> str:
@@ -206,12 +206,12 @@ def standing(quantity: Quantity) -> str:
 
 def common_standing(quantities: Sequence[Quantity]) -> str:
     """The same for the figures of a table."""
-    cut = ", from truncated diagrams" * any(own.truncation for own in quantities)
-    if sampled := [own.sampling for own in quantities if own.sampling]:
+    cut = ", from truncated diagrams" * any(quantity.truncation for quantity in quantities)
+    if sampled := [quantity.sampling for quantity in quantities if quantity.sampling]:
         return f"5 % to 95 %, sampled with {sampled[0].draws:,} draws{cut}"
-    if any(own.quantiles for own in quantities):
+    if any(quantity.quantiles for quantity in quantities):
         return f"5 % to 95 %, enumerated{cut}"
-    return "exact" if all(own.is_exact for own in quantities) else f"enclosure{cut}"
+    return "exact" if all(quantity.is_exact for quantity in quantities) else f"enclosure{cut}"
 
 
 def in_units(number: float, dimension: Dimension | None) -> str:

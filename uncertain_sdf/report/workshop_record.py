@@ -10,7 +10,10 @@ from uncertain_sdf.report.blocks import Listing
 
 def workshop_listings(record: WorkshopRecord) -> Iterator[Listing]:
     """The questions, the scores if there are any, and every answer."""
-    questions = [(title, own.context, own.true_value) for title, own in record.questions.items()]
+    questions = [
+        (title, question.context, question.true_value)
+        for title, question in record.questions.items()
+    ]
     note = f"Answers were pooled by the rule {record.rule}, with {record.weighting} weights."
     yield Listing(
         "Questions",
@@ -18,7 +21,9 @@ def workshop_listings(record: WorkshopRecord) -> Iterator[Listing]:
         questions,
         note.replace("cooke", "Cooke's"),
     )
-    if scores := [(name, own.calibration, own.information) for name, own in record.scores.items()]:
+    if scores := [
+        (name, score.calibration, score.information) for name, score in record.scores.items()
+    ]:
         yield Listing(
             "Scores on the seed questions", ("Expert", "Calibration", "Information"), scores
         )
@@ -26,8 +31,8 @@ def workshop_listings(record: WorkshopRecord) -> Iterator[Listing]:
         "Answers",
         ("Question", "Round", "Expert", "Answer", "Reasoning"),
         [
-            (own.question, own.round, own.expert, own.answer, own.reasoning)
-            for own in record.answers
+            (answer.question, answer.round, answer.expert, answer.answer, answer.reasoning)
+            for answer in record.answers
         ],
         "Each expert's last answer counts.",
     )

@@ -223,12 +223,12 @@ def linear(terms: Sequence[tuple[Any, Affine]], offset: Any, error: Any, ends: A
     with np.errstate(all="ignore"):
         centre, sizes, size = offset, 0, abs(offset)
         for factor, form in terms:
-            own = form.sizes
+            aligned_sizes = form.sizes
             if form.symbols != symbols:
-                own = np.zeros((*own.shape[:-1], len(symbols)))
-                own[..., [symbols.index(symbol) for symbol in form.symbols]] = form.sizes
+                aligned_sizes = np.zeros((*aligned_sizes.shape[:-1], len(symbols)))
+                aligned_sizes[..., [symbols.index(symbol) for symbol in form.symbols]] = form.sizes
             centre = centre + factor * form.centre
-            sizes = sizes + np.asarray(factor)[..., None] * own
+            sizes = sizes + np.asarray(factor)[..., None] * aligned_sizes
             error = error + abs(factor) * form.error
             size = size + abs(factor) * (abs(form.centre) + form.radius)
         low, high = (

@@ -63,7 +63,9 @@ def clean(text: str) -> str:
         raise InputError(f"a text takes at most {MOST_CHARACTERS:,} characters")
     lines = (" ".join(line.split()) for line in text.splitlines())
     is_shown = (
-        own for own in "\n".join(lines) if own == "\n" or " " <= own < "\ud800" or own > "\udfff"
+        name
+        for name in "\n".join(lines)
+        if name == "\n" or " " <= name < "\ud800" or name > "\udfff"
     )
     return "".join(is_shown).strip()
 
@@ -102,7 +104,7 @@ class Answer:
         if len(numbers) != len(labels):
             raise InputError(f"this form takes {len(labels)} numbers")
         if unit not in units:
-            raise InputError(f"the unit is {alternatives(own or 'none' for own in units)}")
+            raise InputError(f"the unit is {alternatives(name or 'none' for name in units)}")
         answer = cls(kind, form, tuple(map(read_plain, numbers, labels)), unit, clean(reasoning))
         for (low, first), (high, second) in pairwise(zip(answer.points, labels, strict=True)):
             if low > high or (low == high and form == "quantiles"):
@@ -117,7 +119,7 @@ class Answer:
     @property
     def points(self) -> list[float]:
         """Its numbers, in hours or per hour."""
-        return [read_number(own).number for own in self._with_unit]
+        return [read_number(name).number for name in self._with_unit]
 
     @property
     def _with_unit(self) -> list[str]:
@@ -180,20 +182,25 @@ def plainly(kind: str, low: float, high: float) -> str:
     if kind in ("rate", "frequency"):
         what, prefix = ("one failure", "device-") if kind == "rate" else ("once", "")
         size, unit = next(
-            (own for own in ((YEAR, "years"), (24, "days")) if high * own[0] <= 1), (1, "hours")
+            (entry for entry in ((YEAR, "years"), (24, "days")) if high * entry[0] <= 1),
+            (1, "hours"),
         )
-        ends = [1 / (own * size) for own in (high, low) if own]
+        ends = [1 / (figure * size) for figure in (high, low) if figure]
         return f"{'about' if low else 'at most'} {what} every {between(*ends)} {prefix}{unit}"
     if kind == "probability" and high <= 0.1:
-        ends = [1 / own for own in (high, low) if own]
+        ends = [1 / figure for figure in (high, low) if figure]
         return f"{'about' if low else 'at most'} one time in {between(*ends)}"
     if kind in ("probability", "fraction"):
         return (
-            f"{' to '.join(dict.fromkeys(f'{100 * own:.4g}' for own in (low, high)))} in every 100"
+            f"{' to '.join(dict.fromkeys(f'{100 * end:.4g}' for end in (low, high)))} in every 100"
         )
     if kind == "duration":
         size, unit = next(
-            (own for own in ((YEAR, "years"), (24, "days"), (1, "hours")) if high >= 2 * own[0]),
+            (
+                entry
+                for entry in ((YEAR, "years"), (24, "days"), (1, "hours"))
+                if high >= 2 * entry[0]
+            ),
             (1 / 60, "minutes"),
         )
         return f"about {between(low / size, high / size)} {unit}"

@@ -252,7 +252,8 @@ def export(room: InRoom) -> Json:
     paths = room.export()
     return {
         "files": [
-            {"name": own.name, "path": str(own), "text": own.read_text("utf-8")} for own in paths
+            {"name": path.name, "path": str(path), "text": path.read_text("utf-8")}
+            for path in paths
         ]
     }
 
@@ -286,7 +287,7 @@ def create_app(room: Room, url: str, host_names: Collection[str] = ()) -> FastAP
         sqlite3.OperationalError,
     ):
         app.add_exception_handler(kind, _refusal)
-    files = {own.name: own for own in STATIC.iterdir()}
+    files = {path.name: path for path in STATIC.iterdir()}
     files |= {"": files.pop("expert.html"), FACILITATOR: files.pop("facilitator.html")}
 
     @app.get("/{name:path}")

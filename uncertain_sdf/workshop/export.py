@@ -31,7 +31,7 @@ def exported_text(subject: Subject, pooling: Pooling) -> str:
 
 def _pool(pooling: Pooling, question: Question) -> dict[str, object]:
     weights = pooling.weights_for(question)
-    opinions = {label: own.data for label, own in pooling.latest[question].items()}
+    opinions = {label: answer.data for label, answer in pooling.latest[question].items()}
     return {
         "experts": {
             "rule": pooling.rule,
@@ -42,30 +42,33 @@ def _pool(pooling: Pooling, question: Question) -> dict[str, object]:
 
 
 def _record(pooling: Pooling) -> dict[str, object]:
-    questions, order = {own.id: own for own in pooling.questions}, list(pooling.labels)
+    questions, order = (
+        {question.id: question for question in pooling.questions},
+        list(pooling.labels),
+    )
     entries = sorted(
-        pooling.entries, key=lambda own: (own.question, own.round, order.index(own.expert))
+        pooling.entries, key=lambda entry: (entry.question, entry.round, order.index(entry.expert))
     )
     record = {
         "rule": pooling.rule,
         "weighting": pooling.weighting if pooling.weights else "equal",
-        "questions": {own.title: _described(own) for own in pooling.questions},
+        "questions": {question.title: _described(question) for question in pooling.questions},
         "scores": {
-            label: {name: f"{number:.4g}" for name, number in own._asdict().items()}
-            for label, own in pooling.scores.items()
+            label: {name: f"{number:.4g}" for name, number in score._asdict().items()}
+            for label, score in pooling.scores.items()
         },
         "answers": [
             {
-                "question": questions[own.question].title,
-                "round": own.round,
-                "expert": pooling.labels[own.expert],
-                "answer": own.answer.as_typed(),
+                "question": questions[entry.question].title,
+                "round": entry.round,
+                "expert": pooling.labels[entry.expert],
+                "answer": entry.answer.as_typed(),
             }
-            | ({"reasoning": own.answer.reasoning} if own.answer.reasoning else {})
-            for own in entries
+            | ({"reasoning": entry.answer.reasoning} if entry.answer.reasoning else {})
+            for entry in entries
         ],
     }
-    return {name: own for name, own in record.items() if own}
+    return {name: members for name, members in record.items() if members}
 
 
 def _described(question: Question) -> dict[str, str]:
@@ -82,12 +85,14 @@ def export(subject: Subject, pooling: Pooling) -> tuple[Path, Path]:
     """Write the study and its report beside the original, under names that no file has."""
     text, original = exported_text(subject, pooling), subject.path
     names = (original.with_name(f"{original.stem}-workshop-{number}.yaml") for number in count(1))
-    path = next(own for own in names if not (own.exists() or own.with_suffix(".html").exists()))
+    path = next(name for name in names if not (name.exists() or name.with_suffix(".html").exists()))
     try:
         study = read_one([Source(str(path), text.encode())])
         study.check()
     except InputError as error:
-        raise InputError(Problem(own.cause, own.path) for own in error.problems) from None
+        raise InputError(
+            Problem(problem.cause, problem.path) for problem in error.problems
+        ) from None
     with replacing(path) as temporary:
         temporary.write_bytes(text.encode())
     results = study.analyze(advice=False)  # the room is waiting; `usdf report` gives the rest

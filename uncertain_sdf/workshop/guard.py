@@ -39,7 +39,9 @@ class RateLimit:
         now = time.monotonic()
         with self._lock:
             if len(self._full_at) > 10_000:
-                self._full_at = {own: when for own, when in self._full_at.items() if when > now}
+                self._full_at = {
+                    hashable: when for hashable, when in self._full_at.items() if when > now
+                }
             full_at = max(self._full_at.get(sender, now), now) + 1 / self.per_second
             if full_at - now > self.burst / self.per_second + 1e-6:
                 return False
@@ -54,7 +56,7 @@ class Guard:
     """
 
     def __init__(self, app: ASGIApp, host_names: Collection[str]) -> None:
-        self.app, self.host_names = app, {"localhost", *(own.lower() for own in host_names)}
+        self.app, self.host_names = app, {"localhost", *(name.lower() for name in host_names)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def marked(message: Message) -> None:

@@ -29,7 +29,7 @@ def plot(
 ) -> Json:
     """The rows are in hours or per hour, and the axis is in `unit`."""
     size = read_number(f"1 {unit}").number
-    values = [own / size for row in rows for own in row.ends]
+    values = [end / size for row in rows for end in row.ends]
     axis = Axis.logarithmic(label or unit, [*values, *sil_limits[1:3]], sil_limits)
 
     def at(value: float) -> float:

@@ -41,11 +41,15 @@ class Pooling:
         """Of what is revealed alone. The experts are in the order of their aliases."""
         with store.database.transaction():
             entries, questions = store.revealed(), store.questions()
-            heard = {own.expert for own in entries}
-            experts = (own._replace(token=None) for own in store.experts() if own.id in heard)
+            heard = {entry.expert for entry in entries}
+            experts = (
+                expert._replace(token=None) for expert in store.experts() if expert.id in heard
+            )
             return cls(
-                tuple(sorted(experts, key=lambda own: own.alias)),
-                tuple(questions[own] for own in sorted({own.question for own in entries})),
+                tuple(sorted(experts, key=lambda expert: expert.alias)),
+                tuple(
+                    questions[number] for number in sorted({entry.question for entry in entries})
+                ),
                 tuple(entries),
                 store.setting("rule"),
                 store.setting("weighting"),
@@ -55,7 +59,9 @@ class Pooling:
     @cached_property
     def labels(self) -> dict[int, str]:
         """What each expert is shown as."""
-        return {own.id: own.alias if self.is_anonymous else own.name for own in self.experts}
+        return {
+            expert.id: expert.alias if self.is_anonymous else expert.name for expert in self.experts
+        }
 
     @cached_property
     def latest(self) -> dict[Question, dict[str, Answer]]:
@@ -75,17 +81,21 @@ class Pooling:
     @property
     def parameters(self) -> list[Question]:
         """The questions about the study that someone has answered."""
-        return [own for own, answers in self.latest.items() if answers and not own.is_seed]
+        return [
+            question
+            for question, answers in self.latest.items()
+            if answers and not question.is_seed
+        ]
 
     @cached_property
     def scores(self) -> dict[str, Score]:
         """Of those who answered a seed question."""
-        seeds = [own for own in self.questions if own.is_seed]
+        seeds = [question for question in self.questions if question.is_seed]
         answers: dict[str, dict[str, list[float]]] = defaultdict(dict)
         for seed in seeds:
             for label, answer in self.latest[seed].items():
                 answers[label][seed.title] = answer.points
-        questions = [(own.title, own.truth, True) for own in seeds]
+        questions = [(seed.title, seed.truth, True) for seed in seeds]
         return Panel(LEVELS, questions, answers).scores if answers else {}
 
     @cached_property
@@ -94,10 +104,10 @@ class Pooling:
         if self.weighting == "equal" or self.rule not in WEIGHTED_RULES:
             return None
         if self.weighting == "chosen":
-            return {self.labels[own.id]: own.weight for own in self.experts}
+            return {self.labels[expert.id]: expert.weight for expert in self.experts}
         if not self.scores:
             raise InputError("Cooke's weights need revealed answers to seed questions")
-        combined = {label: float(f"{own.combined:.4g}") for label, own in self.scores.items()}
+        combined = {label: float(f"{score.combined:.4g}") for label, score in self.scores.items()}
         return dict.fromkeys(self.labels.values(), 0.0) | combined
 
     def weights_for(self, question: Question) -> dict[str, float] | None:
@@ -109,7 +119,7 @@ class Pooling:
         """For each of the `parameters`: the pooled value, or why there is none."""
         pools: dict[Question, Value | InputError] = {}
         for question in self.parameters:
-            opinions = {label: own.value for label, own in self.latest[question].items()}
+            opinions = {label: answer.value for label, answer in self.latest[question].items()}
             try:
                 pools[question] = combine(
                     opinions, rule=self.rule, weights=self.weights_for(question)
@@ -130,7 +140,7 @@ class Pooling:
     def alone(self, label: str) -> Mapping[str, Answer]:
         """One expert's answers, by the parameters' names."""
         return {
-            own.title: self.latest[own][label]
-            for own in self.parameters
-            if label in self.latest[own]
+            parameter.title: self.latest[parameter][label]
+            for parameter in self.parameters
+            if label in self.latest[parameter]
         }

@@ -65,10 +65,10 @@ def write_questionnaire(store: Store, expert: Expert) -> bytes:
         sheet.cell(header, column, name).font = sheet.cell(1, 1).font = Font(bold=True)
         sheet.column_dimensions[get_column_letter(column)].width = width
     for row, question in enumerate(
-        (questions[own] for own in store.asked(store.open_round)), header + 1
+        (questions[number] for number in store.asked(store.open_round)), header + 1
     ):
         forms = ["quantiles", PASS] if question.is_seed else list(FORMS)
-        choices = {"form": forms, "unit": [own or NO_UNIT for own in KINDS[question.kind].units]}
+        choices = {"form": forms, "unit": [unit or NO_UNIT for unit in KINDS[question.kind].units]}
         texts = {
             "question": question.title,
             "context": question.context,
@@ -129,7 +129,11 @@ def _answer(table: Table, row: Row, question: Question) -> Answer | None:
         raise InputError("an interval takes low and high; an estimate and quantiles take all three")
     stated = table.text(row, "unit") if "unit" in row else NO_UNIT
     unit = next(
-        (own for own in KINDS[question.kind].units if own and find_unit(own) == find_unit(stated)),
+        (
+            unit
+            for unit in KINDS[question.kind].units
+            if unit and find_unit(unit) == find_unit(stated)
+        ),
         stated,
     )
     numbers = []

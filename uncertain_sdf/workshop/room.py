@@ -52,7 +52,7 @@ class Room:
     def _take(self, subject: Subject) -> None:
         @lru_cache(maxsize=512)
         def alone(answers: tuple[tuple[str, Answer], ...]) -> Results:
-            return subject.verdicts({name: own.value for name, own in answers})
+            return subject.verdicts({name: answer.value for name, answer in answers})
 
         @lru_cache(maxsize=16)
         def pooled(pooling: Pooling) -> Results:
@@ -67,12 +67,12 @@ class Room:
     def holder_of(self, token: str) -> Expert | str | None:
         """An expert, `FACILITATOR`, or nobody."""
         holders: list[tuple[str | None, Expert | str]] = [
-            (own.token, own) for own in self.store.experts()
+            (expert.token, expert) for expert in self.store.experts()
         ]
         holders.append((self.store.setting("token"), FACILITATOR))
         given = token.encode(errors="replace")
         return next(
-            (who for own, who in holders if own and secrets.compare_digest(own.encode(), given)),
+            (who for name, who in holders if name and secrets.compare_digest(name.encode(), given)),
             None,
         )
 
@@ -113,7 +113,7 @@ class Room:
         store = self.store
         with store.database.transaction():
             questions, open_round = store.questions(), store.open_round
-            own = {entry.question: entry for entry in store.own_entries(expert.id)}
+            entries = {entry.question: entry for entry in store.own_entries(expert.id)}
             asked = [
                 {
                     **{
@@ -121,8 +121,9 @@ class Room:
                         for key in ("id", "title", "context", "kind", "is_seed")
                     },
                     "units": KINDS[question.kind].units,
-                    "answer": vars(own[question.id].answer) if question.id in own else None,
-                    "is_answered": question.id in own and own[question.id].round == open_round,
+                    "answer": vars(entries[question.id].answer) if question.id in entries else None,
+                    "is_answered": question.id in entries
+                    and entries[question.id].round == open_round,
                 }
                 for question in (questions[number] for number in store.asked(open_round))
             ]
@@ -133,31 +134,34 @@ class Room:
         store, parameters = self.store, self.subject.parameters
         with store.database.transaction():
             questions, progress = store.questions(), store.progress()
-            asked = {questions[own].title: questions[own] for own in store.asked(store.open_round)}
-            contexts = {own.title: own.context for own in questions.values()}
+            asked = {
+                questions[number].title: questions[number]
+                for number in store.asked(store.open_round)
+            }
+            contexts = {question.title: question.context for question in questions.values()}
             return self._common() | {
                 "study_has_changed": self.subject.has_changed(),
                 "parameters": [
                     {
                         "name": name,
-                        "written": own.written,
-                        "effect": wording.percent(own.effect),
+                        "written": parameter.written,
+                        "effect": wording.percent(parameter.effect),
                         "context": contexts.get(name, ""),
                     }
-                    for name, own in parameters.items()
+                    for name, parameter in parameters.items()
                 ],
                 "asked": [
-                    {key: getattr(own, key) for key in ("id", "title", "context", "is_seed")}
-                    for own in asked.values()
+                    {key: getattr(question, key) for key in ("id", "title", "context", "is_seed")}
+                    for question in asked.values()
                 ],
                 "experts": [
                     {
-                        "id": own.id,
-                        "name": own.name,
-                        "token": own.token,
-                        "done": progress.get(own.id, 0),
+                        "id": expert.id,
+                        "name": expert.name,
+                        "token": expert.token,
+                        "done": progress.get(expert.id, 0),
                     }
-                    for own in store.experts()
+                    for expert in store.experts()
                 ],
                 "settings": {
                     name: store.setting(name) for name in ("rule", "weighting", "anonymous")
@@ -166,7 +170,7 @@ class Room:
                     "rules": RULES,
                     "weightings": WEIGHTINGS,
                     "weighted_rules": WEIGHTED_RULES,
-                    "kinds": {name: own.units for name, own in KINDS.items()},
+                    "kinds": {name: kind.units for name, kind in KINDS.items()},
                 },
             }
 

@@ -90,10 +90,10 @@ class Store:
                 raise InputError(
                     f"there is room for {MOST_EXPERTS} names of {MOST_NAME} characters"
                 )
-            if any(own.name.casefold() == name.casefold() for own in experts):
+            if any(expert.name.casefold() == name.casefold() for expert in experts):
                 raise InputError(f"there is an expert named '{name}' already")
             aliases = {f"Expert {number}" for number in range(100, 1000)} - {
-                own.alias for own in experts
+                expert.alias for expert in experts
             }
             alias = secrets.choice(sorted(aliases))
             self._rows(
@@ -138,7 +138,9 @@ class Store:
         """Put a question to the open round, or to a new one. Asking again changes its context."""
         with self.database.transaction():
             questions = self.questions()
-            known = next((own for own in questions.values() if own.title == title), None)
+            known = next(
+                (question for question in questions.values() if question.title == title), None
+            )
             if known is None and len(questions) >= MOST_QUESTIONS:
                 raise InputError(f"there is room for {MOST_QUESTIONS} questions")
             if known is not None and (known.is_seed or truth is not None):
@@ -163,7 +165,7 @@ class Store:
     def reveal(self, round_: int) -> None:
         """Close a round, for all to see."""
         with self.database.transaction():
-            if not any(own.round == round_ for own in self._entries("1")):
+            if not any(entry.round == round_ for entry in self._entries("1")):
                 raise InputError("nobody has answered in this round yet")
             self._rows("UPDATE rounds SET revealed = 1 WHERE number = ?", round_)
 
@@ -174,7 +176,7 @@ class Store:
                 raise InputError("a further round follows a revealed one")
             questions, earlier = self.questions(), self.asked(self.last_round)
             number = self._opened()
-            for question in (own for own in earlier if not questions[own].is_seed):
+            for question in (number for number in earlier if not questions[number].is_seed):
                 self._rows("INSERT INTO asked VALUES (?, ?)", number, question)
 
     def _opened(self) -> int:

@@ -47,7 +47,8 @@ class Subject:
         try:
             is_other = Source.open(self.path).text() != self.text
             return is_other or any(
-                Source.open(own.name).content != own.content for own in self.source.companions
+                Source.open(companion.name).content != companion.content
+                for companion in self.source.companions
             )
         except InputError:
             return True

@@ -51,7 +51,8 @@ def _pool_row(pool: Value, kind: str) -> Row:
 def revealed(pooling: Pooling) -> list[Json]:
     """For each question: every expert's last word, the pool, and each round as it was."""
     return [
-        _question(pooling, own) for own in sorted(pooling.questions, key=lambda own: own.is_seed)
+        _question(pooling, question)
+        for question in sorted(pooling.questions, key=lambda item: item.is_seed)
     ]
 
 
@@ -66,7 +67,7 @@ def _question(pooling: Pooling, question: Question) -> Json:
     if isinstance(pool, Value):
         rows.append(_pool_row(pool, question.kind))
     order = list(pooling.labels)
-    entries = (own for own in pooling.entries if own.question == question.id)
+    entries = (entry for entry in pooling.entries if entry.question == question.id)
     return {
         "title": question.title,
         "is_seed": question.is_seed,
@@ -74,8 +75,13 @@ def _question(pooling: Pooling, question: Question) -> Json:
         "conflict": wording.percent(pool.conflict or 0) if isinstance(pool, Value) else None,
         "error": str(pool) if isinstance(pool, InputError) else None,
         "history": [
-            [own.round, pooling.labels[own.expert], own.answer.as_typed(), own.answer.reasoning]
-            for own in sorted(entries, key=lambda own: (own.round, order.index(own.expert)))
+            [
+                entry.round,
+                pooling.labels[entry.expert],
+                entry.answer.as_typed(),
+                entry.answer.reasoning,
+            ]
+            for entry in sorted(entries, key=lambda item: (item.round, order.index(item.expert)))
         ],
     }
 
@@ -88,7 +94,7 @@ def verdicts(before: Results, pooled: Results | None, alone: Mapping[str, Result
     for name in before:
         leading = (pooled or before)[name]
         measure = leading.main_measure or ""
-        rows = [_verdict_row(label, own[name], measure) for label, own in cases if measure]
+        rows = [_verdict_row(label, results[name], measure) for label, results in cases if measure]
         limits = SIL_LIMITS[measure] if leading.verdict else ()
         models.append(
             {
@@ -122,7 +128,7 @@ def weights(pooling: Pooling) -> list[Json]:
     rows = []
     for expert in pooling.experts:
         label, whole = pooling.labels[expert.id], sum(in_force.values())
-        scores = [wording.figure(own, 2) for own in pooling.scores.get(label, ())]
+        scores = [wording.figure(figure, 2) for figure in pooling.scores.get(label, ())]
         share = wording.percent(in_force[label] / whole) if whole else ""
         rows.append(
             {

@@ -30,17 +30,19 @@ def decisiveness(subject: Subject, ends: Floats, budget: Budget) -> Floats:
     found[:, -1:] = [[1, 1], [np.inf, np.inf]]
     work = 0.0
     for index, (diagram, inputs) in reversed(list(enumerate(structure.modules))):
-        own = events + index
+        position = events + index
         for variable, signal in enumerate(inputs):
             room = (budget.work - work) / PASSES / (boxes + 1) / (len(inputs) - variable)
             work += 300 + len(inputs) * boxes / 10
             if not directions[signal] or room < len(diagram) or budget.is_late:
                 continue
-            paired = PairedDiagram.of(diagram, variable, bool(directions[own] > 0), int(4 * room))
+            paired = PairedDiagram.of(
+                diagram, variable, bool(directions[position] > 0), int(4 * room)
+            )
             work += PASSES * (boxes + 1) * paired.size if paired else 4 * room
             if paired is not None:
                 within = paired.ranges(signals[:, inputs])
-                carried = np.where(within[:, :1] == 0, 0, within[:, :1] * found[:, own])
+                carried = np.where(within[:, :1] == 0, 0, within[:, :1] * found[:, position])
                 found[:, signal, 0] = carried[:, 0]
                 found[:, signal, 1] = 1 / (1 / carried[:, 1] + 1 / within[:, 1])
     found[:, directions <= 0] = 0, np.inf

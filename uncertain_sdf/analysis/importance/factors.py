@@ -71,7 +71,9 @@ class Factors:
         """
         subject, parts = self.subject, []
         for start in range(0, len(low), self._rows):
-            events = subject.on_boxes(*(own[start : start + self._rows] for own in (low, high)))[0]
+            events = subject.on_boxes(
+                *(array[start : start + self._rows] for array in (low, high))
+            )[0]
             least = subject.conditionals(subject.extreme_cases(events)[0])
             top, working = np.broadcast_arrays(*map(subject.average, least[:2]))
             parts.append(np.stack([np.ones_like(top), top, working, top], axis=-1))
@@ -93,7 +95,7 @@ class Factors:
             share = replace(budget, work=budget.work * len(low[some]) / len(low))
             with np.errstate(all="ignore"):
                 parts.append(self._on_boxes(low[some], high[some], share))
-        bounds, attained = (np.hstack(own) for own in zip(*parts, strict=True))
+        bounds, attained = (np.hstack(entry) for entry in zip(*parts, strict=True))
         return Extremes(bounds + 0.0, attained, None)
 
     def _defined(self, values: Floats) -> Floats:
@@ -207,7 +209,11 @@ class Factors:
     def _with_members(self, rows: Floats) -> Floats:
         """Each row once for each member, in the form that a `Comparison` takes."""
         targets = range(len(self.subject.targets))
-        members = [(own, above, own, below) for own in targets for above, below in MEMBERS.values()]
+        members = [
+            (target, above, target, below)
+            for target in targets
+            for above, below in MEMBERS.values()
+        ]
         return np.hstack([np.repeat(rows, self.size, axis=0), np.tile(members, (len(rows), 1))])
 
     def _widened(self, ends: Floats) -> Floats:
@@ -222,7 +228,10 @@ class Factors:
     def _coherent(self) -> NDArray[np.bool_]:
         rising = (self.subject.directions > 0).tolist()
         return np.array(
-            [all(rising[own] for own in target.positions) for target in self.subject.targets]
+            [
+                all(rising[position] for position in target.positions)
+                for target in self.subject.targets
+            ]
         )
 
     @cached_property

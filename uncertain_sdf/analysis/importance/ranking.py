@@ -70,7 +70,7 @@ def _proved_pairs(
     ]:
         still_open = still_open & (excess[:, None] > excess * (1 + np.sign(excess) * 1e-9))
     first, second = (
-        own[: search.MOST_OPEN_NUMBERS // (4 * low.size + 40)] for own in np.nonzero(still_open)
+        array[: search.MOST_OPEN_NUMBERS // (4 * low.size + 40)] for array in np.nonzero(still_open)
     )
     if len(first):
         error = 2 * factors.subject.error

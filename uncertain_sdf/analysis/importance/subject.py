@@ -66,22 +66,28 @@ class Subject:
         for name, (numbers, stated) in logic.groups.items():
             if numbers and logic.absorbed.isdisjoint(numbers):
                 gate = stated if stated and logic.acts_through(stated, failure.top) else None
-                positions = tuple(own for number in numbers for own in position.get(number, ()))
+                positions = tuple(index for number in numbers for index in position.get(number, ()))
                 failed = logic.any_of(map(logic.variable, numbers)) if gate is None else gate
                 chance = logic.probability(failed, budget)
                 self.targets.append(Target(name, positions, True, chance, gate is None))
         self.is_loose = np.array([target.is_loose for target in self.targets], np.bool_)
         self._columns = np.array([(*target.positions, -1)[0] for target in self.targets], np.intp)
         self._groups = [
-            (n, list(own.positions)) for n, own in enumerate(self.targets) if len(own.positions) > 1
+            (n, list(target.positions))
+            for n, target in enumerate(self.targets)
+            if len(target.positions) > 1
         ]
 
-        outputs = [state for own in self.probabilities for state in (complement(own), own)]
+        outputs = [
+            state
+            for probability in self.probabilities
+            for state in (complement(probability), probability)
+        ]
         outputs += [target.chance for target in self.targets]
         self._program = Program(*outputs, ZERO)
         self.unknowns, self.quadrature = self._program.unknowns, None
         rule = Rule(np.array([time]), np.ones(1), 0.0, 0.0)
-        if averaged and any(own.timed for own in outputs):
+        if averaged and any(output.timed for output in outputs):
             self.quadrature = Quadrature(self._program, jumps(self._program, time), self._sizes)
             rule = self.quadrature.usual
         self._adopt(rule)

@@ -55,19 +55,23 @@ def importance(failure: Failure, basis: Basis, settings: Settings) -> Importance
     rows = [_row(*(next(members) for _ in MEMBERS)) for _ in subject.targets]
 
     def table_and_ranking(*, groups: bool) -> tuple[Table, Ranking]:
-        own = {n: t for n, t in enumerate(subject.targets) if t.is_group == groups}
-        order = sorted(own, key=lambda index: -float(f"{rows[index]['criticality'].nominal:.10g}"))
+        members = {n: t for n, t in enumerate(subject.targets) if t.is_group == groups}
+        order = sorted(
+            members, key=lambda index: -float(f"{rows[index]['criticality'].nominal:.10g}")
+        )
         outermost = [
             index
             for index in order
             if not (
                 groups
-                and any({*own[index].positions} < {*other.positions} for other in own.values())
+                and any(
+                    {*members[index].positions} < {*other.positions} for other in members.values()
+                )
             )
         ]
         bounds = {index: rows[index]["criticality"].bounds for index in outermost}
         budget = settings.with_effort(RANKING_EFFORT).with_share_of_time(0.5).budget
-        return {own[index].name: rows[index] for index in order}, rank(factors, bounds, budget)
+        return {members[index].name: rows[index] for index in order}, rank(factors, bounds, budget)
 
     events, ranking = table_and_ranking(groups=False)
     if not any(target.is_group for target in subject.targets):

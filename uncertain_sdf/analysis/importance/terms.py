@@ -53,8 +53,10 @@ class Term:
                 self._chosen[position] = is_it if before is ZERO else maximum(before, is_it)
         program = Program(self._numerator() if numerator else self._denominator())
         self.circuit = Circuit(program, ANY_NUMBER, subject.instants, subject.weights)
-        column = {own: n for n, own in enumerate([*subject.unknowns, self._target, self._kind])}
-        self._columns = np.array([column[own] for own in self.circuit.unknowns], np.intp)
+        column = {
+            unknown: n for n, unknown in enumerate([*subject.unknowns, self._target, self._kind])
+        }
+        self._columns = np.array([column[unknown] for unknown in self.circuit.unknowns], np.intp)
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool) -> tuple[Floats, Floats]:
         """The ends of the value, shape (2, n), and of its slopes, shape (2, n, unknowns)."""
@@ -72,8 +74,8 @@ class Term:
 
     def _numerator(self) -> Expression:
         pairs = list(zip(self.subject.targets, self._is_target, strict=True))
-        chance = total(_select(is_it, own.chance, ZERO) for own, is_it in pairs)
-        is_loose = reduce(maximum, (is_it for own, is_it in pairs if own.is_loose), ZERO)
+        chance = total(_select(is_it, target.chance, ZERO) for target, is_it in pairs)
+        is_loose = reduce(maximum, (is_it for target, is_it in pairs if target.is_loose), ZERO)
         weighted = Expression(Op.LESS, IF_FAILED + 0.5, self._kind)
         unforced, jointly = minimum(is_loose, weighted), _is(self._kind, JOINTLY)
         taken = _select(jointly, _select(is_loose, complement(chance), ZERO), ONE)
@@ -90,7 +92,10 @@ class Term:
     def _top_given(self, state: Expression, applies: Expression) -> Expression:
         structure = self.subject.structure
         pairs = zip(self._chosen, self.subject.probabilities, strict=True)
-        events = (_select(minimum(own, applies), state, probability) for own, probability in pairs)
+        events = (
+            _select(minimum(expression, applies), state, probability)
+            for expression, probability in pairs
+        )
         return probability_of(structure, dict(zip(structure.events, events, strict=True)))
 
 

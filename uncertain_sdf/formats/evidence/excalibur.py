@@ -31,7 +31,10 @@ def read_excalibur(answers: Source, realisations: Source) -> Panel:
     questions: dict[str, Question] = {}
     given: dict[str, dict[str, list[float]]] = {}
     for found, line in _matches(answers, lines, _ANSWER, 2):
-        name, numbers = found[2].strip(), [float(own) for own in found[4].split()][: len(levels)]
+        name, numbers = (
+            found[2].strip(),
+            [float(piece) for piece in found[4].split()][: len(levels)],
+        )
         if len(numbers) < len(levels):
             raise answers.error(f"expected {len(levels)} quantiles", line)
         questions[name] = Question(name, truths.get(name), found[3].upper() == "LOG")

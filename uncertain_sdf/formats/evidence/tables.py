@@ -61,7 +61,7 @@ def read_log(source: Source) -> FailureLog:
             *(table.quantity(row, key) if key in row else None for key in ("time", "demands")),
         )
 
-    return FailureLog([own for own in each_row(source, _LOG, read) if own])
+    return FailureLog([count for count in each_row(source, _LOG, read) if count])
 
 
 def read_panel_table(source: Source) -> Panel:
@@ -94,7 +94,7 @@ def read_panel_table(source: Source) -> Panel:
 
     each_row(source, _PANEL, read)
     for name in questions:
-        if absent := [expert for expert, own in answers.items() if name not in own]:
+        if absent := [expert for expert, answer in answers.items() if name not in answer]:
             cause = f"'{name}' has no answer from {', '.join(absent)}; check the spelling"
             source.warnings.append(source.problem(cause))
     return Panel(list(levels.values()), list(questions.values()), answers)
@@ -126,7 +126,7 @@ def read_draws(source: Source) -> Posterior:
         names = []
         for name, (position, heading, *_) in table.columns.items():
             texts = [cells[position].text for cells in below if position in cells]
-            count = sum(bool(re.match(r"\W*\d", own)) for own in texts)
+            count = sum(bool(re.match(r"\W*\d", text)) for text in texts)
             if 2 * count > len(texts) or name in ("chain", "diverging"):
                 names.append(name)
             else:
@@ -158,5 +158,5 @@ def read_draws(source: Source) -> Posterior:
     if np.ptp(sizes):
         raise InputError("the chains differ in length")
     order = np.argsort(chains, kind="stable").reshape(len(sizes), -1)
-    draws = {name: own[order] for name, own in columns.items()}
+    draws = {name: column[order] for name, column in columns.items()}
     return Posterior(draws, origin, diverging=diverging[order], dimensions=dimensions).checked()

@@ -25,17 +25,17 @@ _Attributes = dict[str, list[_Token]]
 def read_net(source: Source) -> dict[str, dict[str, Any]]:
     """The nodes, as a study would state them."""
     declared, potentials = _Parser(source).blocks()
-    states = {name: _states(source, *own) for name, own in declared.items()}
+    states = {name: _states(source, *token) for name, token in declared.items()}
     nodes: dict[str, dict[str, Any]] = {}
     for (child, *parents), attributes in potentials:
-        for own in (child, *parents):
-            if own.text not in states:
-                raise source.error(f"there is no node '{own.text}'", own.line)
-        name, given = child.text, [own.text for own in parents]
+        for item in (child, *parents):
+            if item.text not in states:
+                raise source.error(f"there is no node '{item.text}'", item.line)
+        name, given = child.text, [parent.text for parent in parents]
         if name in nodes:
             raise source.error(f"'{name}' has two potentials", child.line)
-        data = [_probability(source, own) for own in attributes.get("data", ())]
-        size, cases = len(states[name]), math.prod(len(states[own]) for own in given)
+        data = [_probability(source, token) for token in attributes.get("data", ())]
+        size, cases = len(states[name]), math.prod(len(states[name]) for name in given)
         if len(data) != size * cases:
             cause = f"'{name}' needs {size * cases} numbers as its data, not {len(data)}"
             raise source.error(cause, child.line)
@@ -52,8 +52,8 @@ def _states(source: Source, node: _Token, attributes: _Attributes) -> list[str]:
     """A state with a blank label goes by its number."""
     if not (labels := attributes.get("states")):
         raise source.error(f"'{node.text}' has no states", node.line)
-    texts = (re.sub(r'^"|"$|\\(.)', r"\1", own.text).strip() for own in labels)
-    return [own or str(number) for number, own in enumerate(texts)]
+    texts = (re.sub(r'^"|"$|\\(.)', r"\1", label.text).strip() for label in labels)
+    return [text or str(number) for number, text in enumerate(texts)]
 
 
 def _probability(source: Source, token: _Token) -> float:

@@ -51,7 +51,7 @@ def read_network(source: Source) -> Network:
         return Network(Path(source.name).stem, nodes=nodes)
     except InputError as error:
         raise InputError(
-            own if own.file else source.problem(str(own)) for own in error.problems
+            problem if problem.file else source.problem(str(problem)) for problem in error.problems
         ) from None
 
 
@@ -84,9 +84,9 @@ def _check_bif_tables(source: Source) -> None:
     for found in _BIF_TABLE.finditer(text):
         line, position = line + text.count("\n", position, found.start()), found.start()
         names = _bif_list(found[1].replace("|", ",")) or [""]
-        if math.prod(sizes.get(own.lower(), 1) for own in names) > len(text):
+        if math.prod(sizes.get(name.lower(), 1) for name in names) > len(text):
             raise source.error(f"the table of '{names[0]}' needs more numbers than there are", line)
-        cases = [tuple(_bif_list(own)) for own in re.findall(r"\(([^()]*)\)\s*[\d.]", found[2])]
+        cases = [tuple(_bif_list(item)) for item in re.findall(r"\(([^()]*)\)\s*[\d.]", found[2])]
         if len(set(cases)) < len(cases):
             raise source.error(f"the table of '{names[0]}' has two rows for the same states", line)
         tables.append((names[0], line))
@@ -94,7 +94,7 @@ def _check_bif_tables(source: Source) -> None:
 
 
 def _bif_list(text: str) -> list[str]:
-    return [own.strip() for own in text.split("," if "," in text else None) if own.strip()]
+    return [piece.strip() for piece in text.split("," if "," in text else None) if piece.strip()]
 
 
 def _require_one_table_each(source: Source, tables: Sequence[tuple[str, int | None]]) -> None:
@@ -122,7 +122,7 @@ def _read_uai(source: Source) -> dict[str, dict[str, Any]]:
     try:
         sizes = counts()
         for *parents, child in [counts() for _ in range(int(next(words)))]:
-            size, cases = sizes[child], math.prod(sizes[own] for own in parents)
+            size, cases = sizes[child], math.prod(sizes[parent] for parent in parents)
             table = (
                 rows(size).tolist()
                 if kind == "BAYES"
@@ -155,10 +155,10 @@ def _sum_to_one(tables: dict[int, tuple[list[int], Any]]) -> bool:
 
 
 def _scale_rounded_rows(source: Source, name: str, table: list[Any]) -> None:
-    rows = [own for row in table for own in (row["vertices"] if isinstance(row, dict) else [row])]
+    rows = [item for row in table for item in (row["vertices"] if isinstance(row, dict) else [row])]
     rounded = [row for row in rows if TOLERANCE < abs(sum(row) - 1) <= ROUNDED]
     for row in rounded:
-        row[:] = [own / sum(row) for own in row]
+        row[:] = [item / sum(row) for item in row]
     if rounded:
         cause = f"'{name}' has rows that do not quite sum to 1, and these were scaled"
         source.warnings.append(source.problem(cause))

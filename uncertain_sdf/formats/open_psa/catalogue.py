@@ -113,7 +113,7 @@ class Catalogue:
                 if kind not in ("event", found.kind.replace("member", "basic-event")):
                     raise user.error(f"'{name}' is a {found.kind}, not a {kind}", reference)
                 return found
-        known = (key for own, key in self._by_name if own == space)
+        known = (key for name, key in self._by_name if name == space)
         hint = did_you_mean(name, known) if len(self._by_name) < 1000 else ""
         raise user.error(f"the {kind} '{name}' is not defined{hint}", reference)
 

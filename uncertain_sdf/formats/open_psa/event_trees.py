@@ -29,7 +29,9 @@ class EventTrees:
 
     def __init__(self, catalogue: Catalogue, collect: Collect) -> None:
         self.catalogue, self._collect = catalogue, collect
-        self._trees = {own.name: own for own in catalogue.of_kind("event-tree")}
+        self._trees = {
+            definition.name: definition for definition in catalogue.of_kind("event-tree")
+        }
         self._entered: set[str] = set()
         self._steps = 0
 
@@ -44,9 +46,9 @@ class EventTrees:
                 models.append(self._model(event, _find(self._trees, name, event, event.element)))
         linked = {
             link.get("name")
-            for own in self.catalogue.definitions
-            if own.kind in ("event-tree", "rule")
-            for link in own.element.iter("event-tree")
+            for definition in self.catalogue.definitions
+            if definition.kind in ("event-tree", "rule")
+            for link in definition.element.iter("event-tree")
         }
         for name, tree in self._trees.items():
             if name not in linked and name not in self._entered:
@@ -64,7 +66,8 @@ class EventTrees:
             return EventTree.read(keys, {}, name=owner.name, is_partition=False)
         except InputError as error:
             raise InputError(
-                own if own.file else tree.problem(own.cause) for own in error.problems
+                problem if problem.file else tree.problem(problem.cause)
+                for problem in error.problems
             ) from None
 
     def _enter(self, tree: Definition, depth: int) -> Keys:
@@ -75,7 +78,9 @@ class EventTrees:
         starts = tree.element.findall("initial-state")
         if len(starts) != 1:
             raise tree.error("an event tree takes one <initial-state>")
-        return self._follow([(own, tree) for own in contents(starts[0])], starts[0], tree, depth)
+        return self._follow(
+            [(content, tree) for content in contents(starts[0])], starts[0], tree, depth
+        )
 
     def _follow(
         self,
@@ -98,7 +103,7 @@ class EventTrees:
         (element, owner), *rest = pending
 
         def onward(source: Element, within: Definition, name: str = sequence) -> Keys:
-            inner = [(own, within) for own in contents(source)]
+            inner = [(content, within) for content in contents(source)]
             return self._follow([*inner, *rest], path, tree, depth + 1, name)
 
         match element.tag:
@@ -127,8 +132,8 @@ class EventTrees:
     def _defined(self, kind: str, tree: Definition) -> dict[str, Element]:
         """Sequences are common to all trees, and a tree's own come first."""
         homes = [*self._trees.values(), tree] if kind == "sequence" else [tree]
-        found = (own for home in homes for own in home.element.iterfind(f"define-{kind}"))
-        return {own.get("name", ""): own for own in found}
+        found = (element for home in homes for element in home.element.iterfind(f"define-{kind}"))
+        return {element.get("name", ""): element for element in found}
 
     def _fork(self, fork: Element, tree: Definition, depth: int) -> Keys:
         name = tree.attribute(fork, "functional-event")
@@ -139,7 +144,9 @@ class EventTrees:
                 raise tree.unsupported(path)
             if (state := tree.attribute(path, "state")) in branches:
                 raise tree.error(f"the state '{state}' is repeated", path)
-            keys = self._follow([(own, tree) for own in contents(path)], path, tree, depth + 1)
+            keys = self._follow(
+                [(content, tree) for content in contents(path)], path, tree, depth + 1
+            )
             branches[state] = _branch(keys)
         if not branches:
             raise tree.error("a <fork> needs a <path>", fork)

@@ -61,7 +61,9 @@ class Expressions:
 
     def __init__(self, catalogue: Catalogue) -> None:
         self.catalogue = catalogue
-        self._defined = {own.name: own for own in catalogue.of_kind("parameter")}
+        self._defined = {
+            definition.name: definition for definition in catalogue.of_kind("parameter")
+        }
         self.parameters = Definitions(self._defined, lambda name, _: self._parameter(name))
         self._depth: dict[Parameter, int] = {}
         self._nesting = 0
@@ -152,9 +154,9 @@ class Expressions:
     def _histogram(self, element: Element, owner: Definition) -> Value:
         children = contents(element)
         bins = children[1:]
-        if not bins or any(own.tag != "bin" or len(own) != 2 for own in bins):
+        if not bins or any(item.tag != "bin" or len(item) != 2 for item in bins):
             raise InputError("<histogram> takes a lower limit, then bins of a limit and a value")
-        edges = [self._number(edge, owner) for edge in (children[0], *(own[0] for own in bins))]
+        edges = [self._number(edge, owner) for edge in (children[0], *(item[0] for item in bins))]
         if any(left >= right for left, right in pairwise(edges)):
             raise InputError("the limits of a histogram must increase")
         cause = (
@@ -163,8 +165,8 @@ class Expressions:
         )
         self._warn(cause, element, owner)
         return Belief(
-            (self._number(own[1], owner), (right - left) / (edges[-1] - edges[0]))
-            for own, (left, right) in zip(bins, pairwise(edges), strict=True)
+            (self._number(item[1], owner), (right - left) / (edges[-1] - edges[0]))
+            for item, (left, right) in zip(bins, pairwise(edges), strict=True)
         )
 
     def _warn(self, cause: str, element: Element, owner: Definition) -> None:

@@ -49,14 +49,20 @@ class _Reader:
         self.used: set[str] = set()
         self._inner_gates: dict[str, Gate] = {}
         positions = {
-            (_SECTIONS[own.kind], own.name): (own.source.name, own.element.sourceline)
-            for own in self.catalogue.definitions
-            if own.kind in _SECTIONS
+            (_SECTIONS[definition.kind], definition.name): (
+                definition.source.name,
+                definition.element.sourceline,
+            )
+            for definition in self.catalogue.definitions
+            if definition.kind in _SECTIONS
         }
         self.locate = _Locator(self.file, positions)
 
     def study(self) -> Study:
-        gates = {own.name: self._gate(own.element, own) for own in self.catalogue.of_kind("gate")}
+        gates = {
+            definition.name: self._gate(definition.element, definition)
+            for definition in self.catalogue.of_kind("gate")
+        }
         collected: dict[Element, str] = {}
         for element, owner in collected_formulas(self.catalogue):
             name = collected[element] = self._unused(f"{owner.name}#{len(collected) + 1}")

@@ -40,15 +40,16 @@ class Data:
             self.doubts += item.doubts
             if (unit := self.units.get(key_of(item.origin.column))) not in item.other_units:
                 return item.value
-            is_range = isinstance(item.value, list)
-            return [f"{own} {unit}" for own in item.value] if is_range else f"{item.value} {unit}"  # type: ignore[attr-defined]
+            if isinstance(item.value, list):
+                return [f"{end} {unit}" for end in item.value]
+            return f"{item.value} {unit}"
         if isinstance(item, Record):
             self.origins[path] = item.origin
             self.doubts += item.doubts
             self.faulty |= {path, path[:2], path[:4]} if item.is_faulty else set()
             return self.plain(item.as_data(), path)
         if isinstance(item, dict):
-            return {key: self.plain(own, (*path, key)) for key, own in item.items()}
+            return {key: self.plain(entry, (*path, key)) for key, entry in item.items()}
         if isinstance(item, list):
             places = [(*path, n) for n in range(len(item))]
             if len(item) == 1:  # a lone part's keys are named without its position
@@ -62,7 +63,7 @@ class Data:
             return problem
         starts = (problem.path[:length] for length in range(len(problem.path), 0, -1))
         if (
-            origin := next((self.origins[own] for own in starts if own in self.origins), None)
+            origin := next((self.origins[start] for start in starts if start in self.origins), None)
         ) is None:
             return replace(problem, file=file)
         found = origin.problem(problem.cause)
@@ -93,11 +94,11 @@ class Plant:
             table.account()
         functions.settle()
         self.functions = functions.found
-        parts = (part for own in self.functions.values() for part in own.parts)
+        parts = (part for function in self.functions.values() for part in function.parts)
         self.library.share(parts, with_properties=tables[0].layout is not LITERAL)
         self.rows = {
-            name: subsystems.gather(own.parts, self.library.devices, self.problems)
-            for name, own in self.functions.items()
+            name: subsystems.gather(function.parts, self.library.devices, self.problems)
+            for name, function in self.functions.items()
         }
         self.lopas = self._named(scenarios)
         self._lopas_of: dict[str, list[str]] = defaultdict(list)
@@ -106,7 +107,7 @@ class Plant:
             self._link_lopas(tables)
         for name, function in self.functions.items():
             function.subsystems = {
-                own: self._assembled(rows) for own, rows in self.rows[name].items()
+                word: self._assembled(rows) for word, rows in self.rows[name].items()
             }
 
     def _assembled(self, parts: list[Part]) -> Record:
@@ -117,52 +118,55 @@ class Plant:
     def _named(self, scenarios: Iterable[Scenario]) -> dict[str, Scenario]:
         """By their scenario, with the cause or the row if that is not enough."""
         named: dict[str, Scenario] = {}
-        for own in scenarios:
+        for scenario in scenarios:
             stated, cause = (
-                str(own.names[k].value) if k in own.names else "" for k in ("scenario", "cause")
+                str(scenario.names[k].value) if k in scenario.names else ""
+                for k in ("scenario", "cause")
             )
             name = f"LOPA {stated}" if stated.replace(".", "").isdecimal() else stated or cause
-            place = f"{own.origin.table.sheet.name or 'LOPA'} row {own.origin.line}"
+            place = f"{scenario.origin.table.sheet.name or 'LOPA'} row {scenario.origin.line}"
             options = (
                 name,
                 f"{name} ({cause})" * bool(stated and cause),
                 f"{name} ({place})" * bool(name),
             )
             free = (n for n in options if n and n not in named and n not in self.functions)
-            named[next(free, place)] = own
+            named[next(free, place)] = scenario
         return named
 
     def _link_lopas(self, tables: Sequence[Table]) -> None:
         """Give each function the scenarios that name it, and those that it names."""
         functions = {spelling(name): name for name in self.functions}
         by_scenario = defaultdict(list)
-        for name, own in self.lopas.items():
+        for name, scenario in self.lopas.items():
             for known_as in {
                 name,
-                str(own.names["scenario"].value) if "scenario" in own.names else name,
+                str(scenario.names["scenario"].value) if "scenario" in scenario.names else name,
             }:
                 by_scenario[known_as].append(name)
-            if (sif := own.names.get("sif")) is None:
-                self._perhaps_of[functions.get(spelling(own.sif_above), "")].append(name)
+            if (sif := scenario.names.get("sif")) is None:
+                self._perhaps_of[functions.get(spelling(scenario.sif_above), "")].append(name)
             elif (named := functions.get(spelling(str(sif.value)))) is not None:
                 self._lopas_of[named].append(name)
-                _take_tighter_targets(self.functions[named], own)
+                _take_tighter_targets(self.functions[named], scenario)
             else:
                 hint = did_you_mean(sif.value, self.functions).removesuffix("?")
                 cause = f"the list has no such SIF{hint}; name one of its SIFs, or write 'none'"
-                own.origin.table.source.warnings.append(sif.origin.doubt(cause))
+                scenario.origin.table.source.warnings.append(sif.origin.doubt(cause))
         for name, function in self.functions.items():
             stated = function.keys.pop("target_from", None)
             asked = stated.value if stated and isinstance(stated.value, list) else []
-            found = [lopa for own in asked for lopa in by_scenario.get(str(own), [own])]
+            found = [lopa for item in asked for lopa in by_scenario.get(str(item), [item])]
             if lopas := list(dict.fromkeys(map(str, [*self._lopas_of[name], *found]))):
                 self._lopas_of[name] = lopas
                 first = self.lopas.get(lopas[0], function)
                 function.keys["target_from"] = Stated(lopas, (stated or first).origin)
-        used = {lopa for own in self._lopas_of.values() for lopa in own}
-        for table in (own for own in tables if own.layout is SCENARIOS and not _names_sifs(own)):
-            here = (name for name, own in self.lopas.items() if own.origin.table is table)
-            if first_unused := next((own for own in here if own not in used), None):
+        used = {lopa for entries in self._lopas_of.values() for lopa in entries}
+        for table in (
+            table for table in tables if table.layout is SCENARIOS and not _names_sifs(table)
+        ):
+            here = (name for name, lopa in self.lopas.items() if lopa.origin.table is table)
+            if first_unused := next((name for name in here if name not in used), None):
                 cause = "no SIF takes its target from this scenario; name its SIF in a column 'SIF'"
                 table.source.warnings.append(self.lopas[first_unused].origin.doubt(cause))
 
@@ -174,14 +178,14 @@ class Plant:
         """One function, or another in its place, with the devices and scenarios that it uses."""
         function = function or self.functions[name]
         devices, lopas = self.library.devices, function.keys.get("target_from")
-        used = [own.text("device") for own in function.parts]
-        if listed := "".join(own.text("each") + own.text("channels") for own in function.parts):
-            used += [own for own in devices if own in listed]
+        used = [part.text("device") for part in function.parts]
+        if listed := "".join(part.text("each") + part.text("channels") for part in function.parts):
+            used += [device for device in devices if device in listed]
         names: Any = lopas.value if lopas else ()
         return {
-            "devices": {own: devices[own] for own in used if own in devices},
+            "devices": {word: devices[word] for word in used if word in devices},
             "sifs": {name: function},
-            "lopas": {own: self.lopas[own] for own in names if own in self.lopas},
+            "lopas": {item: self.lopas[item] for item in names if item in self.lopas},
         }
 
     def other_readings(self, name: str, as_read: Data) -> Iterator[tuple[Doubt, Any]]:
@@ -190,23 +194,25 @@ class Plant:
         for doubt, units in _other_units(as_read.stated):
             yield doubt, Data(units).plain(tree)
         for doubt, changed in subsystems.other_assemblies(self.rows[name], self.library.devices):
-            kept = {key: own for key, own in {**function.subsystems, **changed}.items() if own}
+            kept = {
+                key: record for key, record in {**function.subsystems, **changed}.items() if record
+            }
             yield doubt, Data().plain(self.tree_of(name, replace(function, subsystems=kept)))
         guesses: dict[Layer, None] = {
-            layer: None for own in tree["lopas"].values() for layer, _ in own.factors.values()
+            layer: None for item in tree["lopas"].values() for layer, _ in item.factors.values()
         }
-        doubted = [(own.doubt, own) for own in guesses if own.doubt is not None]
+        doubted = [(guess.doubt, guess) for guess in guesses if guess.doubt is not None]
         ways = [(doubt, [layer]) for doubt, layer in doubted]
         ways += [(doubted[0][0], [layer for _, layer in doubted])] if len(doubted) > 1 else []
         for doubt, left_out in ways:
-            lopas = {key: own.as_data(left_out) for key, own in tree["lopas"].items()}
+            lopas = {key: item.as_data(left_out) for key, item in tree["lopas"].items()}
             yield doubt, Data().plain(tree | {"lopas": lopas})
         used = (
-            {lopa for own in self._lopas_of.values() for lopa in own}
+            {lopa for entries in self._lopas_of.values() for lopa in entries}
             if self._perhaps_of[name]
             else ()
         )
-        if further := [own for own in self._perhaps_of[name] if own not in used]:
+        if further := [word for word in self._perhaps_of[name] if word not in used]:
             origin = self.lopas[further[0]].origin
             keys = function.keys | {
                 "target_from": Stated([*self._lopas_of[name], *further], origin)
@@ -229,7 +235,7 @@ def _take_tighter_targets(function: Function, scenario: Scenario) -> None:
     for key, stated in scenario.targets.items():
         with suppress(InputError):
             known = function.keys.get(key, stated)
-            asked = {own: KEYS[key].reader.read(own.value, {}) for own in (known, stated)}
+            asked = {item: KEYS[key].reader.read(item.value, {}) for item in (known, stated)}
             if asked[stated]:
                 function.keys[key] = (min if key == "target_pfd" else max)(
                     asked, key=asked.__getitem__
@@ -239,15 +245,15 @@ def _take_tighter_targets(function: Function, scenario: Scenario) -> None:
 def _other_units(stated: Iterable[Stated]) -> Iterator[tuple[Doubt, dict[str, str]]]:
     """Each column of bare durations in each other unit, and then all such columns at once."""
     first: dict[tuple[str, str], Stated] = {}
-    for own in stated:
-        for unit in own.other_units:
-            first.setdefault((key_of(own.origin.column), unit), own)
+    for item in stated:
+        for unit in item.other_units:
+            first.setdefault((key_of(item.origin.column), unit), item)
     doubts = {
-        (key, unit): own.origin.doubt(
+        (key, unit): entry.origin.doubt(
             "this has no unit, and is taken as hours; in another unit the verdict would differ, "
             "so put the unit in the heading or the cell"
         )
-        for (key, unit), own in first.items()
+        for (key, unit), entry in first.items()
     }
     yield from ((doubt, {key: unit}) for (key, unit), doubt in doubts.items())
     for unit in ("days", "months") if len({key for key, _ in first}) > 1 else ():

@@ -78,7 +78,7 @@ class Stated:
         if self.value == other.value:
             return True
         try:
-            first, second = (KEYS[key].reader.read(own.value, {}) for own in (self, other))
+            first, second = (KEYS[key].reader.read(stated.value, {}) for stated in (self, other))
         except (InputError, KeyError):
             return False
         if key in UNCERTAIN:
@@ -105,11 +105,11 @@ class Record:
     ) -> Record:
         """Those of `keys` that the row states. `names` gives the table's name for each column."""
         record = cls(origin)
-        present = {own: name for own, name in names.items() if name in origin.row}
+        present = {word: name for word, name in names.items() if name in origin.row}
         for key in keys:
-            if columns := [own for own in (key, f"{key}_low", f"{key}_high") if own in present]:
+            if columns := [name for name in (key, f"{key}_low", f"{key}_high") if name in present]:
                 try:
-                    origins = [origin._replace(column=present[own]) for own in columns]
+                    origins = [origin._replace(column=present[column]) for column in columns]
                     if stated := _value(key, columns, origins):
                         record.keys[key] = stated
                 except InputError as error:
@@ -144,8 +144,8 @@ def between(low: Stated | None, high: Stated | None) -> Stated | None:
     if low is None or high is None:
         return low or high
     ends = [
-        own.value[end] if isinstance(own.value, list) else own.value
-        for own, end in ((low, 0), (high, -1))
+        stated.value[end] if isinstance(stated.value, list) else stated.value
+        for stated, end in ((low, 0), (high, -1))
     ]
     return Stated(ends, low.origin, high.doubts, high.other_units)
 
@@ -184,8 +184,8 @@ def _several(key: str, origin: Origin, text: str) -> object:
     if key not in _LISTS:
         raise origin.error("write this in brackets, as a study file has it")
     marks = r"[;\n]|\s\+\s" if key == "each" else r"[,;\n]"
-    names = (" ".join(own.split()) for own in re.split(marks, origin.row[origin.column].text))
-    return [own for own in names if own]
+    names = (" ".join(piece.split()) for piece in re.split(marks, origin.row[origin.column].text))
+    return [name for name in names if name]
 
 
 def _quantity(key: str, origin: Origin, text: str) -> Stated:
@@ -206,7 +206,7 @@ def _quantity(key: str, origin: Origin, text: str) -> Stated:
         raise origin.error("this is a decision, not an unknown: give one number")
     if "/" in typed[0].unit and DIMENSIONS.get(key) is Dimension.DURATION:
         raise origin.error(f"expected one time, not '{text}'")
-    ends = [_in_known_unit(key, origin, own) for own in typed]
+    ends = [_in_known_unit(key, origin, written) for written in typed]
     doubt = "" if confirmed else plausibility.doubt(key, typed[-1], ends[-1])
     if doubt and not ends[-1].number.strip("0.") and key.startswith("beta"):
         origin.warn("a beta of 0 leaves out all common causes")
@@ -270,7 +270,11 @@ def _written_out(origin: Origin) -> object:
         raise origin.error(error.problems[0].cause) from None
     if not table.columns[origin.column].unit or re.search(r"\d\s*(FIT|/\s*[hy]|%|[hy]\b)", text):
         return data
-    if isinstance(data, list) and all(isinstance(own, str) for own in data):
-        ends = (table.ends(origin.row, origin.column, own, may_be_range=False) for own in data)
-        return [str(table.with_unit(own, origin.row, origin.column)) for end in ends for own in end]
+    if isinstance(data, list) and all(isinstance(item, str) for item in data):
+        ends = (table.ends(origin.row, origin.column, item, may_be_range=False) for item in data)
+        return [
+            str(table.with_unit(written, origin.row, origin.column))
+            for end in ends
+            for written in end
+        ]
     raise origin.error("a value in brackets needs units of its own, whatever the heading says")

@@ -71,9 +71,9 @@ class Functions:
         if self._current is None:
             raise origin.error("no SIF is named in this row or above it")
         function = self.found.setdefault(self._current, Function(origin))
-        own = Record.read(origin, names[""], SIF_KEYS, self.problems)
-        function.is_faulty |= own.is_faulty
-        for key, stated in own.keys.items():
+        function_keys = Record.read(origin, names[""], SIF_KEYS, self.problems)
+        function.is_faulty |= function_keys.is_faulty
+        for key, stated in function_keys.keys.items():
             with self.problems.at():
                 function.state(key, stated)
         parts = {group: self._part(origin, columns) for group, columns in names.items()}
@@ -101,7 +101,7 @@ class Functions:
     @staticmethod
     def _spread(common: Part, groups: list[Part]) -> None:
         """Beside groups of columns, an interval or a coverage with no group is for them all."""
-        for part in (own for own in groups if own.keys):
+        for part in (group for group in groups if group.keys):
             part.is_faulty |= common.is_faulty
             for key in common.keys.keys() - {"description", "route", "tags"}:
                 part.keys.setdefault(key, common.keys[key])
@@ -117,10 +117,12 @@ class Functions:
 
     def doubt_unread(self, table: Table) -> None:
         """Columns that look harmless by themselves, but not beside these functions."""
-        here = [own for own in self.found.values() if own.origin.table is table]
+        here = [function for function in self.found.values() if function.origin.table is table]
         sif = table.columns["sif"].meaning
-        is_split = len(here) > 1 and all(len(own.rows) == 1 for own in here) and not table.groups
-        for column in (own for own in table.unread if not unread.is_harmless(own.heading)):
+        is_split = (
+            len(here) > 1 and all(len(function.rows) == 1 for function in here) and not table.groups
+        )
+        for column in (column for column in table.unread if not unread.is_harmless(column.heading)):
             if not split_unit(column.heading)[1] and _fits_the_targets(table, column, here):
                 table.suspect(
                     column, "its numbers fit the targets as risk reductions", "target_rrf"
@@ -139,11 +141,11 @@ def _keep_only_groups_that_are_subsystems(table: Table) -> None:
         for name in names.values():
             meaning = table.columns[name].meaning
             is_guess = meaning and meaning.clarity is Clarity.VAGUE and "certified" in name
-            is_result = is_guess and any(own.startswith(("lambda", "mttfd")) for own in keys)
+            is_result = is_guess and any(key.startswith(("lambda", "mttfd")) for key in keys)
             if is_result or "subsystem" in table.columns or not _says_how_it_fails(keys):
                 table.leave_unread(name)
     if (column := table.columns.get("channels")) and all(
-        own.text.isdecimal() for own in table.cells_in(column)
+        cell.text.isdecimal() for cell in table.cells_in(column)
     ):
         table.leave_unread("channels")  # how many there are, which the vote says too
 
@@ -154,10 +156,10 @@ def _says_how_it_fails(keys: set[str]) -> bool:
 
 def _settle_route(function: Function) -> None:
     """The first is the function's. Rows keep theirs only if they differ."""
-    routes = [own.keys["route"] for own in function.rows if "route" in own.keys]
+    routes = [row.keys["route"] for row in function.rows if "route" in row.keys]
     if routes:
         function.keys["route"] = routes[0]
-    if all(own.agrees_with(routes[0], "route") for own in routes):
+    if all(route.agrees_with(routes[0], "route") for route in routes):
         for row in function.rows:
             row.keys.pop("route", None)
 
@@ -170,9 +172,9 @@ def _settle_description(function: Function) -> None:
         first not in function.parts or all(o.text("description") in ("", text) for o in later)
     ):
         function.keys["description"] = first.keys["description"]
-        for row in (own for own in function.rows if own.text("description") == text):
+        for row in (row for row in function.rows if row.text("description") == text):
             del row.keys["description"]
-    for row in (own for own in function.rows if own not in function.parts):
+    for row in (row for row in function.rows if row not in function.parts):
         for stated in (row.keys[key] for key in ("description", "tags") if key in row.keys):
             words = ", ".join(stated.value) if isinstance(stated.value, list) else stated.value
             joined = "; ".join(filter(None, [function.text("description"), str(words)]))
@@ -184,12 +186,12 @@ def _settle_mission(function: Function) -> None:
     first = function.rows[0]
     if (life := first.keys.get("useful_life")) is None:
         return
-    lives = [own.keys["useful_life"] for own in function.rows if "useful_life" in own.keys]
+    lives = [row.keys["useful_life"] for row in function.rows if "useful_life" in row.keys]
     is_own_row = first not in function.parts
     is_mission = "mission_time" not in function.keys and all(
-        own.agrees_with(life, "useful_life") for own in lives
+        stated.agrees_with(life, "useful_life") for stated in lives
     )
-    lacking = [own for own in function.parts if "useful_life" not in own.keys]
+    lacking = [part for part in function.parts if "useful_life" not in part.keys]
     if is_own_row:
         for part in lacking:
             part.keys["useful_life"] = life
@@ -199,16 +201,20 @@ def _settle_mission(function: Function) -> None:
 
 
 def _outlasts_tests(life: Stated, function: Function) -> bool:
-    tests = (own.keys["test_interval"] for own in function.parts if "test_interval" in own.keys)
+    tests = (part.keys["test_interval"] for part in function.parts if "test_interval" in part.keys)
     try:
-        return all(read_period(own.value) <= read_period(life.value) for own in tests)
+        return all(read_period(test.value) <= read_period(life.value) for test in tests)
     except InputError:
         return False
 
 
 def _fits_the_targets(table: Table, column: Column, functions: list[Function]) -> bool:
     cells, fits = {cell.row: cell.text for cell in table.cells_in(column)}, []
-    for function in (own for own in functions if own.origin.line in cells and "target" in own.keys):
+    for function in (
+        function
+        for function in functions
+        if function.origin.line in cells and "target" in function.keys
+    ):
         try:
             level, number = read_target(function.text("target")), float(cells[function.origin.line])
         except ValueError:
@@ -219,24 +225,30 @@ def _fits_the_targets(table: Table, column: Column, functions: list[Function]) -
 
 def _is_all_that_sets_a_target(table: Table, column: Column, functions: list[Function]) -> bool:
     rows = {cell.row for cell in table.cells_in(column) if unread.figures_in(cell.text)}
-    lacking = {own.origin.line for own in functions if own.keys.keys().isdisjoint(TARGET_KEYS)}
+    lacking = {
+        function.origin.line
+        for function in functions
+        if function.keys.keys().isdisjoint(TARGET_KEYS)
+    }
     return bool(lacking) and lacking == rows and len(rows) < len(functions)
 
 
 def _groups_rows(table: Table, column: Column) -> bool:
-    texts = [own.text for own in table.cells_in(column)]
+    texts = [cell.text for cell in table.cells_in(column)]
     return 0 < len({*texts}) < len(table.cells_in(table.columns["sif"]))
 
 
 def _is_forgotten(origin: Origin, group: str) -> bool:
     """A numbered group, such as a second valve, is one that a function may well not have."""
     table = origin.table
-    positions = {table.columns[own].position for own in table.names_in(group).values()}
+    positions = {table.columns[name].position for name in table.names_in(group).values()}
     return not group[-1].isdecimal() and positions.isdisjoint(table.sheet.rows[origin.line])
 
 
 def _note_remark(origin: Origin) -> None:
-    if targets := [own for own in origin.row if own in TARGET_KEYS and not _is_sum(origin, own)]:
+    if targets := [
+        name for name in origin.row if name in TARGET_KEYS and not _is_sum(origin, name)
+    ]:
         cause = "this row is taken as a total, so its target is not read; move it to its SIF's row"
         origin.table.source.warnings.append(origin._replace(column=targets[0]).doubt(cause))
     else:
@@ -248,8 +260,8 @@ def _note_remark(origin: Origin) -> None:
 def _is_sum(origin: Origin, name: str) -> bool:
     """Whether a cell only adds up the others of its column."""
     cells = origin.table.cells_in(origin.table.columns[name])
-    signs = [-1 if own is origin.row[name] else 1 for own in cells]
-    numbers = [sum(number for number, _ in unread.figures_in(own.text)) for own in cells]
+    signs = [-1 if cell is origin.row[name] else 1 for cell in cells]
+    numbers = [sum(number for number, _ in unread.figures_in(cell.text)) for cell in cells]
     return abs(sum(map(mul, signs, numbers))) <= 1e-9 * sum(numbers)
 
 

@@ -37,16 +37,16 @@ class Layer(NamedTuple):
 
     def probability(self, row: Origin) -> Stated | None:
         """In one scenario, if it applies there."""
-        present = [row._replace(column=own) for own in self.columns if own in row.row]
+        present = [row._replace(column=column) for column in self.columns if column in row.row]
         if len(present) == 1 < len(self.columns):
             raise present[0].error("give both ends of this range")
-        ends = [read_cell("layer", own) for own in present]
+        ends = [read_cell("layer", origin) for origin in present]
         stated = between(*ends) if len(ends) > 1 else next(iter(ends), None)
         if stated is None or not self.holds_factors:
             return stated
         with suppress(InputError, ZeroDivisionError):
             factors = stated.value if isinstance(stated.value, list) else [stated.value]
-            inverse = [repr(1 / read_number(own).number) for own in reversed(factors)]
+            inverse = [repr(1 / read_number(factor).number) for factor in reversed(factors)]
             return replace(stated, value=inverse if len(inverse) > 1 else inverse[0])
         raise stated.origin.error("expected a risk reduction factor, from 1 up")
 
@@ -57,7 +57,9 @@ def take_layers(table: Table) -> dict[str, Layer]:
     unimportant = _FILLERS | vocabulary.listed("low") | vocabulary.listed("high")
     for column in list(table.unread):
         if layer := _as_layer(table, column):
-            words = tuple(own for own in vocabulary.words(_name(column)) if own not in unimportant)
+            words = tuple(
+                word for word in vocabulary.words(_name(column)) if word not in unimportant
+            )
             alike[words or (str(column.position),)][column] = layer
     layers: dict[str, Layer] = {}
     for found in alike.values():
@@ -80,12 +82,13 @@ def _name(column: Column) -> str:
 def _apart(table: Table, columns: list[Column]) -> list[list[Column]]:
     """Columns of like name are two ends of a range, several layers, or one that is stated twice."""
     low, high = (
-        [own for own in columns if vocabulary.mentions(own.heading, end)] for end in ("low", "high")
+        [column for column in columns if vocabulary.mentions(column.heading, end)]
+        for end in ("low", "high")
     )
     if len(columns) == 2 and len(low) == len(high) == 1 and low != high:
         return [low + high]
-    if len({own.heading for own in columns}) == 1 or all(own.entry for own in columns):
-        return [[own] for own in columns]
+    if len({column.heading for column in columns}) == 1 or all(column.entry for column in columns):
+        return [[column] for column in columns]
     for column in columns[1:]:
         table.suspect(column, f"it may repeat '{columns[0].heading}'")
     return [columns[:1]]
@@ -99,9 +102,9 @@ def _as_layer(table: Table, column: Column) -> Layer | None:
             choices = [*table.layout.columns, "layer", "modifier"]
             raise column.entry.error(f"is not a column of {table.layout.noun}", choices)
         return Layer(f"{said}s", bool(rest) or "rrf" in vocabulary.words(stem))
-    cells = [own for own in table.cells_in(column) if not says_nothing(own.text)]
-    figures = [end for own in cells for end in unread.figures_in(own.shown)]
-    known = next((own for own in ("modifiers", "layers") if vocabulary.mentions(stem, own)), "")
+    cells = [cell for cell in table.cells_in(column) if not says_nothing(cell.text)]
+    figures = [end for cell in cells for end in unread.figures_in(cell.shown)]
+    known = next((word for word in ("modifiers", "layers") if vocabulary.mentions(stem, word)), "")
     if not (figures or (known and not cells)) or unread.is_harmless(stem):
         return None
     if vocabulary.mentions(stem, "derived"):
@@ -109,7 +112,7 @@ def _as_layer(table: Table, column: Column) -> Layer | None:
         return None
     holds_factors = bool(known) and "rrf" in vocabulary.words(stem)
     least = 0 if known else LEAST_GUESSED
-    are_shares = all((own or unit) == "%" or (not own and least <= n <= 1) for n, own in figures)
+    are_shares = all((name or unit) == "%" or (not name and least <= n <= 1) for n, name in figures)
     if unit not in ("", "%") or not (are_shares or holds_factors):
         if known and not unit:
             table.suspect(

@@ -25,7 +25,7 @@ LEADING_RATES = frozenset({*RATE_FORMS, "mttfd", "failures"})
 USUAL_FOR_A_DEVICE = ("beta", "beta_d", "beta_s", "test_interval", "partial_test_interval")
 """Keys of a subsystem that a library may state, for the rows that leave them out."""
 
-SIF_KEYS = tuple(own for own in SIF.keys if own not in ("subsystems", *Subsystem.keys))
+SIF_KEYS = tuple(key for key in SIF.keys if key not in ("subsystems", *Subsystem.keys))
 PART_KEYS = (*_OF_PARTS, *OTHER_RATES, "subsystem", "channel", "source")
 DEVICE_KEYS = (
     *Device.keys,
@@ -42,13 +42,13 @@ UNCERTAIN = frozenset(OTHER_RATES).union(
     for name, key in KEYS.items()
     if VALUE_REFERENCE in (key.reader.schema, *key.reader.schema.get("anyOf", ()))
 )
-PERIODS = tuple(name for name, own in KEYS.items() if own.reader is readers.PERIOD)
+PERIODS = tuple(name for name, key in KEYS.items() if key.reader is readers.PERIOD)
 _RATES = ("certified_pfh", "target_pfh", "demand_rate", "max_spurious_trip_rate", *FREQUENCIES)
 _DURATIONS = ("mttr", "mrt", "mttfd", "test_duration", "time_in_service", *PERIODS)
 DIMENSIONS: Mapping[str, Dimension] = (
     dict.fromkeys((*UNCERTAIN, "target_pfd"), Dimension.FRACTION)
     | dict.fromkeys(
-        (*_RATES, *(own for own in UNCERTAIN if own.startswith("lambda"))), Dimension.RATE
+        (*_RATES, *(name for name in UNCERTAIN if name.startswith("lambda"))), Dimension.RATE
     )
     | dict.fromkeys(_DURATIONS, Dimension.DURATION)
 )
@@ -75,14 +75,16 @@ def key_of(column: str) -> str:
 
 
 def _with_ends(keys: Iterable[str]) -> frozenset[str]:
-    ranged = (own for own in keys if own in UNCERTAIN or own in PERIODS)
-    return frozenset(keys).union(f"{own}_{end}" for own in ranged for end in ("low", "high"))
+    ranged = (key for key in keys if key in UNCERTAIN or key in PERIODS)
+    return frozenset(keys).union(f"{name}_{end}" for name in ranged for end in ("low", "high"))
 
 
 def _layout(noun: str, keys: tuple[str, ...], required: str, **options: object) -> Layout:
     columns = _with_ends(keys) | ({required} if required else set())
     synonyms = {word: name for word, name in _SYNONYMS.items() if name in columns}
-    units = {own: DIMENSIONS[key_of(own)] for own in columns if key_of(own) in DIMENSIONS}
+    units = {
+        column: DIMENSIONS[key_of(column)] for column in columns if key_of(column) in DIMENSIONS
+    }
     options = {"dimensions": units} | options
     return Layout(noun, columns, (required,) * bool(required), synonyms, **options)  # type: ignore[arg-type]
 
@@ -139,7 +141,7 @@ _NEVER_LITERAL = {
 }
 LITERAL = _layout(
     "a SIF list",
-    tuple(own for own in (*SIF_KEYS, *PART_KEYS) if own not in _NEVER_LITERAL),
+    tuple(name for name in (*SIF_KEYS, *PART_KEYS) if name not in _NEVER_LITERAL),
     "sif",
     dimensions={},
     reads_formats=False,

@@ -13,7 +13,7 @@ from uncertain_sdf.formats.plant.rates import settle_rates
 from uncertain_sdf.formats.tables.table import Table
 from uncertain_sdf.systems.sif.equipment import RATE_KEYS, Equipment
 
-_PROPERTIES = [own for own in Equipment.keys if own not in {*RATE_KEYS, "route", "certified_sil"}]
+_PROPERTIES = [key for key in Equipment.keys if key not in {*RATE_KEYS, "route", "certified_sil"}]
 
 
 @dataclass(eq=False)
@@ -68,13 +68,13 @@ class Library:
                 record = Record.read(origin, table.names_in(""), DEVICE_KEYS, self.problems)
                 self.devices[name], keys = record, record.keys
                 self._usual[name] = {
-                    own: keys.pop(own) for own in USUAL_FOR_A_DEVICE if own in keys
+                    name: keys.pop(name) for name in USUAL_FOR_A_DEVICE if name in keys
                 }
                 settle_rates(record, self.problems)
 
     def share(self, parts: Iterable[Part], *, with_properties: bool) -> None:
         """Move to each device what its rows have in common, so that it is one unknown."""
-        named = [own for own in parts if "device" in own.keys]
+        named = [part for part in parts if "device" in part.keys]
         for part in named:
             name, rates = part.text("device"), _rates(part.keys)
             if rates and name not in self.devices:
@@ -87,19 +87,19 @@ class Library:
                 part.keys["device"] = replace(stated, value=spellings[spelling(str(stated.value))])
             if part.text("device") in self.devices and self._takes_rates(part):
                 users[part.text("device")].append(part)
-        for name, own in users.items() if with_properties else ():
-            self._share_properties(name, own)
+        for name, user in users.items() if with_properties else ():
+            self._share_properties(name, user)
 
     def _takes_rates(self, part: Part) -> bool:
         """Take from a row the rates that its device has. Tells whether it still is that device."""
         name, rates = part.text("device"), _rates(part.keys)
         known = self.devices[name].keys
         if name in self._usual:
-            for key, own in rates.items():
-                if key in known and _figure(own).agrees_with(_figure(known[key]), key):
+            for key, rate in rates.items():
+                if key in known and _figure(rate).agrees_with(_figure(known[key]), key):
                     del part.keys[key]
                 elif key in known:
-                    own.origin.warn(f"this takes the place of what the library has for '{name}'")
+                    rate.origin.warn(f"this takes the place of what the library has for '{name}'")
         elif rates and _values(rates) != _values(_rates(known)):
             cause = "this device has other rates in an earlier row; this row keeps its own"
             part.keys.pop("device").origin.warn(cause)
@@ -111,10 +111,12 @@ class Library:
     def _share_properties(self, name: str, users: Sequence[Part]) -> None:
         """What some rows of a device state also holds for those that leave it out."""
         device = self.devices[name].keys
-        for key in (own for own in _PROPERTIES if own not in device):
+        for key in (word for word in _PROPERTIES if word not in device):
             is_partial = key == "partial_test_coverage"
             lacking = [p for p in users if not is_partial or "partial_test_interval" in p.keys]
-            if any(key not in own.keys for own in lacking) and (first := _first(key, name, users)):
+            if any(key not in part.keys for part in lacking) and (
+                first := _first(key, name, users)
+            ):
                 device[key] = first
                 for part in users if not first.doubts else ():
                     part.keys.pop(key, None)
@@ -122,7 +124,7 @@ class Library:
         stated = {key: _first(key, name, users) for key in USUAL_FOR_A_DEVICE[:-1]}
         by_vote = defaultdict(list)
         for part in users:
-            part.usual = {key: own for key, own in stated.items() if own} | usual
+            part.usual = {key: item for key, item in stated.items() if item} | usual
             by_vote[part.text("vote")].append(part)
         for alike in by_vote.values():  # a certificate is for one configuration
             if certified := _first("certified_sil", name, alike):
@@ -132,9 +134,9 @@ class Library:
 
 def _first(key: str, device: str, parts: Sequence[Part]) -> Stated | None:
     """What the rows state, with a doubt if they disagree."""
-    stated = [own.keys[key] for own in parts if key in own.keys]
+    stated = [part.keys[key] for part in parts if key in part.keys]
     if (
-        other := next((own for own in stated if not own.agrees_with(stated[0], key)), None)
+        other := next((item for item in stated if not item.agrees_with(stated[0], key)), None)
     ) is None:
         return stated[0] if stated else None
     cause = (
@@ -145,11 +147,11 @@ def _first(key: str, device: str, parts: Sequence[Part]) -> Stated | None:
 
 
 def _rates(keys: Keys) -> Keys:
-    return {name: own for name, own in keys.items() if name in RATE_KEYS}
+    return {name: key for name, key in keys.items() if name in RATE_KEYS}
 
 
 def _values(keys: Keys) -> dict[str, object]:
-    return {name: own.value for name, own in keys.items()}
+    return {name: key.value for name, key in keys.items()}
 
 
 def _figure(rate: Stated) -> Stated:

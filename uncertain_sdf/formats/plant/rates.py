@@ -40,8 +40,8 @@ def settle_rates(record: Record, problems: Problems) -> None:
 
 
 def _add_up_safe_rates(keys: Keys) -> None:
-    if names := [own for own in ("lambda_sd", "lambda_su") if own in keys]:
-        total, first = sum(_ends(keys, own) for own in names), keys[names[0]]
+    if names := [word for word in ("lambda_sd", "lambda_su") if word in keys]:
+        total, first = sum(_ends(keys, name) for name in names), keys[names[0]]
         if "lambda_s" not in keys:
             keys["lambda_s"] = first if len(names) == 1 else _as_rate(np.asarray(total), first)
         elif len(names) > 1:
@@ -95,7 +95,7 @@ def _use_field_data(keys: Keys) -> None:
         observed = {"observed": {"failures": failures.value, "time": time.value}}
         keys["lambda_du"] = Stated(observed, failures.origin)
         return
-    lead = next(own for own in ("lambda_du", *sorted(RATE_KEYS)) if own in keys)
+    lead = next(name for name in ("lambda_du", *sorted(RATE_KEYS)) if name in keys)
     step = "clear either the rate or the field data"
     if lead != "lambda_du" or isinstance(keys[lead].value, dict):
         raise failures.origin.error(f"this device has a rate as well; {step}")
@@ -120,7 +120,7 @@ def _ends(keys: Keys, name: str) -> Floats:
         raise keys[name].origin.error("beside the other rates, this has to be a number or a range")
     try:
         low, high = value if isinstance(value, list) else (value, value)
-        ends = np.array([read_number(own, DIMENSIONS[name]).number for own in (low, high)])
+        ends = np.array([read_number(item, DIMENSIONS[name]).number for item in (low, high)])
     except ValueError as error:
         raise keys[name].origin.error(str(error)) from None
     if not 0 <= ends[0] <= ends[1]:
@@ -129,7 +129,7 @@ def _ends(keys: Keys, name: str) -> Floats:
 
 
 def _as_rate(ends: Floats, like: Stated) -> Stated:
-    low, high = (f"{own:.15g} /h" for own in ends)
+    low, high = (f"{end:.15g} /h" for end in ends)
     return replace(like, value=low if low == high else [low, high])
 
 

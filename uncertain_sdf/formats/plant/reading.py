@@ -51,10 +51,10 @@ def _literal_reading(source: Source, error: InputError) -> Study | None:
         study.check()
     except InputError:
         return None
-    faults = [own for own in error.problems if not own.cause.startswith(NOT_READ)]
+    faults = [problem for problem in error.problems if not problem.cause.startswith(NOT_READ)]
     doubts = (
-        Doubt.of(replace(own, cause=f"{own.cause}; until that is mended, {_ONLY_NAMES}"))
-        for own in faults[:MOST_FAULTS_AS_DOUBTS]
+        Doubt.of(replace(fault, cause=f"{fault.cause}; until that is mended, {_ONLY_NAMES}"))
+        for fault in faults[:MOST_FAULTS_AS_DOUBTS]
     )
     source.warnings = [*doubts, *warnings_and_doubts(again.warnings)[0]]
     source.sheets = again.sheets
@@ -85,9 +85,9 @@ def _names(layout: Layout, heading: str, column: str) -> bool:
 def _study(source: Source, tables: list[Table]) -> Study:
     plant, data = Plant(tables), Data()
     problems, locate = plant.problems, partial(data.locate, file=source.name)
-    not_read = list(dict.fromkeys(own for table in tables for own in table.not_read))
+    not_read = list(dict.fromkeys(problem for table in tables for problem in table.not_read))
     if not (plant.functions or plant.lopas or problems):
-        is_library = all(own.layout is DEVICES for own in tables)
+        is_library = all(table.layout is DEVICES for table in tables)
         cause = "this has devices, but no list with a column 'sif'"
         problems.append(
             source.problem(cause if is_library else "the list has a header, but no rows")
@@ -95,7 +95,11 @@ def _study(source: Source, tables: list[Table]) -> Study:
     try:
         study = read_study(data.plain(plant.tree()))
     except InputError as error:
-        fresh = (own for own in error.problems if own.path and own.path not in data.faulty)
+        fresh = (
+            problem
+            for problem in error.problems
+            if problem.path and problem.path not in data.faulty
+        )
         problems.extend(map(locate, fresh))
     if problems:
         raise InputError([*sorted(problems, key=_position), *not_read])

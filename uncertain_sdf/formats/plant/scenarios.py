@@ -103,13 +103,13 @@ def _as_lopa(keys: Keys) -> Keys:
         sourced = {"value": stated.value, "source": keys["source"].value}
         found["initiating_frequency"] = replace(stated, value=sourced)
     if texts := [keys[name] for name in ("cause", "description") if name in keys]:
-        found["description"] = Stated("; ".join(str(own.value) for own in texts), texts[0].origin)
+        found["description"] = Stated("; ".join(str(text.value) for text in texts), texts[0].origin)
     return found
 
 
 def _worked_out(origin: Origin, names: dict[str, str], problems: Problems) -> Keys:
     """Such a cell may say in words that nothing is required."""
-    with_digits = {name: own for name, own in origin.row.items() if re.search(r"\d", own.text)}
+    with_digits = {name: cell for name, cell in origin.row.items() if re.search(r"\d", cell.text)}
     stating = origin._replace(row=with_digits)
     return Record.read(stating, names, ("target", "target_rrf", "target_pfd"), problems).keys
 

@@ -58,19 +58,19 @@ def gather(parts: Sequence[Part], devices: Mapping[str, Record], problems: Probl
         elif is_certified or not continues:
             name = f"subsystem {len(rows) + 1}"
         rows.setdefault(name, []).append(part)
-    for own in rows.values():
+    for row in rows.values():
         with problems.at():
-            _require_distinct(own)
+            _require_distinct(row)
     return rows
 
 
 def _require_distinct(parts: Sequence[Part]) -> None:
     """A row that was copied, or one for each of identical channels, is no part in series."""
-    identities = [(own.text("channel"), own.name) for own in parts]
+    identities = [(part.text("channel"), part.name) for part in parts]
     for number, part in enumerate(parts[1:], 1):
         if identities[number] in identities[:number] or ("", "") in identities:
-            for own in parts:
-                own.is_faulty = True
+            for item in parts:
+                item.is_faulty = True
             raise part.keys.get("subsystem", part).origin.error(
                 "its SIF has a subsystem of this name already; for parts in series, name a "
                 "different device in each row, and for a row per channel add a column 'channel'"
@@ -79,15 +79,18 @@ def _require_distinct(parts: Sequence[Part]) -> None:
 
 def assemble(parts: Sequence[Part], for_all: Sequence[str] = ()) -> Assembly:
     """One subsystem. The keys `for_all` are passed on from its first row, beside the usual ones."""
-    whole = Assembly(parts[0].origin, is_faulty=any(own.is_faulty for own in parts))
+    whole = Assembly(parts[0].origin, is_faulty=any(part.is_faulty for part in parts))
     whole.doubts = [
-        doubt for own in parts if "subsystem" in own.keys for doubt in own.keys["subsystem"].doubts
+        doubt
+        for part in parts
+        if "subsystem" in part.keys
+        for doubt in part.keys["subsystem"].doubts
     ]
     for key in _OF_THE_VOTE:
-        stated = [own.keys[key] for own in parts if key in own.keys]
+        stated = [part.keys[key] for part in parts if key in part.keys]
         if not stated and _is_redundant(whole):
-            stated = [own.usual[key] for own in parts if key in own.usual]
-        for other in (own for own in stated if not own.agrees_with(stated[0], key)):
+            stated = [part.usual[key] for part in parts if key in part.usual]
+        for other in (item for item in stated if not item.agrees_with(stated[0], key)):
             raise other.origin.error(
                 f"a subsystem has one {key}, and row {stated[0].origin.line} gives another"
             )
@@ -97,7 +100,9 @@ def assemble(parts: Sequence[Part], for_all: Sequence[str] = ()) -> Assembly:
         if first := next((keys[key] for keys in own_keys if key in keys), None):
             whole.keys[key] = first
             for keys in (
-                own for own in own_keys if key in own and own[key].agrees_with(first, key)
+                mapping
+                for mapping in own_keys
+                if key in mapping and mapping[key].agrees_with(first, key)
             ):
                 del keys[key]
     for part, keys in zip(parts, own_keys, strict=True):
@@ -111,7 +116,7 @@ def assemble(parts: Sequence[Part], for_all: Sequence[str] = ()) -> Assembly:
         return whole
     channels = defaultdict(list)
     for part, keys in zip(parts, own_keys, strict=True):
-        if "channel" not in part.keys and any("channel" in own.keys for own in parts):
+        if "channel" not in part.keys and any("channel" in part.keys for part in parts):
             raise part.origin.error(
                 "other rows of this subsystem name a channel; name this row's too"
             )
@@ -125,13 +130,13 @@ def other_assemblies(
 ) -> Iterator[tuple[Doubt, dict[str, Assembly | None]]]:
     """What else the rows may mean: the subsystems that change, with None for those that go."""
     for name, (first, *later) in rows.items():
-        others = [*later, *(devices.get(own.text("device"), own) for own in later)]
+        others = [*later, *(devices.get(part.text("device"), part) for part in later)]
         for key in _PERHAPS_FOR_ALL if later else ():
-            if key in first.keys and not any(key in own.keys for own in others):
+            if key in first.keys and not any(key in other.keys for other in others):
                 cause = "this is taken for its own row alone, which matters; fill it in each row"
                 yield first.keys[key].origin.doubt(cause), {name: assemble(rows[name], [key])}
     for name, following in _runs_that_may_be_one(rows):
-        parts = [part for own in (name, *following) for part in rows[own]]
+        parts = [part for word in (name, *following) for part in rows[word]]
         cause = (
             "this row is taken as a subsystem of its own, and not as a part of the one above, "
             "which matters; name each row's subsystem, spelt alike for one"
@@ -160,7 +165,7 @@ def _runs_that_may_be_one(rows: Rows) -> Iterator[tuple[str, list[str]]]:
 
 
 def _may_have_names(origin: Origin) -> bool:
-    others = (own.heading for own in origin.table.unread)
+    others = (column.heading for column in origin.table.unread)
     return "subsystem" in origin.table.columns or not all(map(unread.is_harmless, others))
 
 
@@ -172,4 +177,4 @@ def _is_redundant(record: Record) -> bool:
 
 
 def _without(keys: Keys, *names: str) -> Keys:
-    return {name: own for name, own in keys.items() if name not in names}
+    return {name: key for name, key in keys.items() if name not in names}

@@ -73,7 +73,7 @@ def write_workbook(path: Path, sheets: Mapping[str, str] = EXAMPLE) -> None:
     book = Workbook()
     book.remove(book.worksheets[0])
     for name, text in sheets.items():
-        rows = [[own.strip() for own in line.split("|")] for line in text.strip().splitlines()]
+        rows = [[piece.strip() for piece in line.split("|")] for line in text.strip().splitlines()]
         _fill(book.create_sheet(name), rows)
     notes = book.create_sheet("Notes")
     for note in _NOTES:

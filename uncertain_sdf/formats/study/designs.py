@@ -52,14 +52,14 @@ def search(study: Study, options: dict[str, Any]) -> Results:
 
 def write_designs(study: Study, results: Results, output: Path, options: dict[str, Any]) -> None:
     """The file is kept only once it has been read back and verified."""
-    chosen = {name: own.findings.chosen for name, own in results.items()}
+    chosen = {name: result.findings.chosen for name, result in results.items()}
     comment = "\n".join(
-        f"{name}: chosen by usdf design, at a cost of {own.cost:,.0f}."
-        for name, own in chosen.items()
+        f"{name}: chosen by usdf design, at a cost of {item.cost:,.0f}."
+        for name, item in chosen.items()
     )
     sampling = {name: options[name] for name in options.keys() & {"samples", "seed"}}
     with replacing(output) as temporary:
-        sifs = (own.sif.doubted(study.models[name].doubts) for name, own in chosen.items())
+        sifs = (item.sif.doubted(study.models[name].doubts) for name, item in chosen.items())
         text = study_text(study.with_models(sifs), comment)
         temporary.write_text(text, encoding="utf-8")
         try:

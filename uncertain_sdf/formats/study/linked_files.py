@@ -51,7 +51,8 @@ class LinkedFiles:
                 self._read[name, read] = read(source)
             except InputError as error:
                 raise InputError(
-                    own if own.file else source.problem(str(own)) for own in error.problems
+                    problem if problem.file else source.problem(str(problem))
+                    for problem in error.problems
                 ) from None
         found: Item = self._read[name, read]
         return found

@@ -116,11 +116,11 @@ def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Stu
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
         study = Study(models, title=settings.get("title", ""), confidence=confidence)
         study.workshops = settings.get("workshops", ())
-        for position, own in enumerate(() if problems else settings.get("doubts", ())):
-            for name in sorted(set(own.models or ()) - study.models.keys()):
+        for position, entry in enumerate(() if problems else settings.get("doubts", ())):
+            for name in sorted(set(entry.models or ()) - study.models.keys()):
                 cause = f"there is no model '{name}'{did_you_mean(name, study.models)}"
                 problems.add(cause, "doubts", position, "models")
-            study.note([Doubt(own.cause, ("doubts", position), models=own.models or ())])
+            study.note([Doubt(entry.cause, ("doubts", position), models=entry.models or ())])
     problems.raise_if_any()
     return study
 

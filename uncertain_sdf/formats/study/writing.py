@@ -30,7 +30,7 @@ def data_text(data: Mapping[str, object], comment: str = "") -> str:
 
 def printable(text: str) -> str:
     """Text on one line, without the characters that YAML and XML forbid."""
-    return "".join(own if own.isprintable() else " " for own in text)
+    return "".join(name if name.isprintable() else " " for name in text)
 
 
 def study_data(study: Study) -> dict[str, object]:
@@ -42,9 +42,9 @@ def study_data(study: Study) -> dict[str, object]:
     data |= {"title": study.title} if study.title else {}
     data |= {"confidence": study.confidence} if study.confidence != DEFAULT_CONFIDENCE else {}
     data |= {
-        name: own
+        name: entries
         for name in ("parameters", "devices", *sections.entries)
-        if (own := sections.entries.get(name))
+        if (entries := sections.entries.get(name))
     }
     doubts = defaultdict(list)
     for name, model in study.models.items():
@@ -88,7 +88,7 @@ class _Sections:
 
     def _keys(self, spec: Spec) -> dict[str, object]:
         found = {}
-        for key in (own for own in spec.keys if own in spec.given and getattr(spec, own) != ""):
+        for key in (key for key in spec.keys if key in spec.given and getattr(spec, key) != ""):
             value = getattr(spec, key)
             is_typed = key in spec.typed and isinstance(value, float)
             found[key] = spec.typed[key] if is_typed else self.plain(value)
@@ -121,4 +121,4 @@ class _Sections:
             "dependence": "" if gate.independent else "unknown",
             "description": gate.description,
         }
-        return keys | {key: own for key, own in extras.items() if own}
+        return keys | {key: extra for key, extra in extras.items() if extra}

@@ -41,7 +41,7 @@ class ColumnsFile:
 
     def find(self, *names: str) -> Entry | None:
         """The entry for the first of these names that has one."""
-        keys = (own for own in map(_key, names) if own in self._entries) if self._entries else ()
+        keys = (name for name in map(_key, names) if name in self._entries) if self._entries else ()
         if (key := next(iter(keys), None)) is None:
             return None
         self._used.add(key)
@@ -49,7 +49,7 @@ class ColumnsFile:
 
     def how_to(self, name: str, *meanings: str) -> str:
         """The step that settles what a column or a sheet is."""
-        lines = " or ".join(f'"{name}": {own}' for own in (*meanings, IGNORE))
+        lines = " or ".join(f'"{name}": {word}' for word in (*meanings, IGNORE))
         return f"in {self.name}, write {lines}"
 
     def lists(self, headings: Sequence[str]) -> str:
@@ -61,7 +61,7 @@ class ColumnsFile:
         """A warning for each entry that names nothing in the table."""
         cause = "the table has no such heading or sheet"
         unused = (entry for key, entry in self._entries.items() if key not in self._used)
-        return [replace(own.place, cause=cause) for own in unused]
+        return [replace(entry.place, cause=cause) for entry in unused]
 
 
 def _read(source: Source) -> dict[str, Entry]:

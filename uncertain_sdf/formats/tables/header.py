@@ -43,7 +43,7 @@ class Column(NamedTuple):
         meaning = self.meaning
         if meaning is None or meaning.clarity is not Clarity.AMBIGUOUS:
             return []
-        return [f"{meaning.group} {own}".strip() for own in meaning.meanings]
+        return [f"{meaning.group} {name}".strip() for name in meaning.meanings]
 
     @property
     def is_ignored(self) -> bool:
@@ -68,7 +68,7 @@ class Header:
     def __init__(self, sheet: Sheet, row: int, layout: Layout, file: ColumnsFile) -> None:
         self.sheet, self.row, self.layout, self._file = sheet, row, layout, file
         self.tiers = list(self._rows_of_headings_above()) if layout.dimensions else []
-        positions = {position for own in (row, *self.tiers) for position in sheet.rows[own]}
+        positions = {position for number in (row, *self.tiers) for position in sheet.rows[number]}
         self._found = {position: self._column(position) for position in sorted(positions)}
         self._name_groups_by_what_is_above()
         self.columns: dict[str, Column] = {}
@@ -81,7 +81,7 @@ class Header:
         """The first row that names the most columns, if any names more than one."""
         rows = islice(sheet.rows, HEADER_WITHIN)
         headers = (cls(sheet, row, layout, file) for row in rows if _may_head(sheet, row, layout))
-        best = max(headers, key=lambda own: len(own.columns), default=None)
+        best = max(headers, key=lambda header: len(header.columns), default=None)
         return best if best and len(best.columns) > bool(layout.columns) else None
 
     @property
@@ -92,13 +92,15 @@ class Header:
     @property
     def is_complete(self) -> bool:
         """Whether it heads a table of its layout."""
-        clarity = {name: own.meaning.clarity for name, own in self.columns.items() if own.meaning}
+        clarity = {
+            name: column.meaning.clarity for name, column in self.columns.items() if column.meaning
+        }
         return not self.missing and self.layout.suits(clarity)
 
     def take_in_columns_with_no_heading(self) -> None:
         """Only the columns file can say what those are, by their letters."""
         below = (cells for row, cells in self.sheet.rows.items() if row > self.row)
-        for position in sorted({own for cells in below for own in cells} - self._found.keys()):
+        for position in sorted({cell for cells in below for cell in cells} - self._found.keys()):
             self._found[position] = self._column(position)
         self._settle()
 
@@ -128,52 +130,52 @@ class Header:
         texts = []
         for row in self.tiers:
             cells = self.sheet.rows[row]
-            start = max((own for own in cells if own <= position), default=0)
+            start = max((cell for cell in cells if cell <= position), default=0)
             if not start or cells[start] == self.sheet.rows[self.row].get(position):
                 continue
             text, last = _one_line(cells[start]), self.sheet.merged_to.get((row, start))
-            own = self.sheet.rows[self.row].get(position)
-            is_end = own is not None and vocabulary.plain(own.text) in vocabulary.listed("high")
-            if position <= (last or start) or (not last and own and (is_end or group_named(text))):
+            item = self.sheet.rows[self.row].get(position)
+            is_end = item is not None and vocabulary.plain(item.text) in vocabulary.listed("high")
+            if position <= (last or start) or (not last and item and (is_end or group_named(text))):
                 texts.append(text)
         return list(dict.fromkeys(texts))
 
     def _column(self, position: int) -> Column:
         cell, above = self.sheet.rows[self.row].get(position), self._above(position)
-        own = _one_line(cell) if cell else ""
-        if not own:  # only a heading that is over this column alone is its own
+        text = _one_line(cell) if cell else ""
+        if not text:  # only a heading that is over this column alone is its own
             over = [row for row in self.tiers if position in self.sheet.rows[row]]
-            own, *above = (
+            text, *above = (
                 above if over and (over[0], position) not in self.sheet.merged_to else [""]
             )
-        whole = " ".join([*reversed(above), own]).strip()
-        names = [whole, own, split_unit(own)[0], f"column {column_letters(position)}"]
+        whole = " ".join([*reversed(above), text]).strip()
+        names = [whole, text, split_unit(text)[0], f"column {column_letters(position)}"]
         entry = self._file.find(*(n for name in names for n in (f"{self.sheet.name}!{name}", name)))
-        meaning = self._meaning(own, above) if entry is None else self._stated(entry, own, above)
+        meaning = self._meaning(text, above) if entry is None else self._stated(entry, text, above)
         stands_alone = (
-            meaning and meaning.clarity < Clarity.VAGUE and meaning == self.layout.heading(own)
+            meaning and meaning.clarity < Clarity.VAGUE and meaning == self.layout.heading(text)
         )
         return Column(
-            position, own if stands_alone else whole, self._unit(meaning, above), meaning, entry
+            position, text if stands_alone else whole, self._unit(meaning, above), meaning, entry
         )
 
-    def _meaning(self, own: str, above: list[str]) -> Heading | None:
-        found = self.layout.heading(own) if own else None
+    def _meaning(self, text: str, above: list[str]) -> Heading | None:
+        found = self.layout.heading(text) if text else None
         if above and self.layout.word and not (found and found.clarity is Clarity.OWN_NAME):
-            joined = f"{split_unit(above[0])[0]} {own}"
+            joined = f"{split_unit(above[0])[0]} {text}"
             if vocabulary.plain(joined) in vocabulary.listed("harmless_headings"):
                 return None
             found = self.layout.heading(joined) or found
         group = next(filter(None, map(group_named, above)), "") if self.layout.grouped else ""
         return (group and self.layout.in_group(found, group)) or found
 
-    def _stated(self, entry: Entry, own: str, above: list[str]) -> Heading | None:
+    def _stated(self, entry: Entry, text: str, above: list[str]) -> Heading | None:
         """With the unit of the column's own heading, unless the entry gives one."""
         found = self._meaning(entry.meaning, above)
         if found is None or found.clarity is Clarity.AMBIGUOUS:
             return None
-        bracketed = next((unit for _, unit in stems_and_units(own) if unit), "")
-        unit = found.unit or split_unit(own)[1] or bracketed
+        bracketed = next((unit for _, unit in stems_and_units(text) if unit), "")
+        unit = found.unit or split_unit(text)[1] or bracketed
         return Heading(found.meanings[:1], Clarity.OWN_NAME, unit, found.group)
 
     def _unit(self, meaning: Heading | None, above: list[str]) -> str:
@@ -197,8 +199,8 @@ class Header:
         """Headings above that each cover a vote of their own are groups, whatever they say."""
         over = {
             position: split_unit(above[-1])[0]
-            for position, own in self._found.items()
-            if own.meaning and self.layout.in_group(own.meaning, "any")
+            for position, column in self._found.items()
+            if column.meaning and self.layout.in_group(column.meaning, "any")
             if (above := self._above(position))
         }
         voted = {
@@ -220,15 +222,15 @@ class Header:
                 if column.meaning is None or clarity is Clarity.AMBIGUOUS:
                     self.others.append(column)
                     continue
-                names = [in_group(column.meaning.group, own) for own in self._fitting(column)]
-                if free := next((own for own in names if own not in self.columns), None):
+                names = [in_group(column.meaning.group, name) for name in self._fitting(column)]
+                if free := next((name for name in names if name not in self.columns), None):
                     self.columns[free] = column
                 elif clarity is Clarity.OWN_NAME:
                     self.repeated.append((column, self.columns[names[0]]))
                 else:
                     self.others.append(column)
         self.columns = dict(sorted(self.columns.items(), key=lambda item: item[1].position))
-        self.others.sort(key=lambda own: own.position)
+        self.others.sort(key=lambda column: column.position)
 
     def _fitting(self, column: Column) -> list[str]:
         """Its meanings. A vague heading, such as `Type`, needs cells with the column's words."""
@@ -237,11 +239,13 @@ class Header:
         def fits(name: str) -> bool:
             below = (cells for row, cells in self.sheet.rows.items() if row > self.row)
             texts = [cells[column.position].text for cells in below if column.position in cells]
-            return 2 * sum(bool(vocabulary.cell_word(own, name)) for own in texts) >= len(texts)
+            return 2 * sum(bool(vocabulary.cell_word(text, name)) for text in texts) >= len(texts)
 
         is_vague, worded = column.meaning.clarity is Clarity.VAGUE, vocabulary.section("cells")
         return [
-            own for own in column.meaning.meanings if not (is_vague and own in worded) or fits(own)
+            meaning
+            for meaning in column.meaning.meanings
+            if not (is_vague and meaning in worded) or fits(meaning)
         ]
 
 

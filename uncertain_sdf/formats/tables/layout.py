@@ -79,7 +79,7 @@ class Layout:
 
     @cached_property
     def _own_names(self) -> dict[str, str]:
-        names = {own: own for own in self.columns} | {**self.synonyms}
+        names = {column: column for column in self.columns} | {**self.synonyms}
         return {_exact(word): name for word, name in names.items()}
 
     @cached_property
@@ -88,14 +88,14 @@ class Layout:
 
         def add(word: str, meanings: list[str], clarity: Clarity) -> None:
             known = found.get(vocabulary.plain(word), Heading((), clarity))
-            kept = tuple(own for own in meanings if own in self.columns)
+            kept = tuple(meaning for meaning in meanings if meaning in self.columns)
             if kept and known.clarity is clarity:
                 found[vocabulary.plain(word)] = Heading((*known.meanings, *kept), clarity)
 
         usual = {
             name: [name, *vocabulary.section("headings").get(name, ())] for name in self.columns
         }
-        for word, name in {w: name for name, own in usual.items() for w in own}.items():
+        for word, name in {w: name for name, entries in usual.items() for w in entries}.items():
             add(word, [name], Clarity.USUAL)
         for word, name in self.synonyms.items():
             add(word, [name], Clarity.USUAL)
@@ -129,10 +129,12 @@ class Layout:
             return found
         for word, rest in ((words[-1], words[:-1]), (words[0], words[1:])) if words else ():
             found = self._other_names.get("".join(rest))
-            for end in (own for own in ("low", "high") if found and word in vocabulary.listed(own)):
+            for end in (
+                name for name in ("low", "high") if found and word in vocabulary.listed(name)
+            ):
                 assert found is not None
                 if meanings := [
-                    n for own in found.meanings if (n := f"{own}_{end}") in self.columns
+                    n for meaning in found.meanings if (n := f"{meaning}_{end}") in self.columns
                 ]:
                     return found._replace(meanings=tuple(meanings))
         return None
@@ -141,7 +143,7 @@ class Layout:
         """The same heading within a group, where it cannot mean one of the whole row's columns."""
         if heading is None:
             return None
-        meanings = tuple(own for own in heading.meanings if own in self.grouped)
+        meanings = tuple(meaning for meaning in heading.meanings if meaning in self.grouped)
         if not meanings:
             return None
         is_settled = heading.clarity is Clarity.AMBIGUOUS and meanings[0].startswith("certified")

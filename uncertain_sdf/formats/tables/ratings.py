@@ -32,29 +32,29 @@ _FRENCH = {
 def _layout(
     noun: str, names: tuple[str, ...], ratings: list[str], synonyms: dict[str, str]
 ) -> Layout:
-    ends = {f"{own}_{end}" for own in ratings for end in ("low", "high")}
+    ends = {f"{rating}_{end}" for rating in ratings for end in ("low", "high")}
     columns = frozenset({*names, *_TEXTS, *ratings, *ends})
-    synonyms |= {word: own for word, own in _FRENCH.items() if own in columns}
+    synonyms |= {word: name for word, name in _FRENCH.items() if name in columns}
     synonyms |= {
-        f"{own}_{word}": f"{own}_{end}"
-        for own in ratings
+        f"{rating}_{word}": f"{rating}_{end}"
+        for rating in ratings
         for word, end in (("min", "low"), ("max", "high"))
     }
     synonyms["corrective action"] = "action"
     return Layout(noun, columns, names[-1:], synonyms, has_units=False)
 
 
-_FMEA_RATINGS = [*FACTORS, *(f"{own}_after" for own in FACTORS)]
+_FMEA_RATINGS = [*FACTORS, *(f"{factor}_after" for factor in FACTORS)]
 _FMEA = _layout(
     "an FMEA",
     ("item", "failure_mode"),
     _FMEA_RATINGS,
     {"component": "item", "composant": "item", "mode de défaillance": "failure_mode"}
-    | {own[0]: own for own in FACTORS}
+    | {factor[0]: factor for factor in FACTORS}
     | {
-        f"{word}{mark}": f"{own}_after"
-        for own in FACTORS
-        for word in (own, own[0])
+        f"{word}{mark}": f"{factor}_after"
+        for factor in FACTORS
+        for word in (factor, factor[0])
         for mark in "'\u2019"
     },
 )
@@ -118,17 +118,17 @@ def _rows(
     def read(table: Table, row: Row) -> None:
         if layout.required[0] not in row:
             raise InputError(f"this row has no '{layout.required[0]}'")
-        keys: dict[str, object] = {own: table.text(row, own) for own in _TEXTS if own in row}
+        keys: dict[str, object] = {text: table.text(row, text) for text in _TEXTS if text in row}
         name = name_of(table, row)
         if name in found and "cause" in keys:
             name += f" ({keys['cause']})"
         if name in found:
             raise InputError(f"'{name}' is in an earlier row too; give each a cause of its own")
-        keys |= {own: value for own in ratings if (value := _rating(table, row, own))}
+        keys |= {rating: value for rating in ratings if (value := _rating(table, row, rating))}
         try:
             found[name] = spec.read(keys, {})
         except InputError as error:
-            raise InputError(_in_cell(own, table, row) for own in error.problems) from None
+            raise InputError(_in_cell(problem, table, row) for problem in error.problems) from None
 
     each_row(source, layout, read)
     return found
@@ -136,7 +136,7 @@ def _rows(
 
 def _rating(table: Table, row: Row, name: str) -> str | list[str] | None:
     """One rating, or a range: in one cell, or in two columns."""
-    columns = [own for own in (name, f"{name}_low", f"{name}_high") if own in row]
+    columns = [word for word in (name, f"{name}_low", f"{name}_high") if word in row]
     if columns not in ([], [name], [f"{name}_low", f"{name}_high"]):
         raise InputError(
             table.problem(
@@ -145,14 +145,14 @@ def _rating(table: Table, row: Row, name: str) -> str | list[str] | None:
                 columns[0],
             )
         )
-    ends = [end for own in columns for end in _RANGE.split(table.text(row, own).strip("[]'"))]
-    ends = [re.sub(r"^(\d+)[.,]0+$", r"\1", own) for own in ends]
+    ends = [end for column in columns for end in _RANGE.split(table.text(row, column).strip("[]'"))]
+    ends = [re.sub(r"^(\d+)[.,]0+$", r"\1", end) for end in ends]
     return ends if len(ends) > 1 else next(iter(ends), None)
 
 
 def _in_cell(problem: Problem, table: Table, row: Row) -> Problem:
     column = next(
-        (own for own in row if problem.path and own.startswith(str(problem.path[0]))), None
+        (name for name in row if problem.path and name.startswith(str(problem.path[0]))), None
     )
     if column is None:
         return Problem(problem.cause.replace("the key '", "the cell for '"))

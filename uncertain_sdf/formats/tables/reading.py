@@ -30,10 +30,12 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
     for sheet in _sheets(source):
         source.sheets[sheet.name] = SheetReading("not read")
         kinds = _kinds_of(sheet, layouts, file)
-        headers = [own for kind in kinds if (own := Header.likeliest(sheet, kind, file))]
+        headers = [item for kind in kinds if (item := Header.likeliest(sheet, kind, file))]
         is_named = len(kinds) < len(layouts)
-        suiting = (own for own in headers if own.is_complete or (is_named and not own.missing))
-        header = max(suiting, key=lambda own: own.layout.has_layers, default=None)
+        suiting = (
+            header for header in headers if header.is_complete or (is_named and not header.missing)
+        )
+        header = max(suiting, key=lambda header: header.layout.has_layers, default=None)
         if header and sheet.delimiter:
             header = Header(
                 delimited.whole(source, sheet.delimiter), header.row, header.layout, file
@@ -57,7 +59,7 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
         raise _no_table(source, layouts[0], nearest, file)
     for sheet in skipped:
         _account_for(sheet, source, file)
-    for table in (own for own in tables if not own.layout.accounts_itself):
+    for table in (table for table in tables if not table.layout.accounts_itself):
         table.account()
     source.warnings += file.unused()
     return tables
@@ -73,11 +75,12 @@ def each_row(source: Source, layout: Layout, read: Callable[[Table, Row], Item])
             except InputError as error:
                 line = max(cell.row for cell in row.values())
                 problems.extend(
-                    own if own.file else source.problem(own.cause, line) for own in error.problems
+                    problem if problem.file else source.problem(problem.cause, line)
+                    for problem in error.problems
                 )
         problems += table.problems
     if problems:
-        raise InputError([*problems, *(own for table in tables for own in table.not_read)])
+        raise InputError([*problems, *(problem for table in tables for problem in table.not_read)])
     if not items:
         raise source.error("the table has no rows")
     return items
@@ -87,7 +90,7 @@ def has_header(source: Source, layout: Layout) -> bool:
     """Whether a row has the headings that a layout requires, and some others of it."""
     file = ColumnsFile(source)
     headers = (Header.likeliest(sheet, layout, file) for sheet in _sheets(source))
-    return any(own and own.columns.keys() > {*layout.required} for own in headers)
+    return any(header and header.columns.keys() > {*layout.required} for header in headers)
 
 
 def _sheets(source: Source) -> Iterable[Sheet]:
@@ -102,7 +105,7 @@ def _sheets(source: Source) -> Iterable[Sheet]:
 def _kinds_of(sheet: Sheet, layouts: Sequence[Layout], file: ColumnsFile) -> Sequence[Layout]:
     """Those that it may be, after what the columns file says of it."""
     named: dict[str, Sequence[Layout]]
-    named = {own.word: [own] for own in layouts if own.word} | {IGNORE: []}
+    named = {layout.word: [layout] for layout in layouts if layout.word} | {IGNORE: []}
     entry = file.find(f"sheet {sheet.name}") if sheet.name else None
     if entry is not None and entry.meaning.lower() not in named:
         raise entry.error("is no kind of sheet", named)
@@ -123,32 +126,33 @@ def _kinds_of(sheet: Sheet, layouts: Sequence[Layout], file: ColumnsFile) -> Seq
 
 def _first_row_that_continues(sheet: Sheet, table: Table) -> int | None:
     """A list runs on where its votes do, in rows that are no wider than it is."""
-    votes = [own.position for name, own in table.columns.items() if name.endswith("vote")]
-    last = max(own.position for own in (*table.columns.values(), *table.unread))
+    votes = [column.position for name, column in table.columns.items() if name.endswith("vote")]
+    last = max(column.position for column in (*table.columns.values(), *table.unread))
     texts = {
-        row: [own[at].text for at in votes if at in own and own[at].text != "-"]
-        for row, own in sheet.rows.items()
+        row: [mapping[at].text for at in votes if at in mapping and mapping[at].text != "-"]
+        for row, mapping in sheet.rows.items()
     }
-    rows = [row for row, own in texts.items() if own]
+    rows = [row for row, text in texts.items() if text]
     if not rows or not all(numbers.read_vote(text) for row in rows for text in texts[row]):
         return None
     titles = (cells for row, cells in sheet.rows.items() if row < rows[0])
     is_narrow = all(max(cells) <= last for cells in sheet.rows.values())
     is_full = all(len(sheet.rows[row]) > 2 for row in rows)
-    return rows[0] if is_narrow and is_full and all(len(own) == 1 for own in titles) else None
+    return rows[0] if is_narrow and is_full and all(len(title) == 1 for title in titles) else None
 
 
 def _is_meant(header: Header) -> bool:
     """Whether enough of its headings are the layout's own names to leave no doubt of its kind."""
     sure = (
-        own.meaning and own.meaning.clarity is Clarity.OWN_NAME for own in header.columns.values()
+        column.meaning and column.meaning.clarity is Clarity.OWN_NAME
+        for column in header.columns.values()
     )
     return sum(map(bool, sure)) > 2
 
 
 def _lacking(source: Source, header: Header, file: ColumnsFile) -> InputError:
     where = f" of the sheet '{header.sheet.name}'" if header.sheet.name else ""
-    others = file.lists([f"'{own.heading}'" for own in header.others if own.heading])
+    others = file.lists([f"'{other.heading}'" for other in header.others if other.heading])
     cause = f"the header{where} has no column '{header.missing[0]}'"
     return source.error(cause + f"; {others}" * bool(others), header.row)
 
@@ -156,19 +160,19 @@ def _lacking(source: Source, header: Header, file: ColumnsFile) -> InputError:
 def _no_table(
     source: Source, layout: Layout, nearest: list[Header], file: ColumnsFile
 ) -> InputError:
-    if lacking := [own for own in nearest if own.missing and own.layout is layout]:
-        return _lacking(source, max(lacking, key=lambda own: len(own.columns)), file)
+    if lacking := [header for header in nearest if header.missing and header.layout is layout]:
+        return _lacking(source, max(lacking, key=lambda header: len(header.columns)), file)
     wanted = ", ".join(layout.required or sorted(layout.columns))
     cause = f"this is not {layout.noun}: no row has the headings {wanted}"
     rows = (
         cells for sheet in _sheets(source) for cells in list(sheet.rows.values())[:HEADER_WITHIN]
     )
     words = (
-        [" ".join(c.text.split())[:40] for c in own.values() if re.match(r"[^\W\d]", c.text)]
-        for own in rows
+        [" ".join(c.text.split())[:40] for c in row.values() if re.match(r"[^\W\d]", c.text)]
+        for row in rows
     )
     if len(likeliest := max(words, key=len, default=[])) > 1:
-        cause += "; " + file.lists([f"'{own}'" for own in likeliest])
+        cause += "; " + file.lists([f"'{name}'" for name in likeliest])
     return source.error(cause)
 
 

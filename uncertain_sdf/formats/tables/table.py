@@ -39,9 +39,9 @@ class Table:
         header.take_in_columns_with_no_heading()
         self.source, self.file, self.sheet, self.layout = source, file, header.sheet, header.layout
         self.header, self.columns = header.row, header.columns
-        self.unread = [own for own in header.others if not own.is_ignored]
+        self.unread = [other for other in header.others if not other.is_ignored]
         self.problems = Problems()
-        ignored = (own for own in header.others if own.is_ignored)
+        ignored = (other for other in header.others if other.is_ignored)
         self._passed_over = dict.fromkeys(ignored, "ignored, as the columns file says")
         self._suspected: dict[Column, tuple[str, ...]] = {}
         self._headings = {at: cell.text for at, cell in self.sheet.rows[header.row].items()}
@@ -69,8 +69,10 @@ class Table:
         """A row under the header that holds no number, but some units, is part of the header."""
         cells = self.sheet.rows.get(self.header + 1, {})
         units = {at: c.text.strip("[]() ") for at, c in cells.items() if c.row > self.header}
-        first = min(self.columns.values(), key=lambda own: own.position)
-        named = (self.columns[own] for own in (*self.layout.required, "sif") if own in self.columns)
+        first = min(self.columns.values(), key=lambda column: column.position)
+        named = (
+            self.columns[name] for name in (*self.layout.required, "sif") if name in self.columns
+        )
         leading = next(named, first).position
         known = {at for at, text in units.items() if find_unit(text)}
         if units.get(leading, "-") in _NOTHING:  # or else `1e-6 /h` and `A` are data
@@ -86,10 +88,10 @@ class Table:
             unit = units.get(column.position, "").strip("-")
             self.columns[name] = column._replace(unit=column.unit or unit)
         self.unread = [
-            own._replace(heading=f"{own.heading} [{units[own.position]}]".strip())
-            if own.position in known
-            else own
-            for own in self.unread
+            column._replace(heading=f"{column.heading} [{units[column.position]}]".strip())
+            if column.position in known
+            else column
+            for column in self.unread
         ]
 
     def running_on(self, sheet: Sheet, first_row: int) -> Table:
@@ -105,15 +107,15 @@ class Table:
     @property
     def groups(self) -> list[str]:
         """The names of its groups of columns, from left to right."""
-        groups = (own.meaning.group for own in self.columns.values() if own.meaning)
+        groups = (column.meaning.group for column in self.columns.values() if column.meaning)
         return list(dict.fromkeys(filter(None, groups)))
 
     def names_in(self, group: str) -> dict[str, str]:
         """For each column of a group, or of none: its name there, and its name in the table."""
         return {
             name.removeprefix(in_group(group, "")): name
-            for name, own in self.columns.items()
-            if (own.meaning.group if own.meaning else "") == group
+            for name, column in self.columns.items()
+            if (column.meaning.group if column.meaning else "") == group
         }
 
     def leave_unread(self, name: str) -> None:
@@ -146,14 +148,14 @@ class Table:
 
     def cells_in(self, column: Column) -> list[Cell]:
         """Those that are not empty."""
-        cells = (own.get(column.position) for _, own in self._body())
-        return [own for own in cells if own and own.text not in _NOTHING]
+        cells = (mapping.get(column.position) for _, mapping in self._body())
+        return [cell for cell in cells if cell and cell.text not in _NOTHING]
 
     def _body(self) -> Iterator[tuple[int, dict[int, Cell]]]:
         """A repeated header is passed over."""
         for number, cells in self.sheet.rows.items():
             is_below = number > self._last_heading
-            if is_below and any(self._headings.get(at) != own.text for at, own in cells.items()):
+            if is_below and any(self._headings.get(at) != cell.text for at, cell in cells.items()):
                 yield number, cells
 
     def rows(self) -> Iterator[Row]:
@@ -212,7 +214,7 @@ class Table:
             cause = f"its format shows '{shown}', which is no known unit; type the unit in the cell"
             self.source.warnings.append(Doubt.of(self.problem(cause, cell, name)))
         shown = shown if is_unit(shown) else ""
-        if found.unit and (own := read_unit(found.unit)) and not own.name:
+        if found.unit and (item := read_unit(found.unit)) and not item.name:
             per = read_unit(heading)
             if found.number != "1" or (heading not in ("", "%") and not (per and per.name == "/y")):
                 return found  # `3/12` is two figures, and not a quarter
@@ -240,31 +242,36 @@ class Table:
 
     def account(self) -> None:
         """Tell the source how this was read, and of all in it that was not."""
-        doubts = {own: doubt for own in self.unread if (doubt := self._doubt(own))}
-        harmless, noted = [own for own in self.unread if own not in doubts], self.source.warnings
+        doubts = {column: doubt for column in self.unread if (doubt := self._doubt(column))}
+        harmless, noted = (
+            [column for column in self.unread if column not in doubts],
+            self.source.warnings,
+        )
         noted += doubts.values()
-        if names := ", ".join(f"'{own.heading}'" for own in harmless if own.heading):
+        if names := ", ".join(f"'{column.heading}'" for column in harmless if column.heading):
             noted.append(self.source.problem(f"these columns are not used: {names}", self._line))
-        for column in [own for own in harmless if not own.heading and self.cells_in(own)][
-            :MOST_NAMED
-        ]:
+        for column in [
+            column for column in harmless if not column.heading and self.cells_in(column)
+        ][:MOST_NAMED]:
             noted.append(
                 self.problem("its column has no heading, and is not used", self.heading_of(column))
             )
-        above = [unread.setting_in_title([*self.sheet.rows[own].values()]) for own in self._titles]
-        above += [unread.labelled_input([*self.sheet.rows[own].values()]) for own in self._tiers]
+        above = [
+            unread.setting_in_title([*self.sheet.rows[title].values()]) for title in self._titles
+        ]
+        above += [unread.labelled_input([*self.sheet.rows[tier].values()]) for tier in self._tiers]
         cause = "this stands above the header, and is not read; move it into a column, or remove it"
         noted += (Doubt.of(self.problem(cause, cell)) for cell in above if cell)
-        meanings = {own: name for name, own in self.columns.items()} | self._passed_over
+        meanings = {column: name for name, column in self.columns.items()} | self._passed_over
         meanings |= dict.fromkeys(harmless, "not read") | dict.fromkeys(doubts, "not read: a doubt")
         lines = [
             (
-                column_letters(own.position),
-                own.heading,
+                column_letters(column.position),
+                column.heading,
                 meaning,
-                str(read_unit(own.unit) or own.unit),
+                str(read_unit(column.unit) or column.unit),
             )
-            for own, meaning in sorted(meanings.items(), key=lambda item: item[0].position)
+            for column, meaning in sorted(meanings.items(), key=lambda item: item[0].position)
         ]
         where = f"headed in row {self.header}" if self._line else "running on"
         self.source.sheets[self.sheet.name] = SheetReading(f"{self.layout.noun}, {where}", lines)
@@ -289,7 +296,7 @@ class Table:
         """That of the header, unless it is on an earlier sheet."""
         cells = self.sheet.rows.get(self.header, {})
         return (
-            self.header if {at: own.text for at, own in cells.items()} == self._headings else None
+            self.header if {at: cell.text for at, cell in cells.items()} == self._headings else None
         )
 
     @property
@@ -302,7 +309,8 @@ class Table:
     def unread_headings(self) -> list[str]:
         """Each in quotes, with what it may mean."""
         return [
-            f"'{own.heading}'" + f" ({' or '.join(own.candidates)}?)" * bool(own.candidates)
-            for own in self.unread
-            if own.heading
+            f"'{column.heading}'"
+            + f" ({' or '.join(column.candidates)}?)" * bool(column.candidates)
+            for column in self.unread
+            if column.heading
         ]

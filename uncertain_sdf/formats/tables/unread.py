@@ -27,7 +27,7 @@ def why_an_input(heading: str, cells: Sequence[Cell]) -> str:
     if not cells or vocabulary.plain(stem) in vocabulary.listed("harmless_headings"):
         return ""
     texts = [cell.shown for cell in cells if not cell.fault]
-    figures = [own for own in map(figures_in, texts) if own]
+    figures = [entries for entries in map(figures_in, texts) if entries]
     is_bracketed = bool(re.search(r"[\[({%]", heading))
     has_unit = bool(unit) and (bool(figures) or (is_bracketed and len(unit) > 1))
     if has_unit and is_bracketed:
@@ -38,8 +38,8 @@ def why_an_input(heading: str, cells: Sequence[Cell]) -> str:
         return ""
     if has_unit and len(unit) > 1:
         return f"its heading has the unit {unit.lstrip('|')}"
-    kinds = [kind_of_input(own) for own in texts]
-    fitting = sum(bool(kind or figures_in(own)) for kind, own in zip(kinds, texts, strict=True))
+    kinds = [kind_of_input(text) for text in texts]
+    fitting = sum(bool(kind or figures_in(text)) for kind, text in zip(kinds, texts, strict=True))
     if any(kinds) and 2 * fitting >= len(texts):
         return f"its cells hold {next(filter(None, kinds))}"
     if figures and not heading and not _counts_rows(texts):
@@ -82,19 +82,23 @@ def first_input_on(sheet: Sheet) -> Cell | None:
         figures = sum(bool(figures_in(text)) for text in texts.values())
         if len(marked) > 1 and figures:
             return marked[0]
-        if figures and (votes := [own for own in marked if kind_of_input(own.text) == "votes"]):
+        if figures and (votes := [cell for cell in marked if kind_of_input(cell.text) == "votes"]):
             return votes[0]
         if found := labelled_input(list(cells.values())):
             return found
     rows = list(islice(sheet.rows.values(), HEADER_WITHIN))
-    for position in sorted({own for cells in rows for own in cells}):
-        below = [own[position] for own in rows if position in own]
+    for position in sorted({cell for cells in rows for cell in cells}):
+        below = [row[position] for row in rows if position in row]
         first = next(
-            (n for n, own in enumerate(below) if figures_in(own.shown) or kind_of_input(own.text)),
+            (
+                n
+                for n, cell in enumerate(below)
+                if figures_in(cell.shown) or kind_of_input(cell.text)
+            ),
             0,
         )
         words = [
-            own.text for own in below[max(first - 3, 0) : first] if len(own.text) < LONGEST_LABEL
+            cell.text for cell in below[max(first - 3, 0) : first] if len(cell.text) < LONGEST_LABEL
         ]
         unit = f" [{words.pop()}]" if words and is_unit(words[-1]) else ""
         if why_an_input((words[-1] if words else "?") + unit, below[first:]):
@@ -107,7 +111,8 @@ def labelled_input(cells: Sequence[Cell]) -> Cell | None:
     for label, cell in pairwise(cells):
         is_input = figures_in(cell.shown) and vocabulary.mentions(label.text, "of_inputs")
         is_word = any(
-            kind_of_input(cell.text + own) in ("demand modes", "routes") for own in ("", " demand")
+            kind_of_input(cell.text + word) in ("demand modes", "routes")
+            for word in ("", " demand")
         )
         is_setting = is_input or (is_word and {"mode", "route"} & {*vocabulary.words(label.text)})
         if is_setting and len(vocabulary.words(label.text)) <= 6:
@@ -127,7 +132,7 @@ def setting_in_title(cells: Sequence[Cell]) -> Cell | None:
             if vocabulary.cell_word(run, "mode") == "high_demand" or re.match(r"route [12] h", run):
                 return cell
         label, *rest = re.split("[:=]", cell.text, maxsplit=1)
-        if labelled_input([cell._replace(text=own.strip()) for own in (label, *rest)]):
+        if labelled_input([cell._replace(text=name.strip()) for name in (label, *rest)]):
             return cell
     return labelled_input(cells)
 
@@ -141,13 +146,13 @@ def figures_in(text: str) -> list[tuple[float, str]]:
             found = numbers.ends_of_range(spelt, point_is_decimal=True) or (single,)
         except InputError:  # a number either way
             return [(1.0, "")]
-        if all(own and (not own.unit or read_unit(own.unit)) for own in found):
-            known = (own.in_unit(read_unit(own.unit) or _NO_UNIT) for own in found if own)
-            return [(float(own.number), own.unit) for own in known]
+        if all(entry and (not entry.unit or read_unit(entry.unit)) for entry in found):
+            known = (entry.in_unit(read_unit(entry.unit) or _NO_UNIT) for entry in found if entry)
+            return [(float(written.number), written.unit) for written in known]
     return []
 
 
 def _counts_rows(texts: Sequence[str]) -> bool:
-    if not all(own.isdecimal() for own in texts):
+    if not all(text.isdecimal() for text in texts):
         return False
     return all(0 <= b - a <= 1 for a, b in pairwise([0, *map(int, texts)]))

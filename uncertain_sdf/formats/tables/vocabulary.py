@@ -52,7 +52,7 @@ def listed(kind: str) -> frozenset[str]:
 def pattern(kind: str) -> str:
     """A regular expression for any of one list of words, as they are written."""
     choices = sorted(section("words")[kind], key=len, reverse=True)
-    return "(?:" + "|".join(re.escape(own).replace(r"\ ", r"\s*") for own in choices) + ")"
+    return "(?:" + "|".join(re.escape(choice).replace(r"\ ", r"\s*") for choice in choices) + ")"
 
 
 def mentions(text: str, kind: str) -> bool:
@@ -65,7 +65,7 @@ def mentions(text: str, kind: str) -> bool:
 def consists_of(text: str, *kinds: str) -> bool:
     """Whether each word of `text` is a number, or is in a phrase of these lists."""
     known = {word for kind in kinds for phrase in section("words")[kind] for word in words(phrase)}
-    return all(own in known or own.isdecimal() for own in words(text))
+    return all(word in known or word.isdecimal() for word in words(text))
 
 
 @cache

@@ -41,7 +41,7 @@ def read_sheets(source: Source) -> list[Sheet]:
         with zipfile.ZipFile(io.BytesIO(source.content)) as archive, without_warnings():
             _require_small(source, archive)
             _require_xlsx(source, archive)
-            return [_read(source, archive, own) for own in _worksheets(source)]
+            return [_read(source, archive, worksheet) for worksheet in _worksheets(source)]
     except (InputError, MemoryError):
         raise
     except Exception as error:  # openpyxl passes on whatever its ZIP and XML parsers raise
@@ -145,7 +145,7 @@ def _cell(stored: Any) -> Cell:
     if "%" in re.sub(r'"[^"]*"|\\.', "", stored.number_format or ""):
         text = f"{(Decimal(text) * 100).normalize():f} %"
     sections = _suffixes(stored.number_format or "")
-    suffix = next((own for holds, own in sections if holds(value)), "")
+    suffix = next((name for holds, name in sections if holds(value)), "")
     return Cell(text, row, column, is_typed=True, suffix=suffix)
 
 

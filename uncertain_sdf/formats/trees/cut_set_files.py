@@ -131,7 +131,7 @@ def _from_scram(source: Source) -> _Lists:
         sets = [
             _as_set(
                 source,
-                (_scram_event(own) for own in product if own.tag != "not"),
+                (_scram_event(element) for element in product if element.tag != "not"),
                 product.sourceline,
             )
             for product in listed.iter("product")
@@ -147,7 +147,7 @@ def _from_scram(source: Source) -> _Lists:
 
 def _scram_event(element: Element) -> str:
     """A common cause is named as it is in this package's own trees."""
-    members = [own.get("name", "") for own in element.iter("basic-event")]
+    members = [item.get("name", "") for item in element.iter("basic-event")]
     return f"[{'+'.join(members)}]" if len(members) > 1 else "".join(members)
 
 

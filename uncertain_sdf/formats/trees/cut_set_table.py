@@ -16,14 +16,16 @@ _FIGURES = [f"{name}{end}" for name in ("probability", "share") for end in ("", 
 
 def write_cut_sets(results: Results, path: Path) -> None:
     """A row for each listed set, with each event in a column of its own."""
-    listed = [(name, own) for name, r in results.items() if r.cut_sets for own in r.cut_sets.top]
-    widest = max((len(own.events) for _, own in listed), default=0)
+    listed = [
+        (name, cut_set) for name, r in results.items() if r.cut_sets for cut_set in r.cut_sets.top
+    ]
+    widest = max((len(cut_set.events) for _, cut_set in listed), default=0)
     with _writing(path) as rows:
         rows.writerow(["model", "order", *_FIGURES, *(f"event_{n + 1}" for n in range(widest))])
-        for name, own in listed:
-            figures = [n for q in (own.probability, own.share) for n in (q.nominal, *q.bounds)]
-            events = [*map(_as_text, own.events), *[""] * (widest - len(own.events))]
-            rows.writerow([_as_text(name), len(own.events), *figures, *events])
+        for name, item in listed:
+            figures = [n for q in (item.probability, item.share) for n in (q.nominal, *q.bounds)]
+            events = [*map(_as_text, item.events), *[""] * (widest - len(item.events))]
+            rows.writerow([_as_text(name), len(item.events), *figures, *events])
 
 
 def write_component_cut_sets(results: Results, path: Path) -> None:
@@ -32,13 +34,15 @@ def write_component_cut_sets(results: Results, path: Path) -> None:
         figures = ["indicator", "indicator_low", "indicator_high"]
         rows.writerow(["model", "set", "order", "minimal", *figures, "components", "failures"])
         for name, result in results.items():
-            for number, own in enumerate(result.findings.sets, 1):
+            for number, members in enumerate(result.findings.sets, 1):
                 value = (
-                    (own.indicator.nominal, *own.indicator.bounds) if own.indicator else [""] * 3
+                    (members.indicator.nominal, *members.indicator.bounds)
+                    if members.indicator
+                    else [""] * 3
                 )
-                start = [_as_text(name), number, len(own.failures), own.is_minimal, *value]
-                start.append(_as_text(", ".join(map(str, own.failures))))
-                rows.writerows([*start, _as_text(", ".join(below))] for below in own.beneath)
+                start = [_as_text(name), number, len(members.failures), members.is_minimal, *value]
+                start.append(_as_text(", ".join(map(str, members.failures))))
+                rows.writerows([*start, _as_text(", ".join(below))] for below in members.beneath)
 
 
 @contextmanager

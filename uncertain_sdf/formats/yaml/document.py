@@ -206,7 +206,7 @@ class Document:
         for mapping in merged if isinstance(merged, list) else [merged]:
             if not isinstance(mapping, _Mapping):
                 raise self.source.error("<< takes a mapping, or a list of them", line)
-            for key in [own for own in mapping if own not in container]:
+            for key in [name for name in mapping if name not in container]:
                 container[key], container.spans[key] = mapping[key], mapping.spans[key]
 
     def _syntax_error(self, error: MarkedYAMLError) -> InputError:

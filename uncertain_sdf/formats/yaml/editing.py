@@ -65,7 +65,7 @@ class Editor:
         line_start = text.rfind("\n", 0, start) + 1
         indent = re.split(r"[^ -]", text[line_start:start])[0].replace("-", " ")
         comments = [
-            f"{indent}{own}\n" for own in _QUOTED_OR_COMMENT.findall(text[start:end]) if own
+            f"{indent}{entry}\n" for entry in _QUOTED_OR_COMMENT.findall(text[start:end]) if entry
         ]
         if isinstance(parent, list) or parent.is_flow or path[-1] not in parent.lines:
             new = ": " * (not isinstance(parent, list)) + writer.in_flow(item, f"{indent}  ")

@@ -24,8 +24,8 @@ def in_one_line(item: object) -> str:
     if _PLAIN.fullmatch(text) and text.lower() not in _SPECIAL:
         return text
     return "".join(
-        own if own.isprintable() else json.dumps(own)[1:-1]
-        for own in json.dumps(text, ensure_ascii=False)
+        char if char.isprintable() else json.dumps(char)[1:-1]
+        for char in json.dumps(text, ensure_ascii=False)
     )
 
 
@@ -35,9 +35,9 @@ def in_flow(item: object, indent: str) -> str:
     if len(indent) + len(whole) < WIDTH - 20 or not isinstance(item, Mapping | list | tuple):
         return whole
     if isinstance(item, Mapping):
-        entries = [f"{in_one_line(key)}: {in_flow(own, inner)}" for key, own in item.items()]
+        entries = [f"{in_one_line(key)}: {in_flow(entry, inner)}" for key, entry in item.items()]
     else:
-        entries = [in_flow(own, inner) for own in item]
+        entries = [in_flow(entry, inner) for entry in item]
     return f"{whole[0]}\n{inner}" + f",\n{inner}".join(entries) + whole[-1]
 
 
@@ -52,12 +52,14 @@ def lines(item: Mapping[str, object], indent: str = "", flow_from: int = 2) -> I
         elif (
             isinstance(entry, list | tuple)
             and not fits
-            and all(own and isinstance(own, Mapping) for own in entry)
+            and all(each and isinstance(each, Mapping) for each in entry)
         ):
             yield start
-            for own in entry:
-                is_short = len(indent) + len(in_one_line(own)) + 4 < WIDTH
-                first, *others = [in_one_line(own)] if is_short else lines(own, f"{indent}    ", 1)
+            for member in entry:
+                is_short = len(indent) + len(in_one_line(member)) + 4 < WIDTH
+                first, *others = (
+                    [in_one_line(member)] if is_short else lines(member, f"{indent}    ", 1)
+                )
                 yield from [f"{indent}  - {first.lstrip()}", *others]
         else:
             yield f"{start} {flow}"

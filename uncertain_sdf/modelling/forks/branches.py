@@ -34,16 +34,18 @@ class Fork(Spec):
     @cached_property
     def size(self) -> tuple[int, int]:
         """How many paths start here, and the most forks on one of them."""
-        counts, depths = zip((0, -1), *(own.size for own in self.branches.values()), strict=True)
+        counts, depths = zip(
+            (0, -1), *(branch.size for branch in self.branches.values()), strict=True
+        )
         return max(sum(counts), 1), max(depths) + 1
 
     @property
     def precedence(self) -> list[int]:
         """If some branches are human errors: the positions of all, with failure first."""
         branches = list(self.branches.values())
-        if not any(own.chance_key == "error" for own in branches):
+        if not any(branch.chance_key == "error" for branch in branches):
             return []
-        ranks = [{"failure": 0, "success": 2}.get(own.outcome or "", 1) for own in branches]
+        ranks = [{"failure": 0, "success": 2}.get(branch.outcome or "", 1) for branch in branches]
         return sorted(range(len(ranks)), key=ranks.__getitem__)
 
     def descendants(self) -> Iterator[Branch]:
@@ -59,7 +61,7 @@ class Fork(Spec):
             problems.add(
                 f"a tree takes at most {MOST_PATHS:,} paths, of {MOST_FORKS_IN_A_ROW} forks each"
             )
-        left_out = [state for state, own in self.branches.items() if not own.chance_key]
+        left_out = [state for state, branch in self.branches.items() if not branch.chance_key]
         if self.is_partition and len(left_out) > 1:
             problems.add(
                 f"'{left_out[0]}' and '{left_out[1]}' both have no probability; only one branch "
@@ -143,12 +145,12 @@ class Grower:
         self, chances: list[Chance], routes: list[str], place: Place, order: Sequence[int]
     ) -> list[Chance]:
         """A fork in two becomes an event, which then has importance factors and is in cut sets."""
-        if literals := [own for own in chances if isinstance(own, int)]:
+        if literals := [chance for chance in chances if isinstance(chance, int)]:
             if len(chances) != 2 or None not in chances:
                 cause = "beside a fault tree there is one other branch, which has no probability"
                 self.inputs.problems.add(f"{cause}; and so it is beside a model", *place.path)
-            return [-literals[0] if own is None else own for own in chances]
-        stated = [own if isinstance(own, Expression) else None for own in chances]
+            return [-literals[0] if chance is None else chance for chance in chances]
+        stated = [chance if isinstance(chance, Expression) else None for chance in chances]
         shares = partition(stated, self.inputs, place, order)
         if len(shares) != 2:
             return [*shares] if len(shares) > 2 else [TRUE]

@@ -34,7 +34,7 @@ def partition(
     ranges, so intervals give exactly the combinations that sum to 1. With an `order`, a branch
     keeps its whole range, and the later ones give way.
     """
-    ranges = [_range(own) for own in stated]
+    ranges = [_range(expression) for expression in stated]
     least, most = (math.fsum(ends) for ends in zip(*ranges, strict=True))
     if least > 1 + TOLERANCE or most < 1 - TOLERANCE:
         how = "" if least == most else "at least " if least > 1 else "at most "
@@ -50,8 +50,12 @@ def partition(
         inputs.warn("these can sum to more than 1; the later branches are then cut down", place)
     excess = math.fsum([*(low for low, _ in ranges), -1])
     if least == most or excess > 0 or most < 1 - ROUNDING:
-        return [own or ZERO for own in stated]  # a large branch was rounded, as 1 often is
-    if any(own and _is_pinned(ranges[n], least, most) for n, own in enumerate(stated)):
+        return [
+            expression or ZERO for expression in stated
+        ]  # a large branch was rounded, as 1 often is
+    if any(
+        expression and _is_pinned(ranges[n], least, most) for n, expression in enumerate(stated)
+    ):
         cause = (
             "these sum to 1 at only one value of an uncertain probability, so its range is lost; "
             "leave one branch without a probability, and it takes the rest"
@@ -88,33 +92,39 @@ def partition(
 
 
 def _share_an_unknown(stated: Sequence[Expression | None]) -> bool:
-    unknowns = [unknown for own in stated for unknown in {*_unknowns(own)}]
+    unknowns = [unknown for expression in stated for unknown in {*_unknowns(expression)}]
     return len({*unknowns}) < len(unknowns)
 
 
 def _shrunk(stated: Sequence[Expression | None], lows: Sequence[float]) -> list[Expression]:
     """Where they exceed 1, all move toward their low ends alike, so equal branches stay equal."""
     room = 1 - math.fsum(lows)
-    above = [ZERO if own is None else own - low for own, low in zip(stated, lows, strict=True)]
+    above = [
+        ZERO if expression is None else expression - low
+        for expression, low in zip(stated, lows, strict=True)
+    ]
     used = maximum(total(above), room or 1)
-    shares = [low + own * room / used for own, low in zip(above, lows, strict=True)]
+    shares = [low + expression * room / used for expression, low in zip(above, lows, strict=True)]
     rest = maximum(room - total(above), 0)
-    return [rest if own is None else share for own, share in zip(stated, shares, strict=True)]
+    return [
+        rest if expression is None else share
+        for expression, share in zip(stated, shares, strict=True)
+    ]
 
 
 def _stretched(shares: Sequence[Expression], highs: Sequence[float]) -> list[Expression]:
     """Where they fall short of 1, all move toward their high ends alike."""
     room, below = (
         math.fsum(highs) - 1,
-        [high - own for own, high in zip(shares, highs, strict=True)],
+        [high - share for share, high in zip(shares, highs, strict=True)],
     )
     used = maximum(total(below), room or 1)
-    return [high - own * room / used for own, high in zip(below, highs, strict=True)]
+    return [high - expression * room / used for expression, high in zip(below, highs, strict=True)]
 
 
-def _is_pinned(own: Range, least: float, most: float) -> bool:
+def _is_pinned(ends: Range, least: float, most: float) -> bool:
     """Whether the other branches leave one value of a range, given the ends of the whole sum."""
-    low, high = own
+    low, high = ends
     left = min(high, 1 - (least - low)) - max(low, 1 - (most - high))
     return high - low > 2 * ROUNDING >= 2 * left
 
@@ -126,11 +136,11 @@ def _range(probability: Expression | None) -> Range:
 
 
 def _unknowns(probability: Expression | None) -> list[Unknown]:
-    return [own for own in (probability or ONE).parts() if isinstance(own, Unknown)]
+    return [part for part in (probability or ONE).parts() if isinstance(part, Unknown)]
 
 
 def _is_random(probability: Expression | None) -> bool:
-    natures = {own.value.nature for own in _unknowns(probability)}
+    natures = {unknown.value.nature for unknown in _unknowns(probability)}
     return bool(natures & {Nature.DISCRETE, Nature.CONTINUOUS})
 
 
@@ -139,6 +149,6 @@ def _likely_most(probability: Expression | None) -> float:
     if probability is None:
         return 0.0
     circuit = Circuit.of(probability, PROBABILITY)
-    tails = [own.value.tails(NOTABLE_TAIL) for own in circuit.unknowns]
+    tails = [unknown.value.tails(NOTABLE_TAIL) for unknown in circuit.unknowns]
     low, high = np.array(tails).reshape(-1, 2).T
     return min(float(circuit.enclose(low[None], high[None]).high[0]), 1)

@@ -47,11 +47,11 @@ class Reach(NamedTuple):
     @property
     def terms(self) -> list[tuple[Expression, int]]:
         """All the ways, which exclude each other."""
-        return [own for own in ((ONE, self.literal), *self.weighted) if own[1] != FALSE]
+        return [entry for entry in ((ONE, self.literal), *self.weighted) if entry[1] != FALSE]
 
     def probability(self, logic: EventLogic, budget: Budget) -> Expression:
         """The exact probability."""
-        return total(weight * logic.probability(own, budget) for weight, own in self.terms)
+        return total(weight * logic.probability(number, budget) for weight, number in self.terms)
 
 
 def reaches(step: Step, logic: EventLogic, name_of: Callable[[Step], str]) -> dict[str, Reach]:
@@ -75,8 +75,10 @@ def _through(step: Step, reach: Reach, logic: EventLogic) -> Reach:
         return logic.all_of([step.condition, literal])
 
     if step.weight is not None:
-        return Reach(FALSE, tuple((step.weight * w, meeting(own)) for w, own in reach.terms))
-    return Reach(meeting(reach.literal), tuple((w, meeting(own)) for w, own in reach.weighted))
+        return Reach(FALSE, tuple((step.weight * w, meeting(number)) for w, number in reach.terms))
+    return Reach(
+        meeting(reach.literal), tuple((w, meeting(number)) for w, number in reach.weighted)
+    )
 
 
 def _merged(ways: list[tuple[Step, Reach]], logic: EventLogic) -> Reach:

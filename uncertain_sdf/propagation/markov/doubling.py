@@ -55,7 +55,7 @@ class Span(NamedTuple):
         values = [np.array([reward, reward])[..., None]]
         for _ in range(spans):
             values.append(_expected(self.moves, values[-1]))
-        return np.array([own[:, 0, 0] for own in values]).T
+        return np.array([array[:, 0, 0] for array in values]).T
 
 
 def _expected(moves: Floats, values: Floats) -> Floats:

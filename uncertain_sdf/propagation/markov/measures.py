@@ -126,7 +126,9 @@ class _ChainMeasure:
 
     @cached_property
     def _ranges(self) -> Floats:
-        return np.array([own.value.practical_range for own in self.unknowns]).reshape(-1, 2).T
+        return (
+            np.array([unknown.value.practical_range for unknown in self.unknowns]).reshape(-1, 2).T
+        )
 
     @cached_property
     def _directions(self) -> Floats:
@@ -136,7 +138,7 @@ class _ChainMeasure:
             self._ranges[:, None],
             nominal_point(self.unknowns),
         )
-        low, high = (self._inputs.outputs(own, self._inputs.instants)[:, 0] for own in points)
+        low, high = (self._inputs.outputs(point, self._inputs.instants)[:, 0] for point in points)
         return np.asarray((high > low) * 1.0 - (high < low))
 
     def _at_points(self, points: Floats, budget: Budget, sampled: bool) -> search.Extremes:
@@ -280,10 +282,12 @@ class OverMission(_ChainMeasure):
         if self.chain.size <= steady.MOST_DENSE and 5 * self.chain.size**3 < self.cost:
             return transient.by_squaring(self.chain, rates, reward, self.time)[self.averaged]
         values = np.empty(len(rates))
-        for row, (own, worth) in enumerate(zip(rates, reward, strict=True)):
-            values[row], is_whole = self._read(self._outlook(own, own, worth, True, rows))
+        for row, (row_rates, worth) in enumerate(zip(rates, reward, strict=True)):
+            values[row], is_whole = self._read(
+                self._outlook(row_rates, row_rates, worth, True, rows)
+            )
             if not is_whole:
-                values[row] = self._by_squaring(own, worth, self.time, self.averaged)
+                values[row] = self._by_squaring(row_rates, worth, self.time, self.averaged)
         return values
 
     def curve(self, points: int, name: str) -> Curve:
@@ -295,7 +299,7 @@ class OverMission(_ChainMeasure):
                 return np.full(points, float(end))
             reward = self._reward(inputs[end])[0]
             outlook = self._outlook(inputs[0, 0], inputs[1, 0], reward, bool(end), 1)
-            values = np.array([min(outlook.at(own), 1) for own in times])
+            values = np.array([min(outlook.at(time), 1) for time in times])
             if not self._read(outlook)[1] and self.chain.size <= doubling.MOST_STATES:
                 span = self._span(inputs[0, 0], inputs[1, 0], reward, self.time / (points - 1 or 1))
                 values = (np.maximum, np.minimum)[end](values, span.after(reward, points - 1)[end])

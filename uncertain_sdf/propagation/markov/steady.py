@@ -68,7 +68,7 @@ def _best_policy(
 def _poisson(chain: Chain, rates: Floats, reward: Floats) -> Floats:
     """Solves Q h - g = -r, where h is 0 in the first state and g stands in its place."""
     if chain.size > MOST_DENSE:
-        return np.array([_sparse(chain, *own) for own in zip(rates, reward, strict=True)])
+        return np.array([_sparse(chain, *entry) for entry in zip(rates, reward, strict=True)])
     system = chain.generators(rates)
     system[:, :, 0] = -1
     try:
@@ -96,5 +96,5 @@ def _sparse(chain: Chain, rates: Floats, reward: Floats) -> Floats:
         h[0] = -right[0]
         return h
 
-    system = linalg.LinearOperator(flows.shape, lambda own: apply(roughly(own)), dtype=np.float64)
+    system = linalg.LinearOperator(flows.shape, lambda item: apply(roughly(item)), dtype=np.float64)
     return roughly(linalg.gmres(system, -reward, rtol=1e-9, restart=60, maxiter=10)[0])

@@ -78,11 +78,11 @@ def _vertices(low: Floats, high: Floats) -> Floats:
     for state in range(len(low)):
         left = 1 - np.delete(corners, state, axis=1).sum(axis=1)
         fits = (low[state] - 2 * ROUNDING <= left) & (left <= high[state] + 2 * ROUNDING)
-        own = corners[fits]
-        at_end = np.abs(left[fits] - own[:, state]) <= ROUNDING / 10
+        fitting = corners[fits]
+        at_end = np.abs(left[fits] - fitting[:, state]) <= ROUNDING / 10
         inside = np.clip(left[fits], low[state], high[state])
-        own[:, state] = np.where(at_end, own[:, state], inside)
-        found.append(own)
+        fitting[:, state] = np.where(at_end, fitting[:, state], inside)
+        found.append(fitting)
     vertices = np.vstack(found)
     shares = ((vertices - low) / np.where(low < high, high - low, 1)).round(12)
     return np.asarray(vertices[np.unique(shares, axis=0, return_index=True)[1]])

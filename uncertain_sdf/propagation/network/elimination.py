@@ -21,9 +21,9 @@ Scope = tuple[int, ...]
 
 def aligned(array: NDArray[Any], scope: Scope, wanted: Scope) -> NDArray[Any]:
     """With its first axes in the order `wanted`, and an axis of length 1 for each that it lacks."""
-    present = [scope.index(own) for own in wanted if own in scope]
+    present = [scope.index(number) for number in wanted if number in scope]
     array = array.transpose(*present, *range(len(scope), array.ndim))
-    return array[tuple(slice(None) if own in scope else None for own in wanted)]
+    return array[tuple(slice(None) if number in scope else None for number in wanted)]
 
 
 class Elimination:
@@ -34,22 +34,22 @@ class Elimination:
         states = {table.variable: table.shape[-1] for table in tables}
         around: dict[int, set[int]] = {}
         for table in tables:
-            for own in table.scope:
-                around.setdefault(own, set()).update(table.scope)
+            for number in table.scope:
+                around.setdefault(number, set()).update(table.scope)
 
         def size(variable: int) -> int:
-            return math.prod(states[own] for own in around[variable])
+            return math.prod(states[index] for index in around[variable])
 
-        sizes = {own: size(own) for own in around if own not in kept}
+        sizes = {index: size(index) for index in around if index not in kept}
         self.order, products = [], [1]
         while sizes:
             variable = min(sizes, key=sizes.__getitem__)
             self.order.append(variable)
             products.append(sizes.pop(variable))
-            for own in around[variable] - {variable}:
-                around[own] = (around[own] | around[variable]) - {variable}
-                if own in sizes:
-                    sizes[own] = size(own)
+            for number in around[variable] - {variable}:
+                around[number] = (around[number] | around[variable]) - {variable}
+                if number in sizes:
+                    sizes[number] = size(number)
         self.cost, self.largest = sum(products), max(products)
         if self.largest > MOST_NUMBERS:
             raise TooLargeError(
@@ -62,18 +62,20 @@ class Elimination:
         buckets: list[list[tuple[Scope, NDArray[Any]]]] = [[] for _ in range(len(position) + 1)]
 
         def put(scope: Scope, array: NDArray[Any]) -> None:
-            first = min((position[own] for own in scope if own in position), default=-1)
+            first = min((position[number] for number in scope if number in position), default=-1)
             buckets[first].append((scope, array))
 
         for table, rows in zip(self.tables, entries, strict=True):
             array = rows.reshape(*table.shape, -1)
             put(table.scope, array if table.observed is None else array[..., table.observed, :])
         for variable, bucket in zip(self.order, buckets, strict=False):
-            others = tuple({own for scope, _ in bucket for own in scope} - {variable})
+            others = tuple({number for scope, _ in bucket for number in scope} - {variable})
             put(others, _product(bucket, (variable, *others)).sum(axis=0))
             bucket.clear()
         return _product(buckets[-1], self.kept)
 
 
 def _product(factors: Sequence[tuple[Scope, NDArray[Any]]], scope: Scope) -> NDArray[Any]:
-    return np.asarray(reduce(operator.mul, (aligned(own, held, scope) for held, own in factors)))
+    return np.asarray(
+        reduce(operator.mul, (aligned(array, held, scope) for held, array in factors))
+    )

@@ -33,11 +33,15 @@ class Entries:
         self.expressions = [entry for row in self.rows for entry in row.entries]
         self.places = _slices([len(row.entries) for row in self.rows])
         self._blocks = _slices([len(table.rows) * table.shape[-1] for table in tables])
-        self._constants = np.array([getattr(own, "number", 0.0) for own in self.expressions])
-        self._varying = [n for n, own in enumerate(self.expressions) if type(own) is not Constant]
+        self._constants = np.array(
+            [getattr(expression, "number", 0.0) for expression in self.expressions]
+        )
+        self._varying = [
+            n for n, expression in enumerate(self.expressions) if type(expression) is not Constant
+        ]
         self.program = Program(*(self.expressions[n] for n in self._varying), ZERO)
         self.unknowns = self.program.unknowns
-        self.is_timed = any(own.timed for own in self.expressions)
+        self.is_timed = any(expression.timed for expression in self.expressions)
         self.has_vertices = any(row.vertices is not None for row in self.rows)
         self._sets = [np.array([row.is_set for row in table.rows]) for table in tables]
 
@@ -51,28 +55,34 @@ class Entries:
     @cached_property
     def is_separate(self) -> NDArray[np.bool_]:
         """For each row, whether it can be chosen with no effect on any other."""
-        uses = Counter(own for row in self.rows for own in _unknowns_of(row))
+        uses = Counter(unknown for row in self.rows for unknown in _unknowns_of(row))
         return np.array(
-            [row.is_plain and all(uses[own] == 1 for own in _unknowns_of(row)) for row in self.rows]
+            [
+                row.is_plain and all(uses[unknown] == 1 for unknown in _unknowns_of(row))
+                for row in self.rows
+            ]
         )
 
     @cached_property
     def tied(self) -> list[int]:
         """The columns of the unknowns in the other rows."""
-        rows = (row for row, own in zip(self.rows, self.is_separate, strict=True) if not own)
-        found = {own for row in rows for own in _unknowns_of(row)}
-        return [column for column, own in enumerate(self.unknowns) if own in found]
+        rows = (row for row, item in zip(self.rows, self.is_separate, strict=True) if not item)
+        found = {unknown for row in rows for unknown in _unknowns_of(row)}
+        return [column for column, unknown in enumerate(self.unknowns) if unknown in found]
 
     def at(self, points: Floats, instants: Floats) -> Floats:
         """A set's entries are moved to sum to 1, each in proportion to the room that it has."""
         entries = self._filled(Circuit(self.program).outputs(points, instants))
         for index, (rows, is_set) in enumerate(zip(self.split(entries), self._sets, strict=True)):
             if is_set.any():
-                own, (low, high) = rows[is_set], (end[index][is_set] for end in self._support)
-                excess = own.sum(axis=1, keepdims=True) - 1
-                room = np.where(excess > 0, own - low, high - own)
+                entries_of_set, (low, high) = (
+                    rows[is_set],
+                    (end[index][is_set] for end in self._support),
+                )
+                excess = entries_of_set.sum(axis=1, keepdims=True) - 1
+                room = np.where(excess > 0, entries_of_set - low, high - entries_of_set)
                 whole = np.maximum(room.sum(axis=1, keepdims=True), 1e-300)
-                rows[is_set] = own - room * np.clip(excess / whole, -1, 1)
+                rows[is_set] = entries_of_set - room * np.clip(excess / whole, -1, 1)
         return entries
 
     def on(self, low: Floats, high: Floats, instants: Floats) -> tuple[Floats, Floats]:

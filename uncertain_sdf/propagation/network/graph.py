@@ -60,16 +60,16 @@ class Table(NamedTuple):
 def tables_above(graph: Graph, wanted: Sequence[int], evidence: Mapping[int, int]) -> list[Table]:
     """Of the `wanted` and the observed variables, and their ancestors. All others sum to 1."""
     tables = []
-    for index in sorted(post_order([*wanted, *evidence], lambda own: graph[own].parents)):
+    for index in sorted(post_order([*wanted, *evidence], lambda number: graph[number].parents)):
         _, states, parents, rows = graph[index]
-        cases = product(*(range(len(graph[own].states)) for own in parents))
+        cases = product(*(range(len(graph[parent].states)) for parent in parents))
         kept = [
             row
             for row, case in zip(rows, cases, strict=True)
-            if all(evidence.get(own, n) == n for own, n in zip(parents, case, strict=True))
+            if all(evidence.get(parent, n) == n for parent, n in zip(parents, case, strict=True))
         ]
-        hidden = tuple(own for own in parents if own not in evidence)
-        shape = (*(len(graph[own].states) for own in hidden), len(states))
+        hidden = tuple(parent for parent in parents if parent not in evidence)
+        shape = (*(len(graph[number].states) for number in hidden), len(states))
         tables.append(Table(index, hidden, shape, kept, evidence.get(index)))
     return tables
 
@@ -81,11 +81,13 @@ def connected_to(variable: int, tables: Sequence[Table], *, averaged: bool) -> l
     """
     neighbours: dict[int, list[int]] = {}
     for table in tables:
-        for own in table.scope:
-            neighbours.setdefault(own, []).extend(table.scope)
+        for number in table.scope:
+            neighbours.setdefault(number, []).extend(table.scope)
     reached = set(post_order([variable], neighbours.__getitem__))
     timed = {table.variable: table.scope for table in tables if averaged and table.is_timed}
     if not any(map(reached.intersection, timed.values())):
         timed = {}
     reached.update(post_order([*chain(*timed.values())], neighbours.__getitem__))
-    return [own for own in tables if own.variable in timed or reached.intersection(own.scope)]
+    return [
+        table for table in tables if table.variable in timed or reached.intersection(table.scope)
+    ]

@@ -16,8 +16,10 @@ from uncertain_sdf.uncertainty.value import Floats
 
 def where_possible(query: Query, tables: Sequence[Table], time: float, averaged: bool) -> Measure:
     """`query`, which has left out those of the `tables` that cancel where they are not 0."""
-    kept = {own.variable for own in query.joint.entries.tables}
-    if not query.unknowns or not (dropped := [own for own in tables if own.variable not in kept]):
+    kept = {table.variable for table in query.joint.entries.tables}
+    if not query.unknowns or not (
+        dropped := [table for table in tables if table.variable not in kept]
+    ):
         return query
     rest = Joint(dropped, ())
     if not set(query.unknowns).intersection(rest.entries.unknowns):
@@ -37,7 +39,7 @@ class _Witnessed:
     def __init__(self, short: Query, whole: Query) -> None:
         self._short, self._whole = short, whole
         self.unknowns, self.margin, self.cost = whole.unknowns, whole.margin, whole.cost
-        self._columns = [self.unknowns.index(own) for own in short.unknowns]
+        self._columns = [self.unknowns.index(unknown) for unknown in short.unknowns]
 
     def evaluate(self, points: Floats) -> Floats:
         return self._whole.evaluate(points)

@@ -65,7 +65,7 @@ class Joint:
 
         Where the middle leaves a row no rest, lower inputs do, unless an entry falls with them.
         """
-        ranges = [own.value.practical_range for own in self.entries.unknowns]
+        ranges = [unknown.value.practical_range for unknown in self.entries.unknowns]
         low, high = np.reshape(ranges, (-1, 2)).T
         scattered = np.random.default_rng(0).beta(0.3, 0.3, (64, len(low))).clip(1e-9, 1 - 1e-9)
         for share in [0.5, 0.1, 1e-3, 1e-9, 1 - 1e-9, *scattered] if ranges else [0.5]:
@@ -143,7 +143,7 @@ class Query:
     def _drift(self, low: Floats, high: Floats) -> Floats:
         """How far the rule's error, in both sides of the odds, may move the probability."""
         evidence = np.ones(len(low))
-        if self._error and any(own.observed is not None for own in self.joint.entries.tables):
+        if self._error and any(table.observed is not None for table in self.joint.entries.tables):
             for some in self._chunks(len(low), self.joint.width):
                 least = self.joint.entries.on(low[some], high[some], self.instants)[0]
                 evidence[some] = (self.joint(least) @ self.weights).sum(axis=0)
@@ -155,7 +155,7 @@ class Query:
             np.vstack([low, point]), np.vstack([high, point]), rule.instants
         )
         joint = self.joint(ends[0]) @ rule.weights
-        sides = np.array([joint[own].sum(axis=0) for own in (self.states, ~self.states)])
+        sides = np.array([joint[array].sum(axis=0) for array in (self.states, ~self.states)])
         least, typical = np.where(sides[:, 1:] > 0, sides, 1).min(axis=0).tolist()
         return least, typical
 
@@ -222,9 +222,9 @@ class Query:
         for some in self._chunks(len(low), self.joint.width + 4 * self.joint.relaxation.size):
             ends = self.joint.entries.on(low[some], high[some], self.instants)
             least, most = (self.joint(end) @ self.weights for end in ends)
-            pairs = [np.array([least[own].sum(axis=0), most[~own].sum(axis=0)]) for own in sides]
+            pairs = [np.array([least[side].sum(axis=0), most[~side].sum(axis=0)]) for side in sides]
             if not np.allclose(least, most, rtol=MARGIN / 10, atol=0) and self._can_relax:
-                pairs = [self.joint.relaxation.odds(own, *ends, self.weights) for own in sides]
+                pairs = [self.joint.relaxation.odds(side, *ends, self.weights) for side in sides]
             with np.errstate(all="ignore"):
                 bounds[:, some] = [pair[end] / pair.sum(axis=0) for end, pair in enumerate(pairs)]
         bounds[:, (bounds[0] == 1) & (bounds[1] == 0)] = np.nan
@@ -250,12 +250,12 @@ class Query:
                 found = least_odds(
                     self.joint.relaxation, states, box, self.weights, odds_at, anchor, share
                 )
-            own = sign[end] / (1 + np.array(found) ** -sign[end])
-            floor[end] = np.fmax(floor[end], own[0])
-            best[end] = np.fmin(best[end], own[1] if found[1] < np.inf else np.nan)
+            item = sign[end] / (1 + np.array(found) ** -sign[end])
+            floor[end] = np.fmax(floor[end], item[0])
+            best[end] = np.fmin(best[end], item[1] if found[1] < np.inf else np.nan)
         is_loose = (best - floor > search.GAP * np.abs(best)).any()
         if moving and is_loose and np.isfinite(high).all() and self._circuit is not None:
-            columns = [self.unknowns.index(own) for own in self._circuit.unknowns]
+            columns = [self.unknowns.index(unknown) for unknown in self._circuit.unknowns]
             ends = np.tile(low[columns], (2, 1)), np.tile(high[columns], (2, 1))
             floor, best = search.narrow_minimum(
                 self._circuit, *ends, sign < 0, (floor, best), budget.with_share(0.5)
@@ -281,10 +281,14 @@ class Query:
         if (expressions := self.joint.expressions) is None:
             return None
         sides = [
-            total(own for own, state in zip(expressions, self.states, strict=True) if state == side)
+            total(
+                expression
+                for expression, state in zip(expressions, self.states, strict=True)
+                if state == side
+            )
             for side in (True, False)
         ]
-        parts = [Circuit(Program(own), PROBABILITY, self.instants, self.weights) for own in sides]
+        parts = [Circuit(Program(side), PROBABILITY, self.instants, self.weights) for side in sides]
         if all(table.observed is None for table in self.joint.entries.tables):
             return parts[0]
         return Composite(share_of, parts, PROBABILITY)

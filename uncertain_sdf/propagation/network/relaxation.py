@@ -47,7 +47,9 @@ class Relaxation:
         for table in entries.tables:
             below.update([table.variable] if below.intersection(table.parents) else ())
         # While the target remains, rows can be chosen to suit each of its states. That costs most.
-        tight, small = (_children_first(entries.tables, target, own) for own in (below, set()))
+        tight, small = (
+            _children_first(entries.tables, target, members) for members in (below, set())
+        )
         self._steps = tight if _size(tight) <= max(4 * _size(small), SMALL) else small
         self.size = _size(self._steps)
 
@@ -78,13 +80,13 @@ class Relaxation:
             table, number = tables[step.number], step.number
             flow = flow.reshape(-1, len(table.rows), 1, *batch)
             slope = (flow * gamble).sum(axis=(0, -1))[..., None]
-            own = _cheapest(table, slope[None], lows[number], highs[number], 0)[0]
-            chosen[number] = own.reshape(-1, batch[0], 1)
-            regrets[number] = (flow * (own - choice) * gamble).sum(axis=(0, 2, 4))
+            item = _cheapest(table, slope[None], lows[number], highs[number], 0)[0]
+            chosen[number] = item.reshape(-1, batch[0], 1)
+            regrets[number] = (flow * (item - choice) * gamble).sum(axis=(0, 2, 4))
             flow = (flow * choice * _seen(table)).reshape(*step.shape, *batch)
             scope = (*step.others, *table.parents, table.variable)
-            gone = tuple(axis for axis, own in enumerate(scope) if own not in step.before)
-            left = tuple(own for own in scope if own in step.before)
+            gone = tuple(axis for axis, number in enumerate(scope) if number not in step.before)
+            left = tuple(number for number in scope if number in step.before)
             flow = aligned(flow.sum(axis=gone), left, step.before)
         numbers = range(len(tables))
         return np.vstack([chosen[n] for n in numbers]), np.vstack([regrets[n] for n in numbers])
@@ -135,8 +137,8 @@ def _cheapest(table: Table, gamble: Floats, low: Floats, high: Floats, rounding:
         return low[None]
     left, order = 1 - rounding * np.sign(gamble), np.arange(low.shape[1])[:, None, None]
     for state in range(len(order)):
-        own = gamble[:, :, state, None]
-        is_first = (own < gamble) | ((own == gamble) & (state < order))
+        chosen = gamble[:, :, state, None]
+        is_first = (chosen < gamble) | ((chosen == gamble) & (state < order))
         left -= np.where(is_first, high[:, state, None], low[:, state, None]) * (state != order)
     choice = np.clip(left, low, high)
     for index, row in enumerate(table.rows):
@@ -162,7 +164,7 @@ def _children_first(tables: Sequence[Table], target: int, urgent: set[int]) -> l
 
     def growth(number: int) -> tuple[bool, float]:
         table = tables[number]
-        added = math.prod(states[own] for own in table.parents if own not in scope)
+        added = math.prod(states[parent] for parent in table.parents if parent not in scope)
         removed = table.shape[-1] if table.variable in scope else 1
         return table.variable not in urgent, added / removed
 
@@ -170,9 +172,9 @@ def _children_first(tables: Sequence[Table], target: int, urgent: set[int]) -> l
         number = min(reversed(ready), key=growth)
         ready.remove(number)
         table = tables[number]
-        others = tuple(own for own in scope if own not in (*table.parents, table.variable))
+        others = tuple(number for number in scope if number not in (*table.parents, table.variable))
         steps.append(_Step(number, scope, others, (*(states[n] for n in others), *table.shape)))
         scope = (*others, *table.parents)
         children.subtract(table.parents)
-        ready += [numbers[own] for own in table.parents if not children[own]]
+        ready += [numbers[parent] for parent in table.parents if not children[parent]]
     return steps

@@ -47,9 +47,11 @@ class Part:
             canvas.text(x + width / 2, y + TITLE / 2 - 4, self.label, "middle strong", 0.85 * width)
             y += TITLE
         for branch in self.branches:
-            own = y + _series_size(branch)[1] / 2
-            canvas.line([(x, middle), (x, own), (join, own), (join, middle), (join + GAP, middle)])
-            _draw_series(canvas, branch, x + GAP, own)
+            level = y + _series_size(branch)[1] / 2
+            canvas.line(
+                [(x, middle), (x, level), (join, level), (join, middle), (join + GAP, middle)]
+            )
+            _draw_series(canvas, branch, x + GAP, level)
             y += _series_size(branch)[1] + GAP
         canvas.box(join + GAP, middle - 10, self._voter, 20, "voter")
         canvas.text(join + GAP + self._voter / 2, middle, self.vote)

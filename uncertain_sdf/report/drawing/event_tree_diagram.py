@@ -26,7 +26,7 @@ class Twig:
     @cached_property
     def depth(self) -> int:
         """How many columns it takes."""
-        return 1 + max((own.depth for own in self.onward), default=0)
+        return 1 + max((twig.depth for twig in self.onward), default=0)
 
 
 def twigs_of(fork: Fork) -> list[Twig]:
@@ -35,17 +35,17 @@ def twigs_of(fork: Fork) -> list[Twig]:
         Twig(
             str(fork.fork),
             state,
-            ": ".join(filter(None, [own.sequence, own.outcome])),
-            twigs_of(own),
+            ": ".join(filter(None, [branch.sequence, branch.outcome])),
+            twigs_of(branch),
         )
-        for state, own in fork.branches.items()
+        for state, branch in fork.branches.items()
     ]
 
 
 def draw_tree(title: str, twigs: Sequence[Twig]) -> Figure:
     """The first paths, to as many forks as fit the page."""
     canvas, lines, is_cut = Canvas(), 0, False
-    columns = min(max(own.depth for own in twigs), MOST_COLUMNS)
+    columns = min(max(twig.depth for twig in twigs), MOST_COLUMNS)
     width = min((WIDTH - END) / columns, 190)
     right = 2 + width * columns
 

@@ -31,7 +31,7 @@ def draw_graph(
     )
     canvas = Canvas()
     for name, end in places.items():
-        for parent in (own for own in parents[name] if own in places):
+        for parent in (word for word in parents[name] if word in places):
             _arrow(canvas, places[parent], end, list(places.values()))
     for name, (x, y) in places.items():
         style = "voter" if name in shaded else "box"
@@ -49,7 +49,7 @@ def _places(parents: Parents, order: list[str]) -> dict[str, Point]:
     lines: list[list[str]] = [[] for _ in range(MOST_LINES)]
     depth: dict[str, int] = {}
     for name in order:
-        first = max((depth[own] + 1 for own in parents[name] if own in depth), default=0)
+        first = max((depth[word] + 1 for word in parents[name] if word in depth), default=0)
         free = (n for n in range(first, MOST_LINES) if len(lines[n]) < MOST_COLUMNS)
         depth[name] = next(free, MOST_LINES)
         if depth[name] < MOST_LINES:
@@ -57,7 +57,7 @@ def _places(parents: Parents, order: list[str]) -> dict[str, Point]:
     places: dict[str, Point] = {}
 
     def pull(name: str) -> float:
-        above = [places[own][0] for own in parents[name] if own in places] or [WIDTH / 2]
+        above = [places[word][0] for word in parents[name] if word in places] or [WIDTH / 2]
         return sum(above) / len(above)
 
     for number, line in enumerate(lines):

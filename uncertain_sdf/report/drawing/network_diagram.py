@@ -15,7 +15,7 @@ ROW, BOX_WIDTH, BOX_HEIGHT = 110, 76, 22
 
 def draw_network(title: str, structure: Structure) -> Block:
     """Nodes stand by their distance from the start. What would not be legible becomes a table."""
-    links = [(own, *own.nodes) for own in structure.network]
+    links = [(link, *link.nodes) for link in structure.network]
     neighbours = defaultdict(list)
     for _, a, b in links:
         neighbours[a].append(b)
@@ -23,7 +23,7 @@ def draw_network(title: str, structure: Structure) -> Block:
     start, end = structure.ends
     columns, seen = [[start]], {start, end}
     while reached := list(
-        dict.fromkeys(n for own in columns[-1] for n in neighbours[own] if n not in seen)
+        dict.fromkeys(n for name in columns[-1] for n in neighbours[name] if n not in seen)
     ):
         columns.append(reached)
         seen.update(reached)
@@ -47,8 +47,8 @@ def draw_network(title: str, structure: Structure) -> Block:
         for q in spots[n + 1 :]
     ):
         listed = [
-            (own.block or "(wire)", a, "to" if own.one_way else "and", b)
-            for own, a, b in links[:MOST_LISTED]
+            (link.block or "(wire)", a, "to" if link.one_way else "and", b)
+            for link, a, b in links[:MOST_LISTED]
         ]
         return Table(
             title,

@@ -74,13 +74,13 @@ def width_of(text: str) -> float:
     """An estimate that errs on the wide side."""
     return LETTER * sum(
         2
-        if unicodedata.east_asian_width(own) in "WF"
+        if unicodedata.east_asian_width(name) in "WF"
         else 1.5
-        if own in "MWmw%@"
+        if name in "MWmw%@"
         else 1.2
-        if own.isupper()
+        if name.isupper()
         else 1
-        for own in text
+        for name in text
     )
 
 

@@ -48,10 +48,10 @@ def scores(panel: Panel) -> str:
     experts = [
         (
             name,
-            *cells(own),
+            *cells(score),
             *(f"{pools[key].weights[name]:.2f}" for key in ("global", "global, optimised")),
         )
-        for name, own in panel.scores.items()
+        for name, score in panel.scores.items()
     ]
     heading = "calibration", "information", "combined"
     pooled = [(name, *cells(pool.score)) for name, pool in pools.items()]

@@ -61,7 +61,7 @@ def render(report: Report) -> str:
             lead=lead,
             sections=sections,
             workshops=[
-                [own.as_table(len(own.rows), "") for own in workshop_listings(record)]
+                [listing.as_table(len(listing.rows), "") for listing in workshop_listings(record)]
                 for record in report.workshops
             ],
             closing=closing,
@@ -125,9 +125,9 @@ def _blocks(report: Report, name: str) -> Iterator[Block]:
         yield Points(
             "How safely it is met" if result.decision == "met" else "What would decide it", lines
         )
-    if leading_measure(result) or any(own.mean for own in result.measures.values()):
+    if leading_measure(result) or any(measure.mean for measure in result.measures.values()):
         yield _measures(result)
-    yield from (own.as_table(MOST_ROWS, "in the workbook") for own in listings(result))
+    yield from (listing.as_table(MOST_ROWS, "in the workbook") for listing in listings(result))
     if verdict is not None:
         yield _limits(result)
     for chart in (
@@ -149,20 +149,25 @@ def _blocks(report: Report, name: str) -> Iterator[Block]:
     if result.cut_sets is not None and result.cut_sets.top:
         rows = [
             (
-                ", ".join(own.events) or "(no event)",
-                span(own.probability.central_range),
-                explanations.share(own.share.central_range),
-                wording.common_standing([own.probability, own.share]),
+                ", ".join(cut_set.events) or "(no event)",
+                span(cut_set.probability.central_range),
+                explanations.share(cut_set.share.central_range),
+                wording.common_standing([cut_set.probability, cut_set.share]),
             )
-            for own in result.cut_sets.top
+            for cut_set in result.cut_sets.top
         ]
         title = "Minimal cut sets"
         if len(rows) < result.cut_sets.count:
             title += f": the {len(rows)} most probable of {result.cut_sets.count:,}"
         yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
     inputs = [
-        (own.name, own.typed, f"{span(own.ends)} {own.unit}" if own.ends else "", own.source)
-        for own in report.inputs(name)
+        (
+            stated.name,
+            stated.typed,
+            f"{span(stated.ends)} {stated.unit}" if stated.ends else "",
+            stated.source,
+        )
+        for stated in report.inputs(name)
     ]
     if inputs:
         yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))
@@ -170,18 +175,18 @@ def _blocks(report: Report, name: str) -> Iterator[Block]:
 
 def _measures(result: Result) -> Table:
     rows = []
-    for name, own in result.measures.items():
+    for name, measure in result.measures.items():
         title = terminal.title(name, result)
-        rows.append((title, figure(own.nominal), span(own.central_range), basis(own)))
-        if own.mean is not None:
+        rows.append((title, figure(measure.nominal), span(measure.central_range), basis(measure)))
+        if measure.mean is not None:
             error = (
-                f"sampled: standard error {figure(own.sampling.standard_error, 2)}"
-                if own.sampling
+                f"sampled: standard error {figure(measure.sampling.standard_error, 2)}"
+                if measure.sampling
                 else "enumerated"
             )
             rows += [
-                ("… mean", "", span(own.mean), error),
-                ("… bounds", "", span(own.bounds), wording.standing(own)),
+                ("… mean", "", span(measure.mean), error),
+                ("… bounds", "", span(measure.bounds), wording.standing(measure)),
             ]
     return Table("Measures", ("Measure", "Nominal", "Range", "Basis"), rows, (1, 2))
 
@@ -214,7 +219,8 @@ def _importance(noun: str, factors: FactorTable, result: Result) -> Table:
     )
     assert ranking is not None
     assert when is not None
-    note = f"Basis: {wording.common_standing([own for _, row in shown for own in row.values()])}"
+    quantities = [quantity for _, row in shown for quantity in row.values()]
+    note = f"Basis: {wording.common_standing(quantities)}"
     if result.curve is not None:
         note += f", {'averaged over' if when.averaged else 'at'} {wording.duration(when.time)}"
     note += f". May be the most critical: {explanations.listed(ranking.may_be_first)}."

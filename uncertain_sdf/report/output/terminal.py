@@ -28,7 +28,7 @@ def details(result: Result, *, in_full: bool = False) -> str:
     """What follows the headline: the main measure on its scale, and then all else."""
     main = section.leading_measure(result)
     others = [_brief(title(n, result), q) for n, q in result.measures.items() if main and n != main]
-    shares = [_brief(name, own, percent_span) for name, own in (result.shares or {}).items()]
+    shares = [_brief(name, share, percent_span) for name, share in (result.shares or {}).items()]
     blocks = [
         *(_leading(main, result) if main else ()),
         _limits(result.verdict) if result.verdict else [],
@@ -100,7 +100,9 @@ def _binding(result: Result, verdict: Verdict) -> str:
     limit = verdict.binding
     is_named = limit.kind in wording.CAPS or (limit.required and limit.decision != "met")
     found = [wording.limit_name(limit)] if is_named else []
-    found += [own.subject for own in result.requirements or () if own.margin <= 1]
+    found += [
+        requirement.subject for requirement in result.requirements or () if requirement.margin <= 1
+    ]
     return ", ".join(found + [wording.counted(len(result.doubts), "doubt")] * bool(result.doubts))
 
 
@@ -145,7 +147,8 @@ def _limits(verdict: Verdict) -> list[str]:
 def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
     levels = [sil for sil in range(4, -1, -1) if any(shares[sil] for shares in cases.values())]
     rows = [
-        (f"{case} inputs", *(percent(own[sil]) for sil in levels)) for case, own in cases.items()
+        (f"{case} inputs", *(percent(mapping[sil]) for sil in levels))
+        for case, mapping in cases.items()
     ]
     return headed(("Time spent in", *map(wording.sil, levels)), rows)
 

@@ -92,20 +92,27 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
         "Inputs",
         ("model", "input", "as_typed", "low", "high", "unit", "source"),
         (
-            (name, own.name, own.typed, *(own.ends or (None, None)), own.unit, own.source)
+            (
+                name,
+                stated.name,
+                stated.typed,
+                *(stated.ends or (None, None)),
+                stated.unit,
+                stated.source,
+            )
             for name, _ in results
-            for own in report.inputs(name)
+            for stated in report.inputs(name)
         ),
     )
     yield (
         "Measures",
         ("model", "measure", *_FIGURES),
         (
-            (name, measure, *_figures(own))
+            (name, measure, *_figures(quantity))
             for name, result in results
-            for measure, own in (
+            for measure, quantity in (
                 *result.measures.items(),
-                *((f"share of {part}", own) for part, own in (result.shares or {}).items()),
+                *((f"share of {part}", share) for part, share in (result.shares or {}).items()),
             )
         ),
     )
@@ -113,11 +120,11 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
         "Importance",
         ("model", "of", "name", "factor", *_FIGURES),
         (
-            (name, noun, subject, factor, *_figures(own))
+            (name, noun, subject, factor, *_figures(quantity))
             for name, result in results
             for noun, table in (("event", result.importance), ("group", result.group_importance))
             for subject, row in (table or {}).items()
-            for factor, own in row.items()
+            for factor, quantity in row.items()
         ),
     )
     yield (
@@ -126,76 +133,90 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
         (
             (
                 name,
-                ", ".join(own.events),
-                len(own.events),
-                *_figures(own.share)[:3],
-                *_figures(own.probability),
+                ", ".join(cut_set.events),
+                len(cut_set.events),
+                *_figures(cut_set.share)[:3],
+                *_figures(cut_set.probability),
             )
             for name, result in results
-            for own in (result.cut_sets.top if result.cut_sets else ())
+            for cut_set in (result.cut_sets.top if result.cut_sets else ())
         ),
     )
     yield (
         "Advice",
         ("model", "suffices", "kind", "subject", "value", "device_hours", "in_words"),
         (
-            (name, how, own.kind, own.subject, own.value, own.device_hours, wording.change(own))
+            (
+                name,
+                how,
+                item.kind,
+                item.subject,
+                item.value,
+                item.device_hours,
+                wording.change(item),
+            )
             for name, result in results
             for how in ("alone", "together")
-            for own in getattr(result.advice, how, ())
+            for item in getattr(result.advice, how, ())
         ),
     )
     found: dict[tuple[str, ...], list[Row]] = {}
-    listed = [("model", name, own) for name, result in results for own in section.listings(result)]
+    listed = [
+        ("model", name, listing) for name, result in results for listing in section.listings(result)
+    ]
     for number, record in enumerate(report.workshops, 1):
-        listed += [("workshop", str(number), own) for own in workshop_listings(record)]
+        listed += [("workshop", str(number), listing) for listing in workshop_listings(record)]
     for noun, name, listing in listed:
         heading, rows = _in_columns(listing)
         found.setdefault((listing.title, noun, *heading), []).extend((name, *row) for row in rows)
     yield from ((title, heading, rows) for (title, *heading), rows in found.items())
-    notes = [*report.provenance, *(("Doubt", own) for own in report.doubts)]
-    notes += [("Warning", own) for own in report.warnings]
+    notes = [*report.provenance, *(("Doubt", doubt) for doubt in report.doubts)]
+    notes += [("Warning", warning) for warning in report.warnings]
     yield (
         "Notes",
         ("item", "value"),
-        [*notes, *(("Assumption", own) for own in report.assumptions)],
+        [*notes, *(("Assumption", assumption) for assumption in report.assumptions)],
     )
 
 
 def _in_columns(listing: Listing) -> tuple[list[str], list[Row]]:
     """Each quantity as its nominal value and its bounds."""
     wide = [
-        any(isinstance(own, Quantity) for own in column)
+        any(isinstance(item, Quantity) for item in column)
         for column in zip(*listing.rows, strict=True)
     ]
 
     def spread(row: Sequence[object], parts: Callable[[Any], Row]) -> list[Any]:
         return [
             cell
-            for own, is_wide in zip(row, wide, strict=True)
-            for cell in (parts(own) if is_wide else [own])
+            for item, is_wide in zip(row, wide, strict=True)
+            for cell in (parts(item) if is_wide else [item])
         ]
 
     heading = spread(listing.heading, lambda name: [name, f"{name} low", f"{name} high"])
     return heading, [
         spread(
             row,
-            lambda own: (
-                (own.nominal, *own.bounds) if isinstance(own, Quantity) else (own, None, None)
+            lambda item: (
+                (item.nominal, *item.bounds) if isinstance(item, Quantity) else (item, None, None)
             ),
         )
         for row in listing.rows
     ]
 
 
-def _figures(own: Quantity) -> Row:
-    spread = (*own.mean, *own.central_range) if own.mean else (None,) * 4
-    drawn = (own.sampling.draws, own.sampling.standard_error) if own.sampling else (None, None)
+def _figures(quantity: Quantity) -> Row:
+    spread = (*quantity.mean, *quantity.central_range) if quantity.mean else (None,) * 4
+    drawn = (
+        (quantity.sampling.draws, quantity.sampling.standard_error)
+        if quantity.sampling
+        else (None, None)
+    )
     return (
-        own.nominal,
-        *own.bounds,
-        *own.attained,
-        "exact" if own.is_exact else "enclosure",
+        quantity.nominal,
+        *quantity.bounds,
+        *quantity.attained,
+        "exact" if quantity.is_exact else "enclosure",
         *spread,
         *drawn,
     )

@@ -57,11 +57,11 @@ def blocks(model: BlockDiagram, result: Result) -> list[Block]:
             return [Part(name)]
         if structure.series:
             return _some(
-                [own for inner in structure.series for own in parts(inner, depth + 1)],
+                [part for inner in structure.series for part in parts(inner, depth + 1)],
                 MOST_IN_SERIES,
             )
         listed = structure.parallel or structure.of
-        branches = [_some(parts(own, depth + 1), 3) for own in listed[:MOST_BRANCHES]]
+        branches = [_some(parts(name, depth + 1), 3) for name in listed[:MOST_BRANCHES]]
         if len(listed) > MOST_BRANCHES:
             branches[-1] = [Part(f"{len(listed) - MOST_BRANCHES + 1} more")]
         whole = Part(name, branches, f"{structure.atleast or 1}oo{len(listed)}")
@@ -94,7 +94,7 @@ def listings(result: Result) -> list[Listing]:
         Listing(
             f"Minimal {noun}s",
             ("Order", "Blocks"),
-            [(len(own), ", ".join(own) or "(no block)") for own in sets.shortest],
+            [(len(entry), ", ".join(entry) or "(no block)") for entry in sets.shortest],
             f"{wording.counted(sets.count, noun)} in all." * (sets.count > len(sets.shortest)),
         )
         for noun, sets in (("cut", found.cuts), ("path", found.paths))

@@ -32,9 +32,11 @@ def blocks(model: object, result: Result) -> list[Block]:
     figures = sif.blocks(shown.sif, result)
     if len(found.front) > 1:
         measure, confidence = shown.verdict.measure, shown.verdict.confidence
-        costs = np.repeat([own.cost for own in found.front], 2)[1:]
-        worst = np.repeat([own.value.ceiling(confidence) for own in found.front], 2)[:-1]
-        nominal = np.repeat([own.value.nominal for own in found.front], 2)[:-1]
+        costs = np.repeat([candidate.cost for candidate in found.front], 2)[1:]
+        worst = np.repeat([candidate.value.ceiling(confidence) for candidate in found.front], 2)[
+            :-1
+        ]
+        nominal = np.repeat([candidate.value.nominal for candidate in found.front], 2)[:-1]
         axis = charts.Axis.logarithmic(
             wording.MEASURES[measure], [*worst, *nominal], SIL_LIMITS[measure]
         )
@@ -55,7 +57,7 @@ def summary(result: Result) -> str:
     among = f"{found.combinations:,} combinations"
     if found.chosen is None:
         assert found.nearest is not None
-        binding = " and ".join(f"the {own.replace('_', ' ')}" for own in found.nearest.failing)
+        binding = " and ".join(f"the {name.replace('_', ' ')}" for name in found.nearest.failing)
         start = (
             f"None of {among} will do"
             if found.proved
@@ -79,13 +81,13 @@ def listings(result: Result) -> list[Listing]:
     parts = [
         (
             name,
-            own.vote,
-            _devices(own),
-            as_duration(own.test_interval),
-            round(own.purchase_cost),
-            round(own.testing_cost),
+            subsystem.vote,
+            _devices(subsystem),
+            as_duration(subsystem.test_interval),
+            round(subsystem.purchase_cost),
+            round(subsystem.testing_cost),
         )
-        for name, own in shown.subsystems.items()
+        for name, subsystem in shown.subsystems.items()
     ]
     links = [(source, ", ".join(targets)) for source, targets in (shown.connections or {}).items()]
     rivals = {label: shown, "On nominal values": found.on_nominal_values}
@@ -99,26 +101,29 @@ def listings(result: Result) -> list[Listing]:
         Listing(
             "Against nominal values",
             ("", *heading),
-            [(name, *_figures(own)) for name, own in rivals.items() if own],
+            [(name, *_figures(rival)) for name, rival in rivals.items() if rival],
         ),
         Listing(
-            "Front", (*heading, "Design"), [(*_figures(own), _in_words(own)) for own in found.front]
+            "Front",
+            (*heading, "Design"),
+            [(*_figures(candidate), _in_words(candidate)) for candidate in found.front],
         ),
     ]
 
 
-def _figures(own: Candidate) -> list[Entry]:
-    reaches = wording.sil_range(own.verdict.sil_guaranteed, own.verdict.sil_possible)
-    trips = [own.spurious_trip_rate] * bool(own.spurious_trip_rate)
-    return [round(own.cost), own.value, reaches, *trips, wording.DECISIONS[own.decision]]
+def _figures(design: Candidate) -> list[Entry]:
+    reaches = wording.sil_range(design.verdict.sil_guaranteed, design.verdict.sil_possible)
+    trips = [design.spurious_trip_rate] * bool(design.spurious_trip_rate)
+    return [round(design.cost), design.value, reaches, *trips, wording.DECISIONS[design.decision]]
 
 
-def _devices(own: Selection) -> str:
-    counts = Counter(own.devices)
+def _devices(design: Selection) -> str:
+    counts = Counter(design.devices)
     return " + ".join(f"{n} {name}" if len(counts) > 1 < n else name for name, n in counts.items())
 
 
-def _in_words(own: Candidate) -> str:
+def _in_words(design: Candidate) -> str:
     return "; ".join(
-        f"{s.vote} {_devices(s)}, {as_duration(s.test_interval)}" for s in own.subsystems.values()
+        f"{s.vote} {_devices(s)}, {as_duration(s.test_interval)}"
+        for s in design.subsystems.values()
     )

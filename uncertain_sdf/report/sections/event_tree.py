@@ -38,10 +38,10 @@ def listings(result: Result) -> list[Listing]:
     found: Outcomes = result.findings
     unit = found.unit.capitalize()
     when = f"The event comes at any time within {wording.duration(result.mission_time)}."
-    outcomes = [(name, own, own.nominal) for name, own in found.outcomes.items()]
+    outcomes = [(name, outcome, outcome.nominal) for name, outcome in found.outcomes.items()]
     sequences = [
-        (name, own, own.nominal, found.outcome_of.get(name))
-        for name, own in result.measures.items()
+        (name, measure, measure.nominal, found.outcome_of.get(name))
+        for name, measure in result.measures.items()
     ]
     return [
         Listing("Outcomes", ("Outcome", unit, "Nominal"), outcomes),

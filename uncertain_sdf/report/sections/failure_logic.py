@@ -19,7 +19,9 @@ def blocks(model: FailureLogic, result: Result) -> list[Block]:
     """Which component feeds which."""
     feeders: dict[str, dict[str, None]] = {name: {} for name in model.components}
     for address in model.operators:
-        feeders[address[0]] |= {own: None for own, _ in model.feeding(address) if own != address[0]}
+        feeders[address[0]] |= {
+            name: None for name, _ in model.feeding(address) if name != address[0]
+        }
     return [draw_graph("Components", feeders, "components")]
 
 
@@ -33,6 +35,6 @@ def summary(result: Result) -> str:
 def listings(result: Result) -> list[Listing]:
     """The shortest sets."""
     found: MinimalSets = result.findings
-    rows = [(len(own), ", ".join(own) or "(no failure)") for own in found.shortest]
+    rows = [(len(entry), ", ".join(entry) or "(no failure)") for entry in found.shortest]
     note = f"Only the shortest {len(rows):,} are kept." * (len(rows) < found.count)
     return [Listing("Functional cut sets", ("Order", "Failures"), rows, note)]

@@ -121,7 +121,7 @@ def _draw(canvas: Canvas, node: _Node, left: float, column: float) -> float:
             canvas.text(left + 29, y, leaf.label, "start", column - 31, lines=2)
             bottom = y + STACKED / 2 + 2
         left += column
-    for below in (own for own in node.inputs if own.inputs):
+    for below in (item for item in node.inputs if item.inputs):
         x = left + column * below.columns / 2
         canvas.line([(middle, bus), (x, bus), (x, top + LEVEL)])
         bottom = max(bottom, _draw(canvas, below, left, column))

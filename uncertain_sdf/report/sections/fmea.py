@@ -25,15 +25,15 @@ def blocks(model: object, result: Result) -> list[Block]:
     bars = [
         charts.Bar(
             name,
-            own.criticality.central_range,
-            own.criticality.nominal,
-            whole(own.criticality.central_range),
+            item.criticality.central_range,
+            item.criticality.nominal,
+            whole(item.criticality.central_range),
         )
-        for name, own in rows[: charts.MOST_BARS]
+        for name, item in rows[: charts.MOST_BARS]
     ]
     title = f"Criticality of {charts.first_of(len(rows), 'rows')}"
     chart = charts.Bars(
-        title, charts.Axis("Criticality", 0, 1.05 * max(own.ends[1] for own in bars)), bars
+        title, charts.Axis("Criticality", 0, 1.05 * max(bar.ends[1] for bar in bars)), bars
     )
     return [Figure(title, svg_charts.draw(chart), "A diamond marks the nominal value.")]
 
@@ -41,7 +41,7 @@ def blocks(model: object, result: Result) -> list[Block]:
 def summary(result: Result) -> str:
     """What may be the most critical."""
     found: Ratings = result.findings
-    first = tuple(name for name, own in found.before.items() if own.rank[0] == 1)
+    first = tuple(name for name, rated in found.before.items() if rated.rank[0] == 1)
     after = result.measures.get("highest_criticality_after")
     highest = whole(result.measures["highest_criticality"].central_range)
     highest += f", and {whole(after.central_range)} after the actions" if after else ""
@@ -60,13 +60,13 @@ def _ranking(title: str, rows: Mapping[str, Rated]) -> Listing:
     first = next(iter(rows.values()))
     listed: list[list[Entry]] = [
         [
-            whole(own.rank),
+            whole(row.rank),
             name,
-            *map(whole, own.ratings.values()),
-            own.criticality,
-            *([wording.DECISIONS[own.decision]] if own.decision else []),
+            *map(whole, row.ratings.values()),
+            row.criticality,
+            *([wording.DECISIONS[row.decision]] if row.decision else []),
         ]
-        for name, own in rows.items()
+        for name, row in rows.items()
     ]
     heading = ["Rank", "Row", *map(str.capitalize, first.ratings), "Criticality"]
     return Listing(title, heading + ["Limit"] * bool(first.decision), listed)
@@ -74,4 +74,4 @@ def _ranking(title: str, rows: Mapping[str, Rated]) -> Listing:
 
 def whole(ends: Range) -> str:
     """A range of ratings or of places, with no needless zeros."""
-    return " to ".join(dict.fromkeys(f"{own:.4g}" for own in ends))
+    return " to ".join(dict.fromkeys(f"{end:.4g}" for end in ends))

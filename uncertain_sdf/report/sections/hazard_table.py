@@ -18,11 +18,13 @@ def listings(result: Result) -> list[Listing]:
     severities, frequencies = found.scales.values()
 
     def count(*cell: int) -> str:
-        ranges = [list(own.ratings.values()) for own in found.before.values()]
+        ranges = [list(rated.ratings.values()) for rated in found.before.values()]
         possible = [
-            own for own in ranges if all(a <= n <= b for n, (a, b) in zip(cell, own, strict=True))
+            entries
+            for entries in ranges
+            if all(a <= n <= b for n, (a, b) in zip(cell, entries, strict=True))
         ]
-        certain = sum(all(a == b for a, b in own) for own in possible)
+        certain = sum(all(a == b for a, b in entries) for entries in possible)
         return fmea.whole((certain, len(possible))) if possible else ""
 
     rows = [

@@ -38,7 +38,7 @@ def listings(result: Result) -> list[Listing]:
         Listing(
             title,
             (noun, "Probability", "Nominal"),
-            [(n, own, own.nominal) for n, own in rows.items()],
+            [(n, row, row.nominal) for n, row in rows.items()],
         )
         for title, noun, rows in (
             ("Each operator alone", "Operator", found.operators),

@@ -23,7 +23,9 @@ ASSUMPTIONS = [
 
 def blocks(model: Mission, result: Result) -> list[Block]:
     """Each phase, with its hazards and the reactions to them."""
-    twigs = [Twig("phase", name, onward=_following((), own)) for name, own in model.chains.items()]
+    twigs = [
+        Twig("phase", name, onward=_following((), chain)) for name, chain in model.chains.items()
+    ]
     return [draw_tree("Paths", twigs)]
 
 
@@ -42,7 +44,7 @@ def summary(result: Result) -> str:
     if result.findings is None:
         return main_figure(result)
     found: RiskBudget = result.findings
-    phases = [own for accident in found.accidents.values() for own in accident.values()]
+    phases = [risk for accident in found.accidents.values() for risk in accident.values()]
     counts = Counter(path.critical for phase in phases for path in phase.paths)
     certainly = wording.counted(counts["certainly"], "path")
     return (
@@ -54,19 +56,21 @@ def listings(result: Result) -> list[Listing]:
     """For all accidents: the phases, their thresholds, and the paths."""
     found: RiskBudget = result.findings
     phases = [
-        (a, name, own) for a, accident in found.accidents.items() for name, own in accident.items()
+        (a, name, risk)
+        for a, accident in found.accidents.items()
+        for name, risk in accident.items()
     ]
     margin = f"For one path in one repetition, with {wording.percent(found.margin)} held back."
     return [
         Listing(
             "Phases",
             ("Accident", "Phase", "Per repetition", "Per year"),
-            [(a, name, own.per_repetition, own.per_year) for a, name, own in phases],
+            [(a, name, risk.per_repetition, risk.per_year) for a, name, risk in phases],
         ),
         Listing(
             "Thresholds",
             ("Accident", "Phase", *RULES),
-            [(a, name, *own.thresholds.values()) for a, name, own in phases],
+            [(a, name, *risk.thresholds.values()) for a, name, risk in phases],
             margin,
         ),
         Listing(
@@ -76,14 +80,14 @@ def listings(result: Result) -> list[Listing]:
                 (
                     a,
                     name,
-                    f"{own.number}: {' > '.join(own.hazards)}",
-                    own.probability,
-                    own.risk,
-                    own.over_threshold,
-                    own.critical,
+                    f"{path.number}: {' > '.join(path.hazards)}",
+                    path.probability,
+                    path.risk,
+                    path.over_threshold,
+                    path.critical,
                 )
                 for a, name, phase in phases
-                for own in phase.paths
+                for path in phase.paths
             ],
             f"Judged by the rule {found.allocation}.",
         ),

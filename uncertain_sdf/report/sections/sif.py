@@ -40,7 +40,9 @@ ASSUMPTIONS = [
 def blocks(model: SIF, result: Result) -> list[Block]:
     """The subsystems in series, each with its channels and vote."""
     parts = [_group(group, name) for name, group in model.groups.items()]
-    links = "; ".join(f"{name} to {', '.join(own)}" for name, own in model.connections.items())
+    links = "; ".join(
+        f"{name} to {', '.join(connection)}" for name, connection in model.connections.items()
+    )
     note = links and f"The picture shows all links, but these channels have only some: {links}."
     return [Figure("Block diagram", draw_chain(parts, f"Block diagram of {model.name}"), note)]
 
@@ -64,7 +66,11 @@ def _group(group: Group, title: str = "") -> Part:
 
 def _unit(unit: Unit, number: int) -> Part:
     device = next(
-        (own.place.path[1] for own in unit.settings.values() if own.place.path[0] == "devices"),
+        (
+            setting.place.path[1]
+            for setting in unit.settings.values()
+            if setting.place.path[0] == "devices"
+        ),
         None,
     )
     return Part(

@@ -33,7 +33,7 @@ def blocks(model: Statechart, result: Result) -> list[Block]:
     """The states of each region, with the transitions among them."""
     layout = Layout(model, model.place)
     figures: list[Block] = []
-    for owner in [own for own in layout.root.walk() if own.column is not None][:MOST_FIGURES]:
+    for owner in [node for node in layout.root.walk() if node.column is not None][:MOST_FIGURES]:
         depth = len(owner.path)
         sources: dict[str, list[str]] = {name: [] for name in owner.spec.states}
         for node in list(owner.walk())[1:]:
@@ -44,7 +44,7 @@ def blocks(model: Statechart, result: Result) -> list[Block]:
                     node.path[depth:][:1],
                 ):
                     sources[path[depth]].append(node.path[depth])
-        down = [name for name, own in owner.spec.states.items() if own.status != "up"]
+        down = [name for name, state in owner.spec.states.items() if state.status != "up"]
         note = "The system is down, or may be, in the shaded states." * bool(down)
         figures.append(
             draw_graph(
@@ -57,7 +57,7 @@ def blocks(model: Statechart, result: Result) -> list[Block]:
 def summary(result: Result) -> str:
     """The availability, and what it rests on."""
     found: Behaviour = result.findings
-    name = next(own for own in ("availability", "mean_availability") if own in result.measures)
+    name = next(word for word in ("availability", "mean_availability") if word in result.measures)
     basis = (
         "simulated"
         if found.states is None
@@ -70,21 +70,21 @@ def listings(result: Result) -> list[Listing]:
     """The measures, and for a simulation its two variances."""
     found: Behaviour = result.findings
     values: dict[str, Quantity | None] = {
-        MEASURES.get(n, n): own for n, own in result.measures.items()
+        MEASURES.get(n, n): measure for n, measure in result.measures.items()
     }
     values |= {
         "Belief in availability": found.belief,
         "Plausibility of availability": found.plausibility,
     }
     variances = [
-        (name, own.mean, own.standard_error, own.parameters, own.histories)
-        for name, own in (found.variances or {}).items()
+        (name, variance.mean, variance.standard_error, variance.parameters, variance.histories)
+        for name, variance in (found.variances or {}).items()
     ]
     return [
         Listing(
             "Availability",
             ("Measure", "Range", "Nominal"),
-            [(name, own, own.nominal) for name, own in values.items() if own],
+            [(name, quantity, quantity.nominal) for name, quantity in values.items() if quantity],
             f"The mission lasts {wording.duration(result.mission_time)}.",
         ),
         Listing(

@@ -38,11 +38,11 @@ def listings(result: Result) -> list[Listing]:
     """The table of sets and components, what lies beneath each set, and the comparison."""
     found: ComponentCutSets = result.findings
     beneath = [
-        (number, _in_words(own.failures), ", ".join(functional))
-        for number, own in enumerate(found.sets[:MOST_BENEATH], 1)
-        for functional in own.beneath[:MOST_BENEATH]
+        (number, _in_words(members.failures), ", ".join(functional))
+        for number, members in enumerate(found.sets[:MOST_BENEATH], 1)
+        for functional in members.beneath[:MOST_BENEATH]
     ]
-    is_cut = len(beneath) < sum(len(own.beneath) for own in found.sets)
+    is_cut = len(beneath) < sum(len(members.beneath) for members in found.sets)
     note = "The JSON result and `usdf synthesize --csv` hold them all." * is_cut
     return [
         _by_component(found.sets, bool(result.measures)),
@@ -53,24 +53,30 @@ def listings(result: Result) -> list[Listing]:
 
 def _by_component(sets: Sequence[ComponentCutSet], is_rated: bool) -> Listing:
     """A column for each component, unless there are too many."""
-    components = sorted({failure.component for own in sets for failure in own.failures})
+    components = sorted(
+        {failure.component for component_cut_set in sets for failure in component_cut_set.failures}
+    )
     is_wide = len(components) > MOST_COLUMNS
-    has_others = not all(own.is_minimal for own in sets)
+    has_others = not all(component_cut_set.is_minimal for component_cut_set in sets)
     rows: list[list[Entry]] = []
-    for number, own in enumerate(sets, 1):
+    for number, members in enumerate(sets, 1):
         cells = (
-            [_in_words(own.failures)] if is_wide else [own.types_of(name) for name in components]
+            [_in_words(members.failures)]
+            if is_wide
+            else [members.types_of(name) for name in components]
         )
-        minimal = ["yes" if own.is_minimal else "no"] * has_others
-        rows.append([number, *cells, *minimal, len(own.beneath), *[own.indicator] * is_rated])
+        minimal = ["yes" if members.is_minimal else "no"] * has_others
+        rows.append(
+            [number, *cells, *minimal, len(members.beneath), *[members.indicator] * is_rated]
+        )
     heading = ["Set", *(["Components"] if is_wide else components), *["Minimal"] * has_others]
     heading += ["Beneath", *["Indicator"] * is_rated]
     return Listing("Component cut sets", heading, rows, NO_PROBABILITY * is_rated)
 
 
 def _comparison(found: Comparison) -> list[Listing]:
-    changes = [("gone", _in_words(own)) for own in found.removed]
-    changes += [("new", _in_words(own)) for own in found.added]
+    changes = [("gone", _in_words(entry)) for entry in found.removed]
+    changes += [("new", _in_words(entry)) for entry in found.added]
     figures = [
         (found.other, len(found.removed), len(found.added), found.other_indicator, found.ratio)
     ]

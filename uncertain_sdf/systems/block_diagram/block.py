@@ -114,7 +114,7 @@ def _with_spares(rate: Expression, down: Expression, spares: int, switch: Expres
         out.append(lost * (rate * down) / failed)
         if failed <= spares:
             up.append(up[-1] * switch * (rate * down) / failed)
-    repairs = total(outages) / total(own / failed for failed, own in enumerate(outages, 1))
+    repairs = total(outages) / total(outage / failed for failed, outage in enumerate(outages, 1))
     return LongRun(
         share_of(total(out), total(up)),
         rate * total(outages) / total([*up, *out]),

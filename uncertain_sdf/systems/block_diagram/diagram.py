@@ -41,13 +41,15 @@ class StatedDiagram(Model):
     def below(self, name: str) -> list[str]:
         """The names that one structure uses."""
         return (
-            [own for own, _ in self.structures[name].references()]
+            [word for word, _ in self.structures[name].references()]
             if name in self.structures
             else []
         )
 
     def check_names(self, given: Mapping[str, Any], problems: Problems) -> None:
-        structures, blocks = (readers.names_in(given.get(own)) for own in ("structures", "blocks"))
+        structures, blocks = (
+            readers.names_in(given.get(word)) for word in ("structures", "blocks")
+        )
         defined = {*structures, *blocks}
         for name in sorted({*structures} & {*blocks}):
             problems.add("a structure has this name too", "blocks", name)

@@ -126,7 +126,7 @@ class DiagramFormulation:
         reliability = self.logic.probability(-self.top, budget)
         unreliability = Circuit.of(self.logic.probability(self.top, budget), PROBABILITY, time)
         # Minimal sets, lifetimes and frequencies need the exact diagram.
-        brief |= any(isinstance(own, Truncation) for own in unreliability.unknowns)
+        brief |= any(isinstance(unknown, Truncation) for unknown in unreliability.unknowns)
         solution = Solution(
             {
                 "reliability": Circuit.of(reliability, PROBABILITY, time),

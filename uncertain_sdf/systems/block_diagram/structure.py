@@ -96,7 +96,7 @@ class Structure(Spec):
         if self.works(Formula(), lambda name: TRUE) == FALSE:
             problems.add("no path leads from '{}' to '{}'".format(*self.ends), "network")
         uses = Counter(node for link in self.network for node in link.nodes)
-        for node in (own for own, count in uses.items() if count == 1 and own not in self.ends):
+        for node in (name for name, count in uses.items() if count == 1 and name not in self.ends):
             problems.add(f"the node '{node}' is a dead end; is it misspelt?", "network")
 
     def references(self) -> Iterator[tuple[str, KeyPath]]:
@@ -114,11 +114,11 @@ class Structure(Spec):
     def works(self, formula: Formula, named: Callable[[str], int]) -> int:
         """The literal that it works, given that of each name."""
         if self.network:
-            links = (own.arcs(named(own.block) if own.block else TRUE) for own in self.network)
-            return connects(formula, (arc for own in links for arc in own), *self.ends)
+            links = (link.arcs(named(link.block) if link.block else TRUE) for link in self.network)
+            return connects(formula, (arc for link in links for arc in link), *self.ends)
         parts = self.series or self.parallel or self.of
         working = [
-            named(own) if isinstance(own, str) else own.works(formula, named) for own in parts
+            named(part) if isinstance(part, str) else part.works(formula, named) for part in parts
         ]
         enough = formula.at_least(self.atleast or (len(parts) if self.series else 1), working)
         return formula.all_of([enough, named(self.voter) if self.voter else TRUE])

@@ -84,12 +84,12 @@ class EventTree(Model, Fork):
     @property
     def links(self) -> list[FaultTree]:
         """The fault trees that its branches name."""
-        found = (getattr(own, "fault_tree", None) for own in self.descendants())
+        found = (getattr(descendant, "fault_tree", None) for descendant in self.descendants())
         return list(dict.fromkeys(link[0] for link in found if link))
 
     def ends(self, what: str) -> set[str]:
         """The stated names of each `sequence`, or of each `outcome`."""
-        return {getattr(own, what) for own in self.descendants()} - {None}
+        return {getattr(descendant, what) for descendant in self.descendants()} - {None}
 
     def check(self, problems: Problems) -> None:
         Fork.check(self, problems)
@@ -105,7 +105,7 @@ class EventTree(Model, Fork):
                 )
         if self.tolerable and self.initiating_frequency is None:
             problems.add("this needs an initiating_frequency", "tolerable")
-        if self.mission_time is None and len({own.mission_time for own in self.links}) > 1:
+        if self.mission_time is None and len({link.mission_time for link in self.links}) > 1:
             problems.add("the linked trees differ in their mission_time, so give one here")
         outcome_of: dict[str, str | None] = {}
         for end in self.descendants():
@@ -120,7 +120,7 @@ class EventTree(Model, Fork):
 
     @property
     def states_mission(self) -> bool:
-        return super().states_mission or any(own.states_mission for own in self.links)
+        return super().states_mission or any(link.states_mission for link in self.links)
 
     def formulate(self, adjustments: Adjustments) -> EventTreeFormulation:
         return EventTreeFormulation(self, adjustments)
@@ -148,7 +148,7 @@ class EventTreeFormulation:
 
     def __init__(self, tree: EventTree, adjustments: Adjustments) -> None:
         self.tree = tree
-        time = tree.mission_time or next((own.mission_time for own in tree.links), YEAR)
+        time = tree.mission_time or next((link.mission_time for link in tree.links), YEAR)
         self.inputs = inputs = Inputs(adjustments, time)
         self.whole = whole = Assembly(inputs)
         self.logic, self.frequency = whole.logic, ONE
@@ -178,7 +178,7 @@ class EventTreeFormulation:
         """A measure for each sequence; or for a part, its own."""
         focus = self.tree.focus
         shown = {focus: (self.sequences | self.outcomes)[focus]} if focus else self.sequences
-        solution = Solution({name: self._measure(own, budget) for name, own in shown.items()})
+        solution = Solution({name: self._measure(reach, budget) for name, reach in shown.items()})
         solution.effort = min(FULL_EFFORT_FOR / len(shown), 1)
         outcomes = {} if focus else {n: self._measure(o, budget) for n, o in self.outcomes.items()}
         solution.findings = partial(self._findings, outcomes)
@@ -216,6 +216,6 @@ class EventTreeFormulation:
         return Outcomes(
             "probability" if self.tree.initiating_frequency is None else "per year",
             self.averaged,
-            {name: propagator.bound(own) for name, own in outcomes.items()},
+            {name: propagator.bound(outcome) for name, outcome in outcomes.items()},
             {end.sequence: end.outcome for end in ends if end.outcome},
         )

@@ -109,7 +109,7 @@ class Algebra:
             return -self.all_of(self.same(inputs[0], other) for other in inputs[1:])
         data = [*map(as_data, inputs)]
         return self.all_of(
-            [self.any_of(map(self.correct, data)), self.any_of(own.corrupted for own in data)]
+            [self.any_of(map(self.correct, data)), self.any_of(item.corrupted for item in data)]
         )
 
     def voter(self, inputs: Sequence[Flow]) -> Flow:
@@ -117,8 +117,8 @@ class Algebra:
         if not isinstance(inputs[0], Data):
             return self.formula.at_least(len(inputs) // 2 + 1, map(as_flag, inputs))
         data = [*map(as_data, inputs)]
-        against = [own for flow in data for own in (flow.corrupted, -self.correct(flow))]
-        lost = self.all_of(own.lost for own in data)
+        against = [number for flow in data for number in (flow.corrupted, -self.correct(flow))]
+        lost = self.all_of(item.lost for item in data)
         return Data(self.all_of([self.formula.at_least(len(data), against), -lost]), lost)
 
     def selector(self, inputs: Sequence[Flow]) -> Flow:

@@ -35,7 +35,7 @@ class LogicFormulation:
         self._total_losses: dict[str, int] = {}
         self.top, problems, path = FALSE, self.inputs.problems, model.place.path
         for address in post_order(model.operators, model.feeding):
-            if all(own in self._flows for own in model.feeding(address)):
+            if all(entry in self._flows for entry in model.feeding(address)):
                 with problems.at(*path, "components", address[0], "operators", address[1]):
                     self._flows[address] = self._failing(address, self._intended(address))
         if not problems:
@@ -63,7 +63,7 @@ class LogicFormulation:
         if operator.use is None:
             return self._algebra.meaning(operator.term, look_up)
         used = self.model.operator_types[operator.use]
-        connected = (self._algebra.meaning(own, look_up) for own in operator.term.parts)
+        connected = (self._algebra.meaning(part, look_up) for part in operator.term.parts)
         return self._algebra.meaning(
             used.logic, dict(zip(used.inputs, connected, strict=True)).__getitem__
         )
@@ -76,7 +76,7 @@ class LogicFormulation:
             raise InputError(f"the failures of this output are {' and '.join(generic)}")
         if isinstance(flow, Data) and "default" in operator.given:
             raise InputError("'default' is for a Boolean output")
-        for failure in (own for own in generic if own in chosen):
+        for failure in (name for name in generic if name in chosen):
             flow = self._algebra.after(flow, failure, self._event(*address, failure))
         if not self.model.components[component].total_loss:
             return flow

@@ -119,7 +119,9 @@ class StatedLogic(Model):
     def operators(self) -> dict[Address, FunctionalOperator]:
         """Every operator of every component."""
         components = self.components.items()
-        return {(name, own): op for name, part in components for own, op in part.operators.items()}
+        return {
+            (name, word): op for name, part in components for word, op in part.operators.items()
+        }
 
     @cached_property
     def _by_full_name(self) -> dict[str, Address]:
@@ -130,7 +132,7 @@ class StatedLogic(Model):
         if (component, name) in self.operators:
             return component, name
         if name not in self._by_full_name:
-            known = [*self._by_full_name, *(own for at, own in self.operators if at == component)]
+            known = [*self._by_full_name, *(word for at, word in self.operators if at == component)]
             raise InputError(
                 f"the input '{name}' is not connected: no operator has that name"
                 f"{did_you_mean(name, known)}"

@@ -22,7 +22,7 @@ def gates_of(
             return "and" if literal > 0 else "or", [], 0
         if connective in (Connective.LEAF, Connective.XOR) and literal < 0:
             return "not", [-literal], 0
-        below = [own if literal > 0 else -own for own in inputs]
+        below = [number if literal > 0 else -number for number in inputs]
         if connective is Connective.AT_LEAST:
             return "atleast", below, number if literal > 0 else len(inputs) - number + 1
         return "xor" if connective is Connective.XOR else "and" if literal > 0 else "or", below, 0
@@ -32,17 +32,19 @@ def gates_of(
     preferred = {literal: name for name, literal in reversed([*wanted.items()])}
     names: dict[int, str] = {}
     gates = {}
-    for literal in post_order(wanted.values(), lambda own: as_gate(own)[1]):
+    for literal in post_order(wanted.values(), lambda number: as_gate(number)[1]):
         node = formula.nodes[abs(literal)]
         if literal > 0 and node.connective is Connective.LEAF and node.number >= 0:
             names[literal] = variables[node.number]
             continue
         connective, below, needed = as_gate(literal)
-        inputs = [names[own] for own in below]
+        inputs = [names[number] for number in below]
         repeats = len({*inputs}) < len(inputs)
         names[literal] = preferred.get(literal) or next(unused)
         gates[names[literal]] = Gate(
-            connective, tuple(Gate("or", (own,)) if repeats else own for own in inputs), needed
+            connective, tuple(Gate("or", (name,)) if repeats else name for name in inputs), needed
         )
-    aliases = {name: Gate("or", (names[own],)) for name, own in wanted.items() if name not in gates}
+    aliases = {
+        name: Gate("or", (names[number],)) for name, number in wanted.items() if name not in gates
+    }
     return aliases | dict(reversed(gates.items()))

@@ -60,7 +60,7 @@ class StatedTree(Model):
         return {member: name for name, group in groups for member in group.members}
 
     def redesigns(self) -> list[Redesign]:
-        tested = {**self.events, **{name: own.each for name, own in self.common_causes.items()}}
+        tested = {**self.events, **{name: cause.each for name, cause in self.common_causes.items()}}
         return [
             Redesign("test_interval", name, partial(_retested, name), event.test_interval)
             for name, event in tested.items()
@@ -77,7 +77,7 @@ class StatedTree(Model):
         return None
 
     def check(self, problems: Problems) -> None:
-        count = len(self.events) + sum(own.event_count for own in self.common_causes.values())
+        count = len(self.events) + sum(cause.event_count for cause in self.common_causes.values())
         if count > MOST_EVENTS:
             problems.add(f"with its common causes, {too_many_events(count)}", "common_causes")
 

@@ -143,10 +143,12 @@ class TaskFormulation:
             return time_average(probability, time, measure.PROBABILITY)
 
         def findings(propagator: Propagator) -> Performance:
-            alone = {n: self.logic.probability(own, budget) for n, own in self._alone.items() if n}
+            alone = {
+                n: self.logic.probability(number, budget) for n, number in self._alone.items() if n
+            }
             return Performance(
                 *(
-                    {n: propagator.bound(of(own)) for n, own in table.items()}
+                    {n: propagator.bound(of(expression)) for n, expression in table.items()}
                     for table in (self._errors, alone)
                 )
             )

@@ -41,7 +41,7 @@ class StatedTask(Model, Fork):
         elif (
             self.branches
             and not problems
-            and all(own.outcome != FAILURE for own in self.descendants())
+            and all(descendant.outcome != FAILURE for descendant in self.descendants())
         ):
             problems.add(f"no path ends in 'outcome: {FAILURE}'", "branches")
         if not problems:
@@ -62,7 +62,7 @@ class StatedTask(Model, Fork):
     ) -> None:
         """An error that the factors raise would else be held down by the branches beside it."""
         branches = fork.branches.values()
-        if all(own.chance_key for own in branches) and any(
+        if all(branch.chance_key for branch in branches) and any(
             factors.changes(
                 one.stress or self.stress, one.experience or self.experience, branch.work
             )

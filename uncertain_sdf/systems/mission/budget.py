@@ -75,9 +75,11 @@ class MissionFormulation:
         self.after = {
             name: {
                 hazard: self.inputs.resolve(
-                    own, PROBABILITY, mission.place.within("accidents") / name / "after" / hazard
+                    parameter,
+                    PROBABILITY,
+                    mission.place.within("accidents") / name / "after" / hazard,
                 )
-                for hazard, own in accident.after.items()
+                for hazard, parameter in accident.after.items()
             }
             for name, accident in mission.accidents.items()
         }
@@ -100,16 +102,22 @@ class MissionFormulation:
         return paths
 
     def _risks(self, accident: str, phase: str) -> list[Expression]:
-        return [own * self.after[accident][chain[-1]] for chain, own in self.paths[phase].items()]
+        return [
+            expression * self.after[accident][chain[-1]]
+            for chain, expression in self.paths[phase].items()
+        ]
 
     def _budget(self, accident: str) -> float:
         return self.mission.accidents[accident].objective * YEAR * (1 - self.mission.margin)
 
     def _sharers(self, phase: str) -> dict[str, Expression]:
         """Under each rule, what the budget is divided by to give the threshold of one path."""
-        counts = {name: len(own) for name, own in self.paths.items()}
-        own = self.repetitions[phase]
-        by_paths, by_phases = own * sum(counts.values()), own * (len(counts) * counts[phase])
+        counts = {name: len(path) for name, path in self.paths.items()}
+        repetitions = self.repetitions[phase]
+        by_paths, by_phases = (
+            repetitions * sum(counts.values()),
+            repetitions * (len(counts) * counts[phase]),
+        )
         uniform = total(self.repetitions[name] * count for name, count in counts.items())
         return dict(zip(RULES, (by_paths, by_phases, uniform), strict=True))
 
@@ -118,7 +126,7 @@ class MissionFormulation:
         solution = Solution({}, findings=None if brief else self._findings)
         for name, accident in self.mission.accidents.items():
             per_year = total(
-                n * total(self._risks(name, own)) for own, n in self.repetitions.items()
+                n * total(self._risks(name, word)) for word, n in self.repetitions.items()
             )
             measure = solution.measures[f"{name}_per_year"] = _measure(per_year)
             solution.measures[f"{name}_budget_used"] = _measure(per_year / self._budget(name))
@@ -153,7 +161,7 @@ class MissionFormulation:
         return PhaseRisk(
             bound(total(risks)),
             bound(total(risks) * self.repetitions[phase]),
-            {rule: bound(ONE * budget / own) for rule, own in sharers.items()},
+            {rule: bound(ONE * budget / sharer) for rule, sharer in sharers.items()},
             tuple(paths),
         )
 

@@ -46,7 +46,7 @@ class Hazard(Spec):
     def check(self, problems: Problems) -> None:
         if self.given not in (
             {"rate"},
-            *({"probability", own} for own in ("probability", "per", "operations")),
+            *({"probability", word} for word in ("probability", "per", "operations")),
         ):
             problems.add(
                 "give a 'rate', or a 'probability' with at most one of 'per' and 'operations'"
@@ -132,15 +132,19 @@ class StatedMission(Model):
         """For each phase, every direct and indirect path. No hazard comes twice in one."""
         found: dict[str, list[Chain]] = {name: [] for name in self.phases}
         pending: list[tuple[str, Chain]] = [
-            (name, (own,)) for name, phase in self.phases.items() for own in phase.hazards
+            (name, (hazard,)) for name, phase in self.phases.items() for hazard in phase.hazards
         ]
         pending.reverse()
         for _ in range(MOST_PATHS):
             name, chain = pending.pop()
             found[name].append(chain)
             reactions = self.reactions.get(chain[-1], {}) if self.phases[name].with_carrier else {}
-            longer = ((*chain, own) for own in reversed(list(reactions)) if own not in chain)
-            pending += [(name, own) for own in longer if self._is_possible(own)]
+            longer = (
+                (*chain, reaction)
+                for reaction in reversed(list(reactions))
+                if reaction not in chain
+            )
+            pending += [(name, entry) for entry in longer if self._is_possible(entry)]
             if len(chain) > MOST_FORKS_IN_A_ROW:
                 break
             if not pending:
@@ -150,7 +154,7 @@ class StatedMission(Model):
         )
 
     def _is_possible(self, chain: Chain) -> bool:
-        return all(chain[-len(own) :] != own for own in self.impossible or ())
+        return all(chain[-len(entry) :] != entry for entry in self.impossible or ())
 
     def check(self, problems: Problems) -> None:
         for name in ("phases", "accidents"):
@@ -163,7 +167,7 @@ class StatedMission(Model):
                 problems.add("this is not a chain of the reactions", "impossible", position)
         if problems:
             return
-        hazards = {own for phase in self.phases.values() for own in phase.hazards}
+        hazards = {hazard for phase in self.phases.values() for hazard in phase.hazards}
         hazards.update(*self.reactions.values())
         for name in self.reactions.keys() - hazards:
             problems.add(
@@ -172,8 +176,10 @@ class StatedMission(Model):
         if self.reactions and not any(phase.with_carrier for phase in self.phases.values()):
             problems.add("these never apply: no phase has 'with_carrier: true'", "reactions")
         with problems.at("reactions"):
-            acting = dict.fromkeys(chain[-1] for own in self.chains.values() for chain in own)
+            acting = dict.fromkeys(
+                chain[-1] for entries in self.chains.values() for chain in entries
+            )
             for name, accident in self.accidents.items():
-                for hazard in (own for own in acting if own not in accident.after):
+                for hazard in (name for name in acting if name not in accident.after):
                     cause = f"'{hazard}' is missing; write 0 if it cannot cause this accident"
                     problems.add(cause, "accidents", name, "after")

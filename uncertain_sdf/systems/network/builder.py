@@ -20,7 +20,7 @@ class Signal(NamedTuple):
     truths: tuple[float, ...]
 
     def __neg__(self) -> Signal:
-        return Signal(self.variable, tuple(1 - own for own in self.truths))
+        return Signal(self.variable, tuple(1 - truth for truth in self.truths))
 
 
 class Builder:
@@ -58,7 +58,11 @@ class Builder:
         count = {"and": len(inputs), "atleast": count}.get(kind, 1)
         is_negated = kind == "not"
         if 2 * count > len(inputs) + 1:  # there are fewer false inputs to count
-            inputs, count, is_negated = [-own for own in inputs], len(inputs) - count + 1, True
+            inputs, count, is_negated = (
+                [-signal for signal in inputs],
+                len(inputs) - count + 1,
+                True,
+            )
 
         def step(seen: tuple[int, int], truth: float) -> tuple[int, int]:
             return min(seen[0] + (truth == 1), count), min(seen[1] + (truth > 0), count)
@@ -77,17 +81,17 @@ class Builder:
         step: Callable[[Memory, float], Memory],
         finish: Callable[[Memory], float],
     ) -> Signal:
-        parents, outcomes = [inputs[0].variable], [step(start, own) for own in inputs[0].truths]
+        parents, outcomes = [inputs[0].variable], [step(start, truth) for truth in inputs[0].truths]
         for signal in inputs[1:]:
             if len(parents) > 1 or signal.variable in parents:
                 memories = list(dict.fromkeys(outcomes))
-                rows = [certain(memories.index(own), len(memories)) for own in outcomes]
+                rows = [certain(memories.index(outcome), len(memories)) for outcome in outcomes]
                 link = self.add("", [*map(str, range(len(memories)))], parents, rows)
                 parents, outcomes = [link.variable], memories
             parents.append(signal.variable)
-            outcomes = [step(own, truth) for own in outcomes for truth in signal.truths]
+            outcomes = [step(outcome, truth) for outcome in outcomes for truth in signal.truths]
         last = len(states) - 1
-        rows = [certain(round(last * finish(own)), len(states)) for own in outcomes]
+        rows = [certain(round(last * finish(outcome)), len(states)) for outcome in outcomes]
         return self.add(name, states, parents, rows)
 
 

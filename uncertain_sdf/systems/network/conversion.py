@@ -111,7 +111,7 @@ class Conversion:
         """The same posterior from decision diagrams, which suit a large tree far better."""
 
         def probability(*states: tuple[int, float]) -> Measure:
-            literals = (signed(self.literals[own], int(state)) for own, state in states)
+            literals = (signed(self.literals[number], int(state)) for number, state in states)
             found = self.logic.probability(self.logic.all_of(literals), budget)
             if averaged:
                 return time_average(found, time, PROBABILITY)
@@ -121,8 +121,8 @@ class Conversion:
         if not evidence:
             return probability((asked.variable, fails))
         parts = [probability((asked.variable, n), *evidence.items()) for n in (fails, 1 - fails)]
-        most = (own.enclose(*support_box(own.unknowns)).high[0] for own in parts)
-        if not any(own > LEAST_EVIDENCE for own in most):
+        most = (part.enclose(*support_box(part.unknowns)).high[0] for part in parts)
+        if not any(item > LEAST_EVIDENCE for item in most):
             raise InputError(Problem("this evidence is impossible", ("evidence",)))
         return Composite(share_of, parts, PROBABILITY)
 
@@ -143,7 +143,7 @@ def _members(whole: Assembly) -> tuple[dict[str, list[int]], dict[int, str]]:
 def _subsystems_and_channels(danger: DangerLogic, prefix: str) -> dict[str, list[int]]:
     """The literals that fail each. A channel also fails with the common cause of any vote above."""
     logic, subsystems = danger.logic, {prefix + name for name in danger.subsystems}
-    parts = {name: [own.gate] for name, own in logic.groups.items() if own.gate is not None}
+    parts = {name: [group.gate] for name, group in logic.groups.items() if group.gate is not None}
     for number, event in enumerate(logic.events):
         vote, is_common, _ = event.name.rpartition(".common.")
         for name in parts.keys() - subsystems:

@@ -35,14 +35,14 @@ def nodes_of(model: Any) -> dict[str, dict[str, object]]:
             listed, states = table.state_names[parent], tables[parent].state_names[parent]
             if set(listed) != set(states):
                 raise InputError(f"the tables of '{name}' and '{parent}' differ on its states")
-            values = values.take([listed.index(own) for own in states], axis)
+            values = values.take([listed.index(state) for state in states], axis)
         rows = values.reshape(-1, values.shape[-1]).tolist()
-        own: dict[str, object] = (
+        keys: dict[str, object] = (
             {"parents": [*map(str, parents)], "table": rows}
             if parents
             else {"probabilities": rows[0]}
         )
-        nodes[str(name)] = {"states": [*map(str, table.state_names[name])], **own}
+        nodes[str(name)] = {"states": [*map(str, table.state_names[name])], **keys}
     return nodes
 
 
@@ -52,16 +52,16 @@ def to_pgmpy(graph: Graph, time: float) -> Any:
     values = entries.at(nominal_point(entries.unknowns), np.array([time]))[:, 0, 0]
     model = pgmpy("models").DiscreteBayesianNetwork()
     for variable, rows in zip(graph, entries.split(values), strict=True):
-        parents = [graph[own] for own in variable.parents]
+        parents = [graph[parent] for parent in variable.parents]
         model.add_node(variable.name)
-        model.add_edges_from((own.name, variable.name) for own in parents)
+        model.add_edges_from((parent.name, variable.name) for parent in parents)
         table = pgmpy("factors.discrete").TabularCPD(
             variable.name,
             len(variable.states),
             rows.T,
-            evidence=[own.name for own in parents],
-            evidence_card=[len(own.states) for own in parents],
-            state_names={own.name: list(own.states) for own in (variable, *parents)},
+            evidence=[parent.name for parent in parents],
+            evidence_card=[len(parent.states) for parent in parents],
+            state_names={item.name: list(item.states) for item in (variable, *parents)},
         )
         model.add_cpds(table)
     return model

@@ -94,7 +94,7 @@ class NetworkFormulation(CompiledNetwork):
                 failed = total(compress(expressions, self.failure.truths))
                 solution.curve = partial(trace, failed, PROBABILITY, time)
         solution.effort = min(FULL_EFFORT / max(len(self.asked), 1), 1)
-        measures = {name: measure(own, self.averaged) for name, own in self.asked.items()}
+        measures = {name: measure(signal, self.averaged) for name, signal in self.asked.items()}
         if self.network.of and self.evidence:
             measures = dict(sorted(measures.items(), key=lambda item: -_nominal(item[1])))
         solution.measures |= measures
@@ -144,9 +144,9 @@ class NetworkFormulation(CompiledNetwork):
     def _usual_query(self) -> list[str]:
         wanted = list(self.network.nodes)
         if self.network.of is not None:
-            causes = [f"{own}=fails" for own in self.conversion.causes]
+            causes = [f"{cause}=fails" for cause in self.conversion.causes]
             wanted[:0] = causes if self.evidence else [TOP]
-        return [own for own in wanted if self.nodes.find(own)[0] not in self.evidence]
+        return [name for name in wanted if self.nodes.find(name)[0] not in self.evidence]
 
     def _ask(self, reference: str) -> None:
         variable, wanted = self.nodes.find(reference)
@@ -156,7 +156,7 @@ class NetworkFormulation(CompiledNetwork):
             self.asked["plausibility"] = Signal(variable, (0, 1, 1))
         for index, state in enumerate(states):
             if wanted in (None, index):
-                truths = tuple(float(own == index) for own in range(len(states)))
+                truths = tuple(float(number == index) for number in range(len(states)))
                 self.asked[f"{name}={state}"] = self._unobserved(Signal(variable, truths))
 
     def _unobserved(self, signal: Signal) -> Signal:

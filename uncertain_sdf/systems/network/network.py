@@ -58,8 +58,8 @@ class StatedNetwork(Model):
 
     def parents_of(self, name: str) -> Iterable[str]:
         """The nodes that one node depends on."""
-        found = (node_in(own, self.nodes) for own in self.nodes[name].inputs)
-        return dict.fromkeys(own for own in found if own in self.nodes)
+        found = (node_in(word, self.nodes) for word in self.nodes[name].inputs)
+        return dict.fromkeys(word for word in found if word in self.nodes)
 
     def check(self, problems: Problems) -> None:
         if not self.nodes and self.of is None:

@@ -29,7 +29,7 @@ class Vertices:
     points: tuple[tuple[float, ...], ...]
 
     def __str__(self) -> str:
-        return f"vertices: {[list(own) for own in self.points]}"
+        return f"vertices: {[list(point) for point in self.points]}"
 
 
 StatedRow = tuple[Entry, ...] | Mapping[str, Entry] | Vertices
@@ -72,7 +72,7 @@ _ROW = Reader(_read_row, {"anyOf": [_IN_ORDER.schema, _BY_STATE.schema, _POINTS.
 _ROWS = readers.named(_ROW), readers.list_of(_ROW)
 _TABLE: Reader[Any] = Reader(
     lambda given, scope: _ROWS[not isinstance(given, Mapping)].read(given, scope),
-    {"anyOf": [own.schema for own in _ROWS]},
+    {"anyOf": [row.schema for row in _ROWS]},
 )
 _NAMES = readers.list_of(readers.NAME)
 _DEFINITIONS = ("probabilities", "table", "gate", "noisy_or", "model")

@@ -25,7 +25,7 @@ def node_in(reference: str, names: Container[str]) -> str:
     """The node of `NODE` or `NODE=STATE`. Either may itself hold an equals sign."""
     parts = reference.split("=")
     starts = ("=".join(parts[:count]).strip() for count in range(len(parts), 0, -1))
-    return next((own for own in starts if own in names), parts[0].strip())
+    return next((start for start in starts if start in names), parts[0].strip())
 
 
 class Nodes:
@@ -44,8 +44,8 @@ class Nodes:
     def state(self, variable: int, name: str) -> int:
         """The number of a state. Letter case counts only where it tells two apart."""
         node, states = self.builder.graph[variable][:2]
-        found = [n for n, own in enumerate(states) if own == name] or [
-            n for n, own in enumerate(states) if own.lower() == name.lower()
+        found = [n for n, state in enumerate(states) if state == name] or [
+            n for n, state in enumerate(states) if state.lower() == name.lower()
         ]
         if len(found) != 1:
             raise InputError(f"'{node}' has no state '{name}', only {', '.join(states)}")
@@ -62,7 +62,7 @@ class Nodes:
         variable, state = self.find(reference)
         count = len(self.builder.graph[variable].states)
         true = count - 1 if state is None else state
-        return Signal(variable, tuple(float(own == true) for own in range(count)))
+        return Signal(variable, tuple(float(index == true) for index in range(count)))
 
     def add(self, node: Node, place: Place) -> None:
         """A node whose parents have been added. If it is faulty, a stand-in takes its place."""
@@ -78,7 +78,7 @@ class Nodes:
             elif node.noisy_or is not None:
                 self._noisy_or(node, place)
             else:
-                parents = [self.variable(own) for own in node.parents or ()]
+                parents = [self.variable(parent) for parent in node.parents or ()]
                 self.builder.add(name, node.states, parents, self._rows(node, parents, place))
             return
         self.builder.add(name, node.states, (), [certain(0, len(node.states))])
@@ -89,8 +89,8 @@ class Nodes:
         if gate.tree or gate.alternatives or not gate.independent:
             raise InputError("in a network, a gate is one of and, or, not, xor and atleast")
         inputs = [
-            self.signal(own) if isinstance(own, str) else self._gate("", BINARY, own)
-            for own in gate.inputs
+            self.signal(word) if isinstance(word, str) else self._gate("", BINARY, word)
+            for word in gate.inputs
         ]
         return self.builder.gate(name, states, gate.connective, inputs, gate.count)
 
@@ -104,22 +104,22 @@ class Nodes:
             section = place / "noisy_or" if cause == "leak" else place.within("noisy_or")
             chance = self.inputs.resolve(stated, PROBABILITY, section / cause)
             variable, truths = self.signal(cause)
-            rows = [either(chance if own else ZERO) for own in truths]
+            rows = [either(chance if truth else ZERO) for truth in truths]
             acting.append(builder.add("", BINARY, [variable], rows))
         builder.gate(place.own_name, node.states, "or", acting)
 
     def _rows(self, node: Node, parents: list[int], place: Place) -> list[Row]:
         if node.probabilities is not None:
             return [self._row(node.probabilities, node, place.within("probabilities"), "")]
-        states = [self.builder.graph[own].states for own in parents]
+        states = [self.builder.graph[parent].states for parent in parents]
         if (count := math.prod(map(len, states))) > MOST_ROWS:
             raise InputError(f"a table of {count:,} rows is too large; use a gate or a noisy-OR")
         cases, table = list(product(*states)), node.table
         assert table is not None
 
         def row(stated: StatedRow, key: str | int, index: int) -> Row:
-            own = (key, index) if key == OTHERWISE else (key,)  # one path would be one unknown
-            at = place._replace(path=(*place.path, "table", *own))
+            keys = (key, index) if key == OTHERWISE else (key,)  # one path would be one unknown
+            at = place._replace(path=(*place.path, "table", *keys))
             return self._row(stated, node, at, f"|{_joined(cases[index])}")
 
         if not isinstance(table, Mapping):
@@ -127,22 +127,24 @@ class Nodes:
                 raise InputError(
                     f"expected {count} rows, for the parents' states; not {len(table)}"
                 )
-            return [row(own, n, n) for n, own in enumerate(table)]
+            return [row(entry, n, n) for n, entry in enumerate(table)]
         keys = {self._case(key, parents): key for key in table if key != OTHERWISE}
         if len(keys) + (OTHERWISE in table) < len(table):
             raise InputError("two rows are for the same states")
         if len(keys) < count and OTHERWISE not in table:
-            missing = next(_joined(own) for own in cases if own not in keys)
+            missing = next(_joined(case) for case in cases if case not in keys)
             raise InputError(f"there is no row for '{missing}', and none for '{OTHERWISE}'")
-        return [row(table[key := keys.get(own, OTHERWISE)], key, n) for n, own in enumerate(cases)]
+        return [
+            row(table[key := keys.get(case, OTHERWISE)], key, n) for n, case in enumerate(cases)
+        ]
 
     def _case(self, key: str, parents: list[int]) -> tuple[str, ...]:
-        names = [own.strip() for own in key.split(",")] if len(parents) > 1 else [key]
+        names = [piece.strip() for piece in key.split(",")] if len(parents) > 1 else [key]
         if len(names) != len(parents):
             raise InputError(f"the row '{key}' needs a state for each of {len(parents)} parents")
         return tuple(
-            self.builder.graph[own].states[self.state(own, name)]
-            for own, name in zip(parents, names, strict=True)
+            self.builder.graph[parent].states[self.state(parent, name)]
+            for parent, name in zip(parents, names, strict=True)
         )
 
     def _row(self, stated: StatedRow, node: Node, place: Place, case: str) -> Row:
@@ -155,4 +157,4 @@ class Nodes:
 
 def _joined(case: Sequence[str]) -> str:
     """The parents' states as one name. Among several, one that holds a comma is quoted."""
-    return ",".join(f'"{own}"' if "," in own and len(case) > 1 else own for own in case)
+    return ",".join(f'"{name}"' if "," in name and len(case) > 1 else name for name in case)

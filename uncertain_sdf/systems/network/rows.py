@@ -45,7 +45,7 @@ def either(probability: Expression) -> Row:
 
 def certain(state: int, count: int) -> Row:
     """All on one of `count` states."""
-    return Row([ONE if own == state else ZERO for own in range(count)])
+    return Row([ONE if index == state else ZERO for index in range(count)])
 
 
 def ends_of(expression: Expression, time: float) -> tuple[float, float]:
@@ -60,17 +60,20 @@ def resolve_row(
 ) -> Row:
     """`place` bears the node's names. An entry is named `NODE=STATE` and then `case`."""
     if isinstance(stated, Vertices):
-        points = np.array([_scaled(_counted(own, states)) for own in stated.points])
+        points = np.array([_scaled(_counted(point, states)) for point in stated.points])
         return Row([*map(Constant, points.mean(axis=0))], True, vertices=points)
     if isinstance(stated, tuple):
         given, keys = dict(enumerate(_counted(stated, states))), list[str | int](range(len(states)))
     else:
         for name in stated.keys() - set(states):
             raise InputError(f"there is no state '{name}'{did_you_mean(name, states, always=True)}")
-        given, keys = {states.index(name): own for name, own in stated.items()}, list(states)
+        given, keys = (
+            {states.index(name): parameter for name, parameter in stated.items()},
+            list(states),
+        )
         if len(given) < len(states) and REST not in given.values():
             given[min(set(range(len(states))) - given.keys())] = REST
-    rest = [state for state, own in given.items() if own == REST]
+    rest = [state for state, parameter in given.items() if parameter == REST]
     if len(rest) > 1:
         raise InputError("only one entry can be the rest")
 
@@ -93,9 +96,15 @@ def resolve_row(
     if len(inputs.problems) > faults:
         return certain(0, len(states))
 
-    kept = {n: own for n, own in given.items() if n not in replaced}
-    numbers = {n: number for n, own in kept.items() if (number := _precise(own)) is not None}
-    written = {n: found for n, own in kept.items() if (found := _unspread(own, inputs)) is not None}
+    kept = {n: parameter for n, parameter in given.items() if n not in replaced}
+    numbers = {
+        n: number for n, parameter in kept.items() if (number := _precise(parameter)) is not None
+    }
+    written = {
+        n: found
+        for n, parameter in kept.items()
+        if (found := _unspread(parameter, inputs)) is not None
+    }
     if len(written) == len(states):  # a spread must not hide a faulty row
         _scaled(list(written.values()))
         if is_shared:
@@ -105,14 +114,14 @@ def resolve_row(
     if replaced and numbers and len(numbers) == len(kept):
         weights = {n: entries[n] for n in kept if numbers[n]} or dict.fromkeys(kept, ONE)
         shares = {
-            n: share_of(own, total(weights[other] for other in weights if other != n))
-            for n, own in weights.items()
+            n: share_of(weight, total(weights[other] for other in weights if other != n))
+            for n, weight in weights.items()
         }
         return _with_rest(entries, shares, inputs, place)
-    if all(isinstance(own, Constant) for own in entries) and not rest:
-        return Row([*map(Constant, _scaled([range_of(own)[0] for own in entries]))])
+    if all(isinstance(entry, Constant) for entry in entries) and not rest:
+        return Row([*map(Constant, _scaled([range_of(entry)[0] for entry in entries]))])
     is_set = not is_shared and all(map(_is_interval, entries))
-    if rest and not (is_set and sum(range_of(own)[1] for own in entries) > 1):
+    if rest and not (is_set and sum(range_of(entry)[1] for entry in entries) > 1):
         return _with_rest(entries, {rest[0]: ONE}, inputs, place)
     if not is_set:
         raise InputError(f"with other entries than numbers and intervals, one must be '{REST}'")
@@ -123,15 +132,15 @@ def _with_rest(
     entries: list[Expression], shares: dict[int, Expression], inputs: Inputs, place: Place
 ) -> Row:
     """The states in `shares` divide the rest. No entry takes more than the earlier ones leave."""
-    stated = [n for n, own in enumerate(entries) if n not in shares and not own.equals(0)]
+    stated = [n for n, entry in enumerate(entries) if n not in shares and not entry.equals(0)]
     if sum(nominal_value(entries[n], inputs.mission_time) for n in stated) > 1 + TOLERANCE:
         _require_room(ends_of(total(entries[n] for n in stated), inputs.mission_time)[0])
         inputs.warn("the nominal entries exceed 1 together, so the later ones give way", place)
     fits = len(stated) < 2 or sum(range_of(entries[n])[1] for n in stated) <= 1
     unknowns = [entries[n] for n in stated if not isinstance(entries[n], Constant)]
-    is_plain = all(isinstance(own, Unknown) for own in unknowns) and len({*unknowns}) == len(
-        unknowns
-    )
+    is_plain = all(isinstance(unknown, Unknown) for unknown in unknowns) and len(
+        {*unknowns}
+    ) == len(unknowns)
     left, lows = ONE, []
     for n in stated:
         lows.append(range_of(entries[n])[0])
@@ -144,14 +153,14 @@ def _with_rest(
 
 
 def _set(entries: list[Expression], rest: list[int], inputs: Inputs, place: Place) -> Row:
-    least, most = np.sum([range_of(own) for own in entries], axis=0)
+    least, most = np.sum([range_of(entry) for entry in entries], axis=0)
     if least > 1 + ROUNDING / 2 or most < 1 - ROUNDING / 2:
         raise InputError(f"this row cannot sum to 1: its sum lies from {least:.9g} to {most:.9g}")
     if not inputs.adjustments.spread and (
-        least > 1 - ROUNDING or sum(own.uncertain for own in entries) + len(rest) == 1
+        least > 1 - ROUNDING or sum(entry.uncertain for entry in entries) + len(rest) == 1
     ):
         inputs.warn("only one distribution within these intervals sums to 1", place)
-    if _leave_nothing(lows := [range_of(own)[0] for own in entries]):
+    if _leave_nothing(lows := [range_of(entry)[0] for entry in entries]):
         return Row([*map(Constant, lows)])
     largest = max(range(len(entries)), key=lambda state: sum(range_of(entries[state])))
     low, high = range_of(entries[largest])
@@ -181,7 +190,7 @@ def _counted(entries: Sequence[Item], states: Sequence[str]) -> Sequence[Item]:
 def _scaled(numbers: Sequence[float]) -> list[float]:
     if abs((whole := math.fsum(numbers)) - 1) > TOLERANCE:
         raise InputError(f"this row sums to {whole:.6g}, not to 1")
-    return [own / whole for own in numbers]
+    return [number / whole for number in numbers]
 
 
 def _precise(entry: object) -> float | None:

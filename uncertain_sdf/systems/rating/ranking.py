@@ -58,7 +58,7 @@ class Ratings:
     def in_doubt(self) -> Ratings:
         """With no row met."""
         before, after = (
-            {name: never_met(own) for name, own in rows.items()}
+            {name: never_met(row) for name, row in rows.items()}
             for rows in (self.before, self.after or {})
         )
         return Ratings(before, after or None, self.scales)
@@ -100,15 +100,17 @@ class RatingFormulation:
     ) -> dict[str, Rated]:
         limits = [] if self.limit is None else [self.limit]
         values = {
-            name: propagator.bound(Circuit.of(_product(own), NOT_NEGATIVE), limits)
-            for name, own in rows.items()
+            name: propagator.bound(Circuit.of(_product(row), NOT_NEGATIVE), limits)
+            for name, row in rows.items()
         }
-        lows, highs = np.sort([own.bounds for own in values.values()], axis=0).T
+        lows, highs = np.sort([quantity.bounds for quantity in values.values()], axis=0).T
         ranked = {}
         for name, value in sorted(values.items(), key=lambda item: -item[1].nominal):
             above = len(rows) - int(np.searchsorted(lows, value.bounds[1], "right"))
             below = int(np.searchsorted(highs, value.bounds[0]))
-            ratings = {factor: reach(Circuit.of(own)) for factor, own in rows[name].items()}
+            ratings = {
+                factor: reach(Circuit.of(expression)) for factor, expression in rows[name].items()
+            }
             decision = (
                 value.chance_below(limits[0]).decision(propagator.confidence) if limits else None
             )

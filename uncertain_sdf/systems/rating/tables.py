@@ -92,13 +92,13 @@ class FMEA(_Rated):
         for name, mode in self.modes.items():
             place = self.place.within("modes") / name
             ratings = {
-                own: formulation.inputs.resolve(value, RATING, place / own)
-                for own in mode.keys
-                if isinstance(value := getattr(mode, own), Parameter)
+                name: formulation.inputs.resolve(value, RATING, place / name)
+                for name in mode.keys
+                if isinstance(value := getattr(mode, name), Parameter)
             }
-            formulation.before[name] = {own: ratings[own] for own in FACTORS}
+            formulation.before[name] = {factor: ratings[factor] for factor in FACTORS}
             formulation.after[name] = {
-                own: ratings.get(f"{own}_after", ratings[own]) for own in FACTORS
+                factor: ratings.get(f"{factor}_after", ratings[factor]) for factor in FACTORS
             }
         return formulation
 
@@ -128,7 +128,7 @@ class HazardTable(_Rated):
 
     def check(self, problems: Problems) -> None:
         for factor, classes in self.scales.items():
-            if len({own.lower() for own in classes}) < len(classes) or len(classes) > RATING.most:
+            if len({word.lower() for word in classes}) < len(classes) or len(classes) > RATING.most:
                 problems.add(
                     f"a {factor} has up to {RATING.most:g} classes, each with its own name"
                 )
@@ -151,7 +151,7 @@ class HazardTable(_Rated):
 
 def _rating(words: Sequence[str], classes: Sequence[str]) -> Parameter:
     numbers = {str(n): n for n in range(1, len(classes) + 1)}
-    numbers |= {own.lower(): n for n, own in enumerate(classes, 1)}
+    numbers |= {word.lower(): n for n, word in enumerate(classes, 1)}
     for word in words:
         if word.lower() not in numbers:
             hint = did_you_mean(word, classes)

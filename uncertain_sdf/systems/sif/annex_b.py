@@ -36,7 +36,7 @@ class _Channel:
         self.restoring = total(cause.rate * cause.modes[0].repair_time for cause in seen)
         self.repairing = total(cause.rate * cause.modes[0].repair_time for cause in hidden)
         self.exposure = total(
-            cause.rate * total(own.share * _hidden_for(own, mission_time) for own in cause.modes)
+            cause.rate * total(mode.share * _hidden_for(mode, mission_time) for mode in cause.modes)
             for cause in hidden
         )
 
@@ -79,13 +79,15 @@ def annex_b(group: Group, failures: Failures) -> Figures:
 
     # The share of dangerous failures that are independent: ((1-bD) DD + (1-b) DU) / D.
     dc = share_of(channel.detected, channel.undetected)
-    own = complement(beta) if beta is beta_d else complement(beta + dc * (beta_d - beta))
+    independent = complement(beta) if beta is beta_d else complement(beta + dc * (beta_d - beta))
     failures_needed = vote.fault_tolerance + 1
-    before_last: Expression = own * channel.down(2) * math.perm(vote.channels, failures_needed)
+    before_last: Expression = (
+        independent * channel.down(2) * math.perm(vote.channels, failures_needed)
+    )
     if failures_needed == 3:
-        before_last *= own * channel.down(3)
+        before_last *= independent * channel.down(3)
     return Figures(
-        before_last * (own * channel.down(failures_needed + 1))
+        before_last * (independent * channel.down(failures_needed + 1))
         + beta_d * channel.restoring
         + common_pfd,
         before_last * own_undetected + common_pfh,

@@ -41,7 +41,7 @@ def caps(
     found: list[Cap] = []
     for name, group in subsystems.items():
         by_unit = (_of_hardware(name, group, u, route, low_demand, failures) for u in group.units)
-        found += dict.fromkeys(cap for own in by_unit for cap in own)
+        found += dict.fromkeys(cap for entries in by_unit for cap in entries)
         if stated := [
             level for unit in group.units if (level := unit.get("systematic_capability"))
         ]:
@@ -98,7 +98,7 @@ def _of_hardware(
 def _check_diagnostics(unit: Unit, failures: Failures) -> None:
     """For a distribution, only what lies between its 5 % and 95 % quantiles counts."""
     dc = Circuit.of(failures.rates(unit).dc)
-    low, high = np.array([own.value.tails(0.05) for own in dc.unknowns]).reshape(-1, 2).T
+    low, high = np.array([unknown.value.tails(0.05) for unknown in dc.unknowns]).reshape(-1, 2).T
     least, most = (end[0] + 1e-9 for end in dc.enclose(low[None], high[None])[:2])
     if least < LEAST_DC:
         failures.inputs.warn(

@@ -23,20 +23,20 @@ def check_connections(
     connections: Connections, subsystems: Mapping[str, Subsystem], problems: Problems
 ) -> None:
     """Each channel has to be on a path, so that the votes still give the fault tolerance."""
-    layers = [channel_names(name, own.vote.channels) for name, own in subsystems.items()]
-    for name, own in subsystems.items():
-        if own.vote.needed > 1 or own.vote.with_diagnostics:
+    layers = [channel_names(name, item.vote.channels) for name, item in subsystems.items()]
+    for name, subsystem in subsystems.items():
+        if subsystem.vote.needed > 1 or subsystem.vote.with_diagnostics:
             problems.add("with connections, every vote is 1ooN", "subsystems", name, "vote")
     following = {name: later for earlier, later in pairwise(layers) for name in earlier}
     for source, targets in connections.items():
         if source not in following:
             cause = f"no such channel has a next subsystem{did_you_mean(source, following)}"
             problems.add(cause, "connections", source)
-        elif stray := [own for own in targets if own not in following[source]]:
+        elif stray := [target for target in targets if target not in following[source]]:
             problems.add(f"'{stray[0]}' is no channel of the next subsystem", "connections", source)
     for earlier, later in pairwise(layers) if not problems else ():
-        reached = {own for source in earlier for own in connections.get(source, later)}
-        for name in (own for own in later if own not in reached):
+        reached = {name for source in earlier for name in connections.get(source, later)}
+        for name in (name for name in later if name not in reached):
             problems.add(f"nothing is connected to '{name}'", "connections")
 
 
@@ -46,7 +46,8 @@ def no_path(formula: Formula, down: Mapping[str, Sequence[int]], connections: Co
     A channel that `connections` leaves out reaches all of the next subsystem's.
     """
     layers = [
-        dict(zip(channel_names(name, len(own)), own, strict=True)) for name, own in down.items()
+        dict(zip(channel_names(name, len(entries)), entries, strict=True))
+        for name, entries in down.items()
     ]
     arcs = [
         (source, target, -later[target])

@@ -187,11 +187,11 @@ def _between_diverse(channels: list[list[Cause]]) -> list[Cause]:
         causes = [[cause for cause in channel if cause.effect is effect] for channel in channels]
         if not all(causes):
             continue
-        rates = (total(cause.rate for cause in own) ** (1 / len(causes)) for own in causes)
+        rates = (total(cause.rate for cause in group) ** (1 / len(causes)) for group in causes)
         part = reduce(mul, rates) / len(causes)
-        for own in causes:
-            for index, cause in enumerate(own):
-                others = total(other.rate for other in own[:index] + own[index + 1 :])
+        for entries in causes:
+            for index, cause in enumerate(entries):
+                others = total(other.rate for other in entries[:index] + entries[index + 1 :])
                 share = ONE if others.equals(0) else share_of(cause.rate, others)
                 common.append(cause._replace(rate=part * share))
     return common

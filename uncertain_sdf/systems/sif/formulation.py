@@ -109,7 +109,9 @@ class SifFormulation:
         """The judged measure and the caps on it, and unless `brief` all the other measures."""
         wanted = [self.judged] if brief else list(self.available)
         expressions = {name: self._expression(name, None, budget) for name in wanted}
-        measures = {name: self._average(name, own) for name, own in expressions.items()}
+        measures = {
+            name: self._average(name, expression) for name, expression in expressions.items()
+        }
         sil = SilBasis(self.judged, self._constraints(), self.targets.figures)
         sil.architecture_assessed = None not in self.routes
         solution = Solution(dict(measures), sil=sil)
@@ -160,7 +162,7 @@ class SifFormulation:
         value += self.trips.logic.probability(self._tripped, budget) if self.trips else ZERO
         circuit = Circuit.of(value)
         instants = jumps(circuit.program, self.inputs.mission_time)[1:]
-        ends = np.array([own.value.tails(0.01) for own in circuit.unknowns])
+        ends = np.array([unknown.value.tails(0.01) for unknown in circuit.unknowns])
         low, high = ends.reshape(-1, 2).T
         peak = Peak(circuit.program, PROBABILITY, instants, np.ones(len(instants)))
         return 2 * float(peak.enclose(low[None], high[None]).high[0])
@@ -171,8 +173,8 @@ class SifFormulation:
             return self._exact(measure, subsystem, budget)
         figures = self.formulas.values() if subsystem is None else [self.formulas[subsystem]]
         if measure == "pfh":
-            return total(own.pfh for own in figures)
-        return minimum(total(own.pfd for own in figures), 1)
+            return total(figure.pfh for figure in figures)
+        return minimum(total(figure.pfd for figure in figures), 1)
 
     def _exact(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
         logic = self.logic
@@ -235,7 +237,9 @@ def _risk_reduction(found: Mapping[str, Quantity], settings: Settings) -> dict[s
 
 def _extreme_points(measure: Measure) -> Floats:
     """The nominal inputs, all low, all high, and each other one low."""
-    low, high = np.reshape([own.value.practical_range for own in measure.unknowns], (-1, 2)).T
+    low, high = np.reshape(
+        [unknown.value.practical_range for unknown in measure.unknowns], (-1, 2)
+    ).T
     odd = np.arange(len(low)) % 2 == 1
     mixed = np.where(odd, low, high), np.where(odd, high, low)
     return np.vstack([nominal_point(measure.unknowns), low, high, *mixed])

@@ -33,7 +33,7 @@ TARGET_KEYS = ("target", *_MODE_OF_TARGET)
 
 def _read_lopas(given: object, scope: Scope) -> LOPA | tuple[LOPA, ...]:
     lopas = _LOPAS.read(given, scope)
-    if len({own.name for own in lopas}) < len(lopas):
+    if len({lopa.name for lopa in lopas}) < len(lopas):
         raise InputError("a LOPA is named twice")
     for lopa in (lopa for lopa in lopas if lopa.function):
         raise InputError(f"'{lopa.name}' names its own 'function', and so sets no target")
@@ -42,7 +42,9 @@ def _read_lopas(given: object, scope: Scope) -> LOPA | tuple[LOPA, ...]:
 
 def check_targets(given: Set[str], mode: str, problems: Problems) -> None:
     """Note a figure to reach that is not one of this mode's."""
-    for name in (own for own in _MODE_OF_TARGET if own in given and _MODE_OF_TARGET[own] != mode):
+    for name in (
+        name for name in _MODE_OF_TARGET if name in given and _MODE_OF_TARGET[name] != mode
+    ):
         problems.add(f"this is the target of a {_MODE_OF_TARGET[name]} function; see 'mode'", name)
 
 
@@ -105,16 +107,18 @@ class StatedSif(Model):
         found = []
         if self.mode == "high_demand" and not self.trip_on_detection:
             found.append(Redesign("trip_on_detection", self.name, _tripping, sentence=_TRIP))
-        for name, own in self.subsystems.items():
-            units = own.layout(self.place).units
+        for name, subsystem in self.subsystems.items():
+            units = subsystem.layout(self.place).units
             tested = [unit for unit in units if unit.has_rates]
             if not tested or any(unit.is_certified for unit in units):
                 continue
             longest = max(unit.get("test_interval") for unit in tested)
             found.append(Redesign("test_interval", name, partial(_retested, name), longest))
-            if not (own.channels or own.vote.with_diagnostics):
-                vote = f"{own.vote.needed}oo{own.vote.channels + 1}"
-                keys = {"vote": vote} | ({} if "beta" in own.given else {"beta": ASSUMED_BETA})
+            if not (subsystem.channels or subsystem.vote.with_diagnostics):
+                vote = f"{subsystem.vote.needed}oo{subsystem.vote.channels + 1}"
+                keys = {"vote": vote} | (
+                    {} if "beta" in subsystem.given else {"beta": ASSUMED_BETA}
+                )
                 assumed = f", assuming a beta of {ASSUMED_BETA}" * ("beta" in keys)
                 apply = partial(_changed, name, keys)
                 sentence = f"Add a channel to {name}: {vote}{assumed}."
@@ -134,7 +138,7 @@ def _tested_within(interval: float, block: Block) -> dict[str, object]:
     """The keys with which no test of a block, or of its parts, is further apart than this."""
 
     def parts(blocks: tuple[Block, ...]) -> list[Block]:
-        return [own.replacing(**_tested_within(interval, own)) for own in blocks]
+        return [item.replacing(**_tested_within(interval, item)) for item in blocks]
 
     tests = block.given & {"test_interval", "partial_test_interval"}
     keys: dict[str, object] = {name: min(getattr(block, name), interval) for name in tests}

@@ -88,7 +88,7 @@ class _SubsystemLogic:
     def _group(self, group: Group, name: str, shares: Shares, turn: Turn) -> int:
         count = group.vote.channels
         betas = {effect: self.failures.beta(group, effect) for effect in self.effects}
-        own = {effect: shares[effect] * complement(beta) for effect, beta in betas.items()}
+        independent = {effect: shares[effect] * complement(beta) for effect, beta in betas.items()}
         channels, turns = [], turn.of_channels(group)
         for number, channel in enumerate(group.channels, 1):
             label = f"{name}.{number}" if count > 1 else name
@@ -97,9 +97,9 @@ class _SubsystemLogic:
             for position, part in enumerate(channel, 1):
                 path = f"{label}.{position}" if len(channel) > 1 else label
                 if isinstance(part, Group):
-                    parts.append(self._group(part, path, own, own_turn))
+                    parts.append(self._group(part, path, independent, own_turn))
                 else:
-                    parts.append(self._unit(part, path, own, own_turn))
+                    parts.append(self._unit(part, path, independent, own_turn))
                 tags = part.block.tags if isinstance(part, Group) else part.get("tags")
                 self.logic.tag(parts[-1], tags)
             channels.append(self.logic.any_of(parts))
@@ -202,7 +202,7 @@ class DangerLogic(_SubsystemLogic):
         causes = failures.of_unit(unit)
         where = group.place / "switchover_coverage"
         handed_over = failures.inputs.resolve(group.block.switchover_coverage, FRACTION, where)
-        beta, beta_d = (failures.beta(group, own) for own in (Effect.UNDETECTED, Effect.DETECTED))
+        beta, beta_d = (failures.beta(group, word) for word in (Effect.UNDETECTED, Effect.DETECTED))
         unseen = Effect.UNDETECTED, Effect.ON_DEMAND
         hidden_share = {effect: shares[effect] * complement(beta) for effect in unseen}
         detected = shares[Effect.DETECTED]

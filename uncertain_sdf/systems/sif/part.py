@@ -52,7 +52,7 @@ def caps_of_parts(groups: Iterable[Group], low_demand: bool, failures: Failures)
             sif = failures.inputs.members.get(part.model.place.path)
             if not isinstance(sif, StatedSif):
                 continue
-            used = {name: own for name, own in sif.groups.items() if part.part in ("", name)}
+            used = {name: group for name, group in sif.groups.items() if part.part in ("", name)}
             named = {f"{sif.name}.{name}": inner for name, inner in used.items()}
             caps = architecture.caps(named, sif.route, low_demand, failures)
             caps += caps_of_parts(used.values(), low_demand, failures)

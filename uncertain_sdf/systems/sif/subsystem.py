@@ -105,7 +105,9 @@ class Group:
     @property
     def size(self) -> int:
         """How many devices it has in all."""
-        sizes = [sum(getattr(part, "size", 1) for part in own) for own in self.distinct_channels]
+        sizes = [
+            sum(getattr(part, "size", 1) for part in channel) for channel in self.distinct_channels
+        ]
         return sum(sizes) * len(self.channels) // len(sizes)
 
     @property
@@ -120,7 +122,9 @@ class Group:
     @cached_property
     def channel_test_times(self) -> list[float]:
         """How long each channel's proof test takes. Its parts are tested together."""
-        times = [max(part.time_under_test for part in own) for own in self.distinct_channels]
+        times = [
+            max(part.time_under_test for part in channel) for channel in self.distinct_channels
+        ]
         return times * (len(self.channels) // len(times))
 
     @property
@@ -189,10 +193,10 @@ class Block(Equipment):
 
     def layout(self, place: Place, passed_down: Mapping[str, Setting] | None = None) -> Group:
         """Its devices and groups. A key nearer the device wins, and any wins over the library."""
-        own = {
+        stated = {
             name: Setting(getattr(self, name), place / name) for name in self.given & _PASSED_DOWN
         }
-        settings = {**(passed_down or {}), **own}
+        settings = {**(passed_down or {}), **stated}
 
         def channel(blocks: tuple[Block, ...], where: Place) -> Channel:
             places = [where / n for n in range(len(blocks))] if len(blocks) > 1 else [where]
@@ -306,8 +310,8 @@ def _check_time_under_test(top: Group, problems: Problems) -> None:
     """Each round of tests has to end before the next one starts."""
     if problems or not top.time_under_test:
         return
-    groups = (own for own in (top, *top.descendants()) if isinstance(own, Group))
-    turns = max(own.vote.channels if own.block.stagger else 1 for own in groups)
+    groups = (group for group in (top, *top.descendants()) if isinstance(group, Group))
+    turns = max(group.vote.channels if group.block.stagger else 1 for group in groups)
     needed = (
         max(top.channel_test_times) * turns if top.block.stagger else top.time_under_test * turns
     )

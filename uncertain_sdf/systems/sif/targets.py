@@ -33,7 +33,7 @@ class Targets:
         self.sif, self.inputs = sif, inputs
         lopas = sif.target_sources
         whole = Assembly(
-            inputs, sif, needs_intensities=any(own.has_modelled_cause for own in lopas)
+            inputs, sif, needs_intensities=any(lopa.has_modelled_cause for lopa in lopas)
         )
         self.bow_ties = [
             BowTie(lopa, whole, ModelPart(sif) if lopa.has_models else None, tags) for lopa in lopas
@@ -48,12 +48,14 @@ class Targets:
         joined = [bow_tie for bow_tie in self.bow_ties if bow_tie.lopa.has_models]
         required = {bow_tie: bow_tie.harm(budget) / bow_tie.tolerable for bow_tie in self.bow_ties}
         left = pfd * total(needed for bow_tie, needed in required.items() if bow_tie not in joined)
-        left += total(own.harm(budget, with_function=True) / own.tolerable for own in joined)
+        left += total(tie.harm(budget, with_function=True) / tie.tolerable for tie in joined)
         solution.risk_reduction = "required_rrf"
         measures["required_rrf"] = time_average(total(required.values()), time, NOT_NEGATIVE)
         measures["risk_ratio"] = time_average(left, time, NOT_NEGATIVE)
         if joined and not brief:
-            apart = [own.if_independent(budget, 1 / own.tolerable) for own in self.bow_ties]
+            apart = [
+                bow_tie.if_independent(budget, 1 / bow_tie.tolerable) for bow_tie in self.bow_ties
+            ]
             measures["risk_ratio_if_independent"] = Composite(
                 lambda fails, *needed: fails * total(needed),
                 [measures["pfd_avg"], *apart],
@@ -77,8 +79,10 @@ class Targets:
 
     def premises(self, budget: Budget) -> list[Premise]:
         """A PFDavg tells the risk only while demands are rare."""
-        premises = [premise for own in self.bow_ties for premise in own.premises(budget)]
-        demands = total(own.demands(budget, fewest=bool(self._stated)) for own in self.bow_ties)
+        premises = [premise for bow_tie in self.bow_ties for premise in bow_tie.premises(budget)]
+        demands = total(
+            bow_tie.demands(budget, fewest=bool(self._stated)) for bow_tie in self.bow_ties
+        )
         if self._stated is not None:
             demands = maximum(self._stated, demands)
         if self.sif.mode != "low_demand" or demands.equals(0):

@@ -42,7 +42,8 @@ class StatedChart(Model, Composite):
     @property
     def needs_verdict(self) -> bool:
         return bool(
-            self.required_availability or any(own.limit for own in self.conditions.values())
+            self.required_availability
+            or any(condition.limit for condition in self.conditions.values())
         )
 
     def check(self, problems: Problems) -> None:

@@ -35,12 +35,12 @@ def explore(machine: Machine, budget: Budget) -> tuple[Chain, Configurations]:
             after = rows[sources]
             machine.take(after, [(move, np.ones(len(after), np.bool_))])
             keys: list[Any] = after.view(whole_row).ravel().tolist()
-            for new in (own for own in keys if own not in numbers):
+            for new in (key for key in keys if key not in numbers):
                 numbers[new] = len(found)
                 found.append(new)
             edges.append(
                 np.array(
-                    [sources + done, [numbers[own] for own in keys], [kind] * len(keys)], np.int32
+                    [sources + done, [numbers[key] for key in keys], [kind] * len(keys)], np.int32
                 )
             )
             count += len(keys)

@@ -79,9 +79,9 @@ class ChartFormulation:
 
     def _marked(self, status: str, term: Term | None) -> list[Test]:
         nodes = (
-            own for own in self.machine.layout.nodes if getattr(own.spec, "status", "") == status
+            node for node in self.machine.layout.nodes if getattr(node.spec, "status", "") == status
         )
-        tests = [own.lineage[-1].is_taken for own in nodes]
+        tests = [node.lineage[-1].is_taken for node in nodes]
         with self.inputs.problems.at(*self.chart.place.path, status):
             return [*tests, *([self.machine.test(term)] if term else [])]
         return []
@@ -103,7 +103,7 @@ class ChartFormulation:
             solution.why_not |= dict.fromkeys(["curve", "advice", "sensitivity"], reason)
         else:
             solution.why_not["curve"] = "its chain cannot be followed over the mission"
-        limits = {f"p_{name}": own.limit for name, own in self.chart.conditions.items()}
+        limits = {f"p_{name}": condition.limit for name, condition in self.chart.conditions.items()}
         if self.chart.required_availability:
             limits = {main: 1 - self.chart.required_availability, **limits}
         solution.limits = [
@@ -118,7 +118,7 @@ class ChartFormulation:
         from uncertain_sdf.systems.statechart.exploration import explore
 
         (chain, rows), time = explore(self.machine, budget), self.inputs.mission_time
-        rates = [own.pace or ZERO for own in self.machine.random]
+        rates = [move.pace or ZERO for move in self.machine.random]
         holds = {name: test(rows) for name, test in self.tests.items()}
         if not chain.has_one_fate:
             self.inputs.warn(
@@ -129,14 +129,14 @@ class ChartFormulation:
         def occupancy(name: str, weight: Expression = ZERO) -> Occupancy:
             return Occupancy(chain, rates, holds[name], holds[NOT_UP] & ~holds[DOWN], weight)
 
-        def judged(own: Occupancy) -> LongRun | OverMission:
-            return LongRun(own) if chain.has_one_fate else OverMission(own, time, True, {})
+        def judged(states: Occupancy) -> LongRun | OverMission:
+            return LongRun(states) if chain.has_one_fate else OverMission(states, time, True, {})
 
         down = occupancy(DOWN, self.doubt if self.has_doubt else ZERO)
         needed = {"unavailability" if chain.has_one_fate else "mean_unavailability": judged(down)}
         needed |= {name: judged(occupancy(name)) for name in list(self.tests)[2:]}
         too_stiff = f"the rates are too far apart for a Markov chain of {chain.size:,} states"
-        if any(math.isnan(own.nominal) for own in needed.values()):
+        if any(math.isnan(run.nominal) for run in needed.values()):
             raise TooLargeError(
                 f"{too_stiff}; make the fastest transitions instant, "
                 "or give it 'method: simulation'"
@@ -144,7 +144,7 @@ class ChartFormulation:
         solution = Solution({**needed})
         if not brief:
             outlooks: dict[object, Any] = {}
-            mean, at_end = (OverMission(down, time, own, outlooks) for own in (True, False))
+            mean, at_end = (OverMission(down, time, word, outlooks) for word in (True, False))
             if math.isnan(mean.nominal + at_end.nominal):
                 cause = f"{too_stiff} to be followed to the end of the mission_time"
                 self.inputs.warn(f"{cause}, so those figures are left out", self.chart.place)
@@ -156,8 +156,10 @@ class ChartFormulation:
         def findings(propagator: Propagator) -> Behaviour:
             if brief or not self.has_doubt:
                 return Behaviour("markov", chain.size, chain.edges)
-            readings = (judged(occupancy(DOWN, own)) for own in (ONE, ZERO))
-            belief, plausibility = (complement_of(propagator.bound(own)) for own in readings)
+            readings = (judged(occupancy(DOWN, expression)) for expression in (ONE, ZERO))
+            belief, plausibility = (
+                complement_of(propagator.bound(reading)) for reading in readings
+            )
             return Behaviour("markov", chain.size, chain.edges, belief, plausibility)
 
         solution.findings = findings
@@ -187,10 +189,13 @@ class ChartFormulation:
 
     def _simulated(self) -> Solution:
         def findings(propagator: Propagator) -> Behaviour:
-            run, names = self._run, [own for own in self.tests if self.has_doubt or own != NOT_UP]
+            run, names = (
+                self._run,
+                [test for test in self.tests if self.has_doubt or test != NOT_UP],
+            )
             degrees = [
-                complement_of(run.quantity(own, own)) if self.has_doubt else None
-                for own in (NOT_UP, DOWN)
+                complement_of(run.quantity(name, name)) if self.has_doubt else None
+                for name in (NOT_UP, DOWN)
             ]
             variances = {name: run.variances(name) for name in names}
             return Behaviour(
@@ -210,7 +215,7 @@ class ChartFormulation:
 def _any_of(tests: list[Test]) -> Test:
     def test(rows: Configurations) -> Flags:
         return np.asarray(
-            np.any([np.zeros(len(rows), np.bool_), *(own(rows) for own in tests)], axis=0)
+            np.any([np.zeros(len(rows), np.bool_), *(test(rows) for test in tests)], axis=0)
         )
 
     return test

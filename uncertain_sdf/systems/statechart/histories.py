@@ -26,14 +26,14 @@ def simulate(
     transition is enabled, and starts anew if that is disabled or its state is entered again.
     """
     moves, first_delay = [*machine.random, *machine.delayed], len(machine.random)
-    homes = [own.source.column for own in machine.delayed]
+    homes = [move.source.column for move in machine.delayed]
     shares, events = np.zeros((len(paces), len(tests))), 0
     running, now = np.arange(len(paces)), np.zeros(len(paces))
     rows = np.repeat(machine.start(), len(paces), axis=0)
     due = np.full(paces.shape, np.inf)
     for _ in range(MOST_STEPS):
         enabled = (
-            np.array([own.is_enabled(rows) for own in moves], np.bool_).reshape(-1, len(rows)).T
+            np.array([move.is_enabled(rows) for move in moves], np.bool_).reshape(-1, len(rows)).T
         )
         with np.errstate(divide="ignore"):
             waits = rng.standard_exponential((len(rows), first_delay)) / paces[:, :first_delay]
@@ -47,10 +47,12 @@ def simulate(
         going = until < duration
         if not going.any():
             return np.minimum(shares, 1)
-        running, now, rows, due, paces = (own[going] for own in (running, until, rows, due, paces))
+        running, now, rows, due, paces = (
+            array[going] for array in (running, until, rows, due, paces)
+        )
         chosen = due.argmin(axis=1)
         held = np.ones((len(rows), len(homes)), np.bool_)
-        taken = [(moves[own], chosen == own) for own in np.unique(chosen)]
+        taken = [(moves[item], chosen == item) for item in np.unique(chosen)]
         written = machine.take(rows, taken, held)
         due[:, first_delay:][written[:, homes] | ~held] = np.inf
         if (events := events + len(rows)) > MOST_EVENTS:

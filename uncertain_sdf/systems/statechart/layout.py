@@ -77,9 +77,9 @@ class Layout:
         self._by_name: dict[str, list[Node]] = defaultdict(list)
         self._by_seat: dict[Seat, Node] = {}
         for node in self.nodes:
-            *outer, own = node.path
+            *outer, last = node.path
             names = [".".join(node.path[start:]) for start in range(len(node.path))]
-            for name in dict.fromkeys([*names, *(f"{one}.{own}" for one in outer)]):
+            for name in dict.fromkeys([*names, *(f"{one}.{last}" for one in outer)]):
                 self._by_name[name].append(node)
             if node.lineage:
                 self._by_seat.setdefault(node.lineage[-1], node)
@@ -90,10 +90,10 @@ class Layout:
         node = Node(spec, path, place, lineage)
         if spec.states:
             node.column, self.width = self.width, self.width + 1
-        for position, (name, own) in enumerate((spec.states or spec.regions).items()):
+        for position, (name, last) in enumerate((spec.states or spec.regions).items()):
             seat = () if node.column is None else (Seat(node.column, position),)
             at = place.within("states" if spec.states else "regions") / name
-            node.children.append(self._node(own, (*path, name), at, (*lineage, *seat)))
+            node.children.append(self._node(last, (*path, name), at, (*lineage, *seat)))
         return node
 
     def find(self, name: str, near: Node | None = None) -> Node:
@@ -101,8 +101,8 @@ class Layout:
         found = self._by_name.get(name, [])
         outer = near.path if near else ("",)
         for depth in range(len(outer) - 1, -1, -1):
-            inside = [own for own in found if own.path[:depth] == outer[:depth]]
-            inside = [own for own in inside if ".".join(own.path[depth:]) == name] or inside
+            inside = [node for node in found if node.path[:depth] == outer[:depth]]
+            inside = [node for node in inside if ".".join(node.path[depth:]) == name] or inside
             if len(inside) > 1:
                 raise InputError(
                     f"several states are '{name}'; say which, as in '{'.'.join(inside[0].path)}'"
@@ -116,9 +116,9 @@ class Layout:
     def effect(self, source: Node, target: Node) -> dict[int, int]:
         """What a transition writes. It leaves and enters the outermost states that differ."""
         pairs = list(zip(source.lineage, target.lineage, strict=False))
-        left, entered = next((own for own in pairs if own[0] != own[1]), pairs[-1])
+        left, entered = next((pair for pair in pairs if pair[0] != pair[1]), pairs[-1])
         if left.column != entered.column:
             raise InputError("a transition cannot cross into a parallel region; broadcast an event")
-        below = (own.column for own in self._by_seat[left].walk())
+        below = (node.column for node in self._by_seat[left].walk())
         cleared = {column: INACTIVE for column in below if column is not None}
         return cleared | dict([entered, *self._by_seat[entered].entering(target.lineage)])

@@ -55,22 +55,24 @@ class Machine:
         self.random: list[Move] = []
         self.delayed: list[Move] = []
         self.reactive: list[Move] = []
-        for node in sorted(layout.nodes, key=lambda own: len(own.lineage)):
+        for node in sorted(layout.nodes, key=lambda node: len(node.lineage)):
             assert isinstance(node.spec, State)
             for position, transition in enumerate(node.spec.transitions or ()):
                 place = node.place.within("transitions") / position
                 with inputs.problems.at(*place.path):
                     self._add(node, transition, place)
         sent = {
-            name for own in (*self.random, *self.delayed, *self.reactive) for name in own.broadcast
+            name
+            for move in (*self.random, *self.delayed, *self.reactive)
+            for name in move.broadcast
         }
         for move in self.reactive if not inputs.problems else ():
             if move.event is not None and move.event not in sent:
                 inputs.problems.add(f"no transition broadcasts '{move.event}'", *move.place.path)
 
     def _is_down(self, node: Node) -> bool:
-        around = (own for own in self.layout.nodes if node.path[: len(own.path)] == own.path)
-        return any(getattr(own.spec, "status", "") == "down" for own in around)
+        around = (item for item in self.layout.nodes if node.path[: len(item.path)] == item.path)
+        return any(getattr(item.spec, "status", "") == "down" for item in around)
 
     def _add(self, node: Node, transition: Transition, place: Place) -> None:
         effect = self.layout.effect(node, self.layout.find(transition.to, node))
@@ -108,13 +110,13 @@ class Machine:
         """Logic over states, as a function."""
         if not term.parts:
             return self.layout.find(term.word, near).lineage[-1].is_taken
-        parts = [self.test(own, near) for own in term.parts]
+        parts = [self.test(part, near) for part in term.parts]
         if term.word == "not":
             return lambda rows: ~parts[0](rows)
         if term.word == "if":
-            return lambda rows: np.where(*(own(rows) for own in parts))
+            return lambda rows: np.where(*(part(rows) for part in parts))
         needed = {"and": len(parts), "or": 1}.get(term.word, term.count)
-        return lambda rows: np.sum([own(rows) for own in parts], axis=0) >= needed
+        return lambda rows: np.sum([part(rows) for part in parts], axis=0) >= needed
 
     def start(self) -> Configurations:
         """The first configuration, once it has settled."""
@@ -144,11 +146,11 @@ class Machine:
                 for name in move.broadcast:
                     events[name] = taking | events.get(name, False)
             written |= fresh
-            heard = (own for own in self.reactive if own.event is None or own.event in events)
+            heard = (move for move in self.reactive if move.event is None or move.event in events)
             moves = [
-                (own, enabled)
-                for own in heard
-                if (enabled := own.is_enabled(rows) & events.get(own.event or "", True)).any()
+                (move, enabled)
+                for move in heard
+                if (enabled := move.is_enabled(rows) & events.get(move.event or "", True)).any()
             ]
             if not moves:
                 return written

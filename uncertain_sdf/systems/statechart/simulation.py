@@ -61,7 +61,7 @@ class Simulation:
         histories: int,
         settings: Settings,
     ) -> None:
-        paces = (own.pace or ZERO for own in (*machine.random, *machine.delayed))
+        paces = (move.pace or ZERO for move in (*machine.random, *machine.delayed))
         circuit = Circuit(Program(*paces, ZERO))
         self.draws, self.seed = settings.samples or DEFAULT_DRAWS, settings.seed
         rng = np.random.default_rng(settings.seed)
@@ -79,9 +79,9 @@ class Simulation:
         shares = dict(zip(tests, np.vstack(parts).T, strict=True))
         drawn, groups = self.draws * histories, self.draws if circuit.unknowns else 1
         self.unseen = -math.log(ERROR_RISK) / drawn
-        self._shares = {name: own[:drawn].reshape(groups, -1) for name, own in shares.items()}
+        self._shares = {name: share[:drawn].reshape(groups, -1) for name, share in shares.items()}
         self._nominal = {
-            name: float(own[-len(nominal) * histories :].mean()) for name, own in shares.items()
+            name: float(share[-len(nominal) * histories :].mean()) for name, share in shares.items()
         }
 
     def _points(self, unknowns: Sequence[Unknown], rng: np.random.Generator) -> Floats:
@@ -89,7 +89,7 @@ class Simulation:
         sizes = [(self.draws + index) // scrambles for index in range(scrambles)]
         self._scrambles = np.cumsum(sizes)[:-1]
         low, high = (np.repeat(ends, self.draws, axis=0) for ends in support_box(unknowns))
-        if any(own.value.nature is not Nature.FIXED for own in unknowns):
+        if any(unknown.value.nature is not Nature.FIXED for unknown in unknowns):
             batches = (
                 draws.sampled_boxes(unknowns, n, (self.seed, i)) for i, n in enumerate(sizes)
             )

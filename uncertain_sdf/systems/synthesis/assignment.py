@@ -90,8 +90,8 @@ class Assigner:
             component, stated = match["component"], match.groupdict().get("type")
         fitting = (
             name
-            for name, own in self.patterns.items()
-            if any(fnmatchcase(failure, one) for one in own)
+            for name, pattern in self.patterns.items()
+            if any(fnmatchcase(failure, one) for one in pattern)
         )
         return ComponentFailure(component, stated or next(fitting, OTHER_TYPE))
 

@@ -29,7 +29,7 @@ class ComponentCutSet:
 
     def types_of(self, component: str) -> str:
         """How one component fails in this set, such as `F`; empty if it is not in it."""
-        return "+".join(own.type for own in self.failures if own.component == component)
+        return "+".join(failure.type for failure in self.failures if failure.component == component)
 
 
 @dataclass(frozen=True)

@@ -62,9 +62,13 @@ class Design:
     def _assigned(self, names: Sequence[str]) -> dict[str, ComponentFailure]:
         model = self.model
         known = getattr(self._source, "component_of", {})
-        patterns = {name: own.matches for name, own in model.all_types.items() if own.matches}
+        patterns = {
+            name: failure_type.matches
+            for name, failure_type in model.all_types.items()
+            if failure_type.matches
+        }
         assigner = Assigner(model.mapping, known, model.rule, patterns)
-        assigned = {name: own for name in names if (own := assigner.assign(name))}
+        assigned = {name: found for name in names if (found := assigner.assign(name))}
         if orphans := [f"'{name}'" for name in names if name not in assigned]:
             more = f" and {len(orphans) - MOST_NAMED:,} more" * (len(orphans) > MOST_NAMED)
             self.inputs.problems.add(
@@ -73,8 +77,8 @@ class Design:
                 "each of these a component of its own",
                 *model.place.path,
             )
-        components = {own.component for own in assigned.values()} | {*known.values()}
-        types = {own.type for own in assigned.values()} | model.all_types.keys()
+        components = {failure.component for failure in assigned.values()} | {*known.values()}
+        types = {failure.type for failure in assigned.values()} | model.all_types.keys()
         for name, rates in model.components.items():
             place = model.place / "components" / name
             if name not in components and not orphans:
@@ -93,12 +97,14 @@ class Design:
         self.groups = grouped(functional, self._number_of)
         self.minimal = minimal(self.groups)
         if self.model.minimal_only:
-            self.groups = {own: sets for own, sets in self.groups.items() if own in self.minimal}
+            self.groups = {
+                entry: sets for entry, sets in self.groups.items() if entry in self.minimal
+            }
 
     def _functional(self, budget: Budget) -> Collection[tuple[str, ...]]:
         most = math.inf if self.model.max_order is None else self.model.max_order
         if self._source is None:
-            return [own for own in self.model.cut_sets or () if len(own) <= most]
+            return [members for members in self.model.cut_sets or () if len(members) <= most]
         by_order, sets = self._source.logic.cut_sets(self._source.top, budget, most)
         if (count := sum(by_order.values())) > MOST_CUT_SETS:
             raise TooLargeError(
@@ -147,53 +153,57 @@ class SynthesisFormulation:
         )
         sets = tuple(
             ComponentCutSet(
-                design.named(own),
-                own in design.minimal,
+                design.named(entry),
+                entry in design.minimal,
                 indicator,
-                tuple(sorted(design.groups[own])),
+                tuple(sorted(design.groups[entry])),
             )
-            for own, indicator in zip(order, indicators, strict=True)
+            for entry, indicator in zip(order, indicators, strict=True)
         )
-        mine = [own.failures for own in sets]
+        mine = [members.failures for members in sets]
         comparison = self._comparison(self.other, mine, propagator) if self.other else None
         return ComponentCutSets(design.functional_by_order, _by_order(order), sets, comparison)
 
     def _comparison(
         self, other: Design, mine: list[Failures], propagator: Propagator
     ) -> Comparison:
-        theirs = [*map(other.named, sorted(other.groups, key=lambda own: (len(own), own)))]
+        theirs = [*map(other.named, sorted(other.groups, key=lambda entry: (len(entry), entry)))]
         indicator = ratio = None
         if self.design.is_rated and other.is_rated:
             indicator = propagator.bound(_measure(other.indicator()))
             ratio = propagator.bound(_measure(self.design.indicator() / other.indicator()))
         common = {*mine} & {*theirs}
         removed, added = (
-            tuple(own for own in sets if own not in common) for sets in (theirs, mine)
+            tuple(members for members in sets if members not in common) for sets in (theirs, mine)
         )
         return Comparison(other.model.name, removed, added, indicator, ratio)
 
 
 def _rank(nominal: Sequence[float], members: Members) -> tuple[int, float, Members]:
-    return len(members), -math.prod(sorted(nominal[own] for own in members)), members
+    return len(members), -math.prod(sorted(nominal[member] for member in members)), members
 
 
 def _indicators(
     sets: Iterable[Members], probabilities: Sequence[Expression], propagator: Propagator
 ) -> list[Quantity]:
     """Sets whose members have the same data share one result."""
-    first = {own: number for number, own in reversed(list(enumerate(probabilities)))}
-    alike = [first[own] for own in probabilities]
+    first = {
+        probability: number for number, probability in reversed(list(enumerate(probabilities)))
+    }
+    alike = [first[probability] for probability in probabilities]
     known: dict[Members, Quantity] = {}
 
     def indicator(members: Members) -> Quantity:
         if members not in known and (len(known) < MOST_PROPAGATED or len(members) == 1):
-            product = SumOfProducts((probabilities[own] for own in members), [range(len(members))])
+            product = SumOfProducts(
+                (probabilities[member] for member in members), [range(len(members))]
+            )
             known[members] = propagator.bound(_measure(product), effort=0.01)
         elif members not in known:
-            known[members] = _product([indicator((own,)) for own in members])
+            known[members] = _product([indicator((member,)) for member in members])
         return known[members]
 
-    return [indicator(tuple(sorted(alike[own] for own in members))) for members in sets]
+    return [indicator(tuple(sorted(alike[member] for member in members))) for members in sets]
 
 
 def _product(factors: Sequence[Quantity]) -> Quantity:

@@ -33,7 +33,7 @@ def _read_cut_sets(given: object, scope: Scope) -> CutSetList:
         return given
     if not isinstance(given, str):
         listed = _LISTED.read(given, scope) if given else ()
-        return CutSetList(dict.fromkeys(tuple(sorted({*own})) for own in listed))
+        return CutSetList(dict.fromkeys(tuple(sorted({*entry})) for entry in listed))
     file, _, name = given.partition("#")
     lists: Mapping[str, CutSetList] = files_in(scope).read(file, "read_cut_sets")
     if name not in lists and (name or len(lists) != 1):
@@ -96,7 +96,7 @@ class StatedSynthesis(Model):
         defaults = {"matches": f"*{TOTAL_LOSS}", "share": TOTAL_LOSS_SHARE}
         stated = self.types.get(TOTAL_LOSS_TYPE, FailureType())
         filled = stated.replacing(
-            **{k: own for k, own in defaults.items() if k not in stated.given}
+            **{k: default for k, default in defaults.items() if k not in stated.given}
         )
         return {OTHER_TYPE: FailureType(), **self.types, TOTAL_LOSS_TYPE: filled}
 

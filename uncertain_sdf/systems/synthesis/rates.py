@@ -22,15 +22,17 @@ class Rates:
     def are_given(self) -> bool:
         """Whether there is to be an indicator."""
         components = self.model.components.values()
-        return bool(self.model.rate or any(own.rate or own.rates for own in components))
+        return bool(
+            self.model.rate or any(component.rate or component.rates for component in components)
+        )
 
     def probability(self, failure: ComponentFailure) -> Expression:
         """A latent failure is exposed for its whole test period."""
-        own = self.model.components.get(failure.component)
-        identity = failure.component if own else None, failure.type
+        component = self.model.components.get(failure.component)
+        identity = failure.component if component else None, failure.type
         if identity not in self._known:
             general = self.model.all_types.get(failure.type)
-            period = (own and own.test_periods.get(failure.type)) or (
+            period = (component and component.test_periods.get(failure.type)) or (
                 general and general.test_period
             )
             self._known[identity] = self._rate(failure) * (period or self.time)
@@ -38,16 +40,16 @@ class Rates:
 
     def _rate(self, failure: ComponentFailure) -> Expression:
         model, resolve = self.model, self.inputs.resolve
-        own = model.components.get(failure.component)
+        component = model.components.get(failure.component)
         place = model.place.within("components") / failure.component
         stated = {
             name: resolve(rate, RATE, place / "rates" / name)
-            for name, rate in (own.rates if own else {}).items()
+            for name, rate in (component.rates if component else {}).items()
         }
         if failure.type in stated:
             return stated[failure.type]
-        if own and own.rate:
-            whole = resolve(own.rate, RATE, place / "rate")
+        if component and component.rate:
+            whole = resolve(component.rate, RATE, place / "rate")
         elif model.rate:
             whole = resolve(model.rate, RATE, model.place / "rate")
         else:

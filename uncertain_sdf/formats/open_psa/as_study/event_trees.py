@@ -34,8 +34,8 @@ class EventTreeConverter:
     @property
     def fits(self) -> bool:
         """Whether at most one branch of each fork is taken, as a study file requires."""
-        forks = (own for own in (self.tree, *self.tree.descendants()) if own.branches)
-        return all(self._excludes(_branches(own)) for own in forks)
+        forks = (fork for fork in (self.tree, *self.tree.descendants()) if fork.branches)
+        return all(self._excludes(_branches(fork)) for fork in forks)
 
     def as_event_tree(self) -> Keys:
         """The keys of a tree that `fits`."""
@@ -53,30 +53,30 @@ class EventTreeConverter:
         by_sequence: dict[str, list[list[tuple[EventBranch, Place]]]] = defaultdict(list)
         for path in _paths(self.tree, place):
             by_sequence[path[-1][0].sequence or ""].append(
-                [own for own in path if own[0].chance_key]
+                [place for place in path if place[0].chance_key]
             )
         for name, paths in by_sequence.items():
             if len(paths) > 1 and any(branch.probability for path in paths for branch, _ in path):
                 cause = f"the sequence '{name}' is left out: no gate adds up overlapping paths"
                 losses.add(cause, *place.path)
                 continue
-            ways = [[{"transfer": self._link(*own)} for own in path] for path in paths]
+            ways = [[{"transfer": self._link(*place)} for place in path] for path in paths]
             certain = (Parameter("", 1), place / name)
-            ways = [own or [{"transfer": self._new_link(*certain)}] for own in ways]
-            yield name, {"or": [{"and": own} for own in ways]}
+            ways = [way or [{"transfer": self._new_link(*certain)}] for way in ways]
+            yield name, {"or": [{"and": way} for way in ways]}
 
     def _excludes(self, branches: Branches) -> bool:
         if len(branches) == 1:
             return True
-        if all(own.fault_tree for own in branches.values()):
+        if all(branch.fault_tree for branch in branches.values()):
             return self._is_never(self._compiler.logic.at_least(2, self._literals(branches)))
-        if not all(own.probability for own in branches.values()):
+        if not all(branch.probability for branch in branches.values()):
             return False
         return self._rest(branches) is not None or self._sum(branches)[1] <= 1 + 1e-6
 
     def _literals(self, branches: Branches) -> list[int]:
-        links = (own.fault_tree for own in branches.values())
-        return [self._compiler.literal(*own) if own else TRUE for own in links]
+        links = (branch.fault_tree for branch in branches.values())
+        return [self._compiler.literal(*link) if link else TRUE for link in links]
 
     def _is_never(self, literal: int) -> bool:
         """Decided on the diagrams, whose variables are independent."""
@@ -85,16 +85,18 @@ class EventTreeConverter:
         for diagram, inputs in structure.modules:
             nodes = [{False}, {True}]
             for variable, high, low in diagram.nodes():
-                branches = (nodes[high if own else low] for own in possible[inputs[variable]])
+                branches = (nodes[high if flag else low] for flag in possible[inputs[variable]])
                 nodes.append(set().union(*branches))
             possible.append(nodes[diagram.root])
         return (possible[-1] if possible else {True}) == {structure.negated}
 
     def _sum(self, branches: Branches) -> tuple[float, float]:
-        stated = [own.probability for own in branches.values() if own.probability]
-        if len(stated) > 1 and any(self.values.expression(own).timed for own in stated):
+        stated = [branch.probability for branch in branches.values() if branch.probability]
+        if len(stated) > 1 and any(self.values.expression(parameter).timed for parameter in stated):
             return 0, math.inf
-        lows, highs = zip(*(self.values.span(own, PROBABILITY) for own in stated), strict=True)
+        lows, highs = zip(
+            *(self.values.span(parameter, PROBABILITY) for parameter in stated), strict=True
+        )
         return math.fsum(lows), math.fsum(highs)
 
     def _rest(self, branches: Branches) -> str | None:
@@ -108,11 +110,15 @@ class EventTreeConverter:
                 return operator, *map(identity, arguments)
             return origin if is_inline else origin.name or origin.written
 
-        stated = {state: own.probability for state, own in branches.items() if own.probability}
+        stated = {
+            state: branch.probability for state, branch in branches.items() if branch.probability
+        }
         for state, parameter in stated.items():
             operator, arguments = calculation_of(self.values.unclipped(parameter, PROBABILITY))
             if operator == "sub" and self.values.equals(arguments[0], 1):
-                others = Counter(identity(own) for key, own in stated.items() if key != state)
+                others = Counter(
+                    identity(parameter) for key, parameter in stated.items() if key != state
+                )
                 if others == Counter(map(identity, arguments[1:])):
                     return state
         return None
@@ -121,8 +127,10 @@ class EventTreeConverter:
         branches = _branches(fork)
         places = {state: place.within("branches") / state for state in branches}
         onward = {
-            state: self._fork(own, places[state]) if own.branches else {"sequence": own.sequence}
-            for state, own in branches.items()
+            state: self._fork(branch, places[state])
+            if branch.branches
+            else {"sequence": branch.sequence}
+            for state, branch in branches.items()
         }
         first = next(iter(branches.values()))
         if not first.chance_key:
@@ -130,9 +138,11 @@ class EventTreeConverter:
         if first.fault_tree:
             return self._by_formulas(fork, places, onward)
         rest = self._rest(branches)
-        stated = {state: own.probability for state, own in branches.items() if own.probability}
-        is_timed = any(self.values.expression(own).timed for own in stated.values())
-        for state in (own for own in stated if own != rest):
+        stated = {
+            state: branch.probability for state, branch in branches.items() if branch.probability
+        }
+        is_timed = any(self.values.expression(parameter).timed for parameter in stated.values())
+        for state in (name for name in stated if name != rest):
             chance: Keys = (
                 {"fault_tree": self._link(branches[state], places[state])}
                 if is_timed and len(stated) - (rest is not None) == 1
@@ -146,7 +156,7 @@ class EventTreeConverter:
     def _by_formulas(self, fork: Fork, places: dict[str, Place], onward: dict[str, Keys]) -> Keys:
         """A linked fork has two branches, so one with more becomes a chain of them."""
         branches = _branches(fork)
-        states = sorted(branches, key=lambda own: _is_negation(branches[own]))
+        states = sorted(branches, key=lambda name: _is_negation(branches[name]))
         is_complete = self._is_never(-self._compiler.logic.any_of(self._literals(branches)))
         if is_complete and len(states) > 1:
             rest, keys = states[-1], onward[states.pop()]
@@ -177,7 +187,9 @@ class EventTreeConverter:
 
 
 def _branches(fork: Fork) -> Branches:
-    return {state: own for state, own in fork.branches.items() if isinstance(own, EventBranch)}
+    return {
+        state: branch for state, branch in fork.branches.items() if isinstance(branch, EventBranch)
+    }
 
 
 def _is_negation(branch: EventBranch) -> bool:

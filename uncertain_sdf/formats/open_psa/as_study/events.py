@@ -38,8 +38,10 @@ class Events:
 
     def __init__(self, values: Values, stated: Iterable[Parameter]) -> None:
         self.values, stated = values, list(stated)
-        arguments = (own for part in parts_of(stated) for own in calculation_of(part).arguments)
-        self._uses = Counter(own.origin for own in (*stated, *arguments))
+        arguments = (
+            argument for part in parts_of(stated) for argument in calculation_of(part).arguments
+        )
+        self._uses = Counter(parameter.origin for parameter in (*stated, *arguments))
 
     def keys(self, parameter: Parameter, place: Place) -> Keys:
         """What has the probability `parameter`."""
@@ -57,7 +59,9 @@ class Events:
                 is_plain = "probability" in other
                 found = {"reliability": other["probability"]} if is_plain else {"not": other}
         elif operator == "mul" and all(map(self._is_probability, arguments)):
-            found = {"and": [self.keys(own, place / n) for n, own in enumerate(arguments)]}
+            found = {
+                "and": [self.keys(argument, place / n) for n, argument in enumerate(arguments)]
+            }
         return found or {"probability": values.value(origin, PROBABILITY, place / "probability")}
 
     def _is_probability(self, parameter: Parameter) -> bool:
@@ -74,7 +78,10 @@ class Events:
         if operator == "exponential":
             inputs[0], time = self._with_plain_time(inputs[0], time)
         is_mission = calculation_of(time).operator == "mission-time"
-        if any(values.expression(own).timed for own in (inputs if is_mission else [*inputs, time])):
+        if any(
+            values.expression(parameter).timed
+            for parameter in (inputs if is_mission else [*inputs, time])
+        ):
             return None
         if operator == "periodic-test":
             return self._tested(inputs, place) if is_mission else None
@@ -97,10 +104,12 @@ class Events:
     def _with_plain_time(self, rate: Parameter, time: Parameter) -> tuple[Parameter, Parameter]:
         """A factor on the time is one on the rate."""
         operator, arguments = calculation_of(time)
-        timed = [n for n, own in enumerate(arguments) if self.values.expression(own).timed]
+        timed = [
+            n for n, argument in enumerate(arguments) if self.values.expression(argument).timed
+        ]
         if not ((operator == "mul" and len(timed) == 1) or (operator == "div" and timed == [0])):
             return rate, time
-        factors = (own for n, own in enumerate(arguments) if n != timed[0])
+        factors = (argument for n, argument in enumerate(arguments) if n != timed[0])
         scaled = Parameter("", Calculation(operator, (rate, *factors)))
         return self._with_plain_time(scaled, arguments[timed[0]])
 

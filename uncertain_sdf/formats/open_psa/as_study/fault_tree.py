@@ -27,25 +27,25 @@ class Tree:
         self._constants: dict[bool, str] = {}
         if read is None:
             return
-        for own, gate in read.gates.items():
-            if not is_collected(read, own):
-                self.gates[own] = self._gate(gate, own, 0)
-        for own, event in read.events.items():
-            place = Place(own, ("events", own))
+        for word, gate in read.gates.items():
+            if not is_collected(read, word):
+                self.gates[word] = self._gate(gate, word, 0)
+        for word, event in read.events.items():
+            place = Place(word, ("events", word))
             self._check(event.probability, place)
             keys = (
                 {"house": event.house}
                 if event.probability is None
                 else laws.keys(event.probability, place)
             )
-            self._put(own, keys, place, event.description)
-        for own, group in read.common_causes.items():
-            self._group(own, group, Place(own, ("common_causes", own)))
+            self._put(word, keys, place, event.description)
+        for word, group in read.common_causes.items():
+            self._group(word, group, Place(word, ("common_causes", word)))
 
     def sections(self) -> Keys:
         """The keys of the tree, apart from its top."""
         found = {"gates": self.gates, "events": self.events, "common_causes": self.common_causes}
-        return {name: own for name, own in found.items() if own}
+        return {name: mapping for name, mapping in found.items() if mapping}
 
     def collected(self, name: str) -> str:
         """The name of what an event tree collects, which is defined here if it is a formula."""
@@ -79,14 +79,14 @@ class Tree:
         if not gate.inputs or (gate.connective == "atleast" and not gate.count):
             return {"or": [self._constant(gate.connective in ("and", "atleast"))], **about}
         inputs: list[str | Keys] = []
-        for own in gate.inputs:
-            if isinstance(own, str):
-                inputs.append(own)
+        for word in gate.inputs:
+            if isinstance(word, str):
+                inputs.append(word)
             elif depth < MOST_NESTING:
-                inputs.append(self._gate(own, owner, depth + 1))
+                inputs.append(self._gate(word, owner, depth + 1))
             else:
                 inputs.append(name := self._new_name(f"{owner}_part"))
-                self.gates[name] = self._gate(own, owner, 0)
+                self.gates[name] = self._gate(word, owner, 0)
         if gate.connective == "atleast":
             return {"atleast": gate.count, "of": inputs, **about}
         return {gate.connective: inputs[0] if gate.connective == "not" else inputs, **about}
@@ -113,14 +113,14 @@ class Tree:
             return keys
         ((connective, given),) = keys.items()
         inputs: list[str | Keys] = []
-        for own in [given] if connective == "not" else given:
-            if is_gate(own):
-                inputs.append(self._split(own, owner, named))
+        for item in [given] if connective == "not" else given:
+            if is_gate(item):
+                inputs.append(self._split(item, owner, named))
                 continue
-            if id(own) not in named:
-                named[id(own)] = self._new_name(f"{owner}_{len(named) + 1}")
-                self.events[named[id(own)]] = own
-            inputs.append(named[id(own)])
+            if id(item) not in named:
+                named[id(item)] = self._new_name(f"{owner}_{len(named) + 1}")
+                self.events[named[id(item)]] = item
+            inputs.append(named[id(item)])
         return {connective: inputs[0] if connective == "not" else inputs}
 
     def _group(self, name: str, group: CommonCause, place: Place) -> None:
@@ -130,10 +130,10 @@ class Tree:
         if not each.keys() <= {"probability", "reliability"}:
             self._write_out(name, group, each, place)
             return
-        model = next(own for own in MODELS if own in group.given)
+        model = next(model for model in MODELS if model in group.given)
         factors = [
-            self.values.value(own, FRACTION, place / model / n)
-            for n, own in enumerate([group.beta] if group.beta else getattr(group, model))
+            self.values.value(parameter, FRACTION, place / model / n)
+            for n, parameter in enumerate([group.beta] if group.beta else getattr(group, model))
         ]
         self.common_causes[name] = {
             "members": list(group.members),
@@ -161,5 +161,5 @@ class Tree:
             causes.append(cause := self._new_name(f"{name}.{event.name}"))
             self.gates[cause] = self._split({"and": [each, share]}, cause, {})
         for member, literal in literals.items():
-            inputs = [causes[own] for own in sorted(logic.variables(literal))]
+            inputs = [causes[variable] for variable in sorted(logic.variables(literal))]
             self.gates[member] = {"or": inputs or [self._constant(False)]}

@@ -18,19 +18,21 @@ from uncertain_sdf.systems.fault_tree import FaultTree
 
 def as_study(study: Study) -> tuple[dict[str, object], list[Problem]]:
     """The data, and the warnings. One tree holds all that is defined, and others transfer to it."""
-    tops = [own for own in study.models.values() if isinstance(own, FaultTree)]
-    event_trees = [own for own in study.models.values() if isinstance(own, EventTree)]
-    read = next(iter([*tops, *(link for own in event_trees for link in own.links)]), None)
+    tops = [model for model in study.models.values() if isinstance(model, FaultTree)]
+    event_trees = [model for model in study.models.values() if isinstance(model, EventTree)]
+    read = next(iter([*tops, *(link for tree in event_trees for link in tree.links)]), None)
     stated = list(_expressions(read, event_trees))
     losses = Problems()
     values = Values(losses, stated)
     # `tree.gate` would be ambiguous if the name of another tree began with that of this one.
-    beginnings = {own[:n] for own in study.models for n, mark in enumerate(own) if mark == "."}
+    beginnings = {
+        model[:n] for model in study.models for n, mark in enumerate(model) if mark == "."
+    }
     holder = tops.pop(0) if tops and tops[0].name not in beginnings else None
     name = holder.name if holder else unused_name("systems", {*study.models, *beginnings})
     home = Tree(name, read, Events(values, stated))
 
-    gates: dict[str, Keys] = {own.name: {"transfer": f"{name}.{own.top}"} for own in tops}
+    gates: dict[str, Keys] = {top.name: {"transfer": f"{name}.{top.top}"} for top in tops}
     forks = {}
     for tree in event_trees:
         converter = EventTreeConverter(tree, home)
@@ -47,9 +49,9 @@ def as_study(study: Study) -> tuple[dict[str, object], list[Problem]]:
         trees[name] = {"top": top, **sections}
         if not holder:
             losses.add(f"the gates and events are held by a further model, the tree '{name}'")
-    trees |= {own: {"top": own, "gates": {own: gate}} for own, gate in gates.items()}
+    trees |= {name: {"top": name, "gates": {name: gate}} for name, gate in gates.items()}
     found = {"parameters": values.parameters, "event_trees": forks, "fault_trees": trees}
-    data = {"format": FORMAT, **{key: own for key, own in found.items() if own}}
+    data = {"format": FORMAT, **{key: item for key, item in found.items() if item}}
     return data, list(dict.fromkeys(losses))
 
 
@@ -58,9 +60,11 @@ def _members(home: Tree) -> list[str]:
 
 
 def _expressions(tree: FaultTree | None, event_trees: list[EventTree]) -> Iterator[Parameter]:
-    found = [branch.probability for own in event_trees for branch in own.descendants()]
+    found = [
+        branch.probability for event_tree in event_trees for branch in event_tree.descendants()
+    ]
     if tree is not None:
-        found += [own.probability for own in tree.events.values()]
+        found += [event.probability for event in tree.events.values()]
         for group in tree.common_causes.values():
             factors = group.mgl or group.alpha or group.phi or [group.beta]
             found += [group.each.probability, *factors]

@@ -38,8 +38,10 @@ def calculation_of(parameter: Parameter) -> Calculation:
 
 def parts_of(parameters: Iterable[Parameter]) -> list[Parameter]:
     """The parameters, and all that they are worked out from."""
-    origins = (own.origin for own in parameters)
-    return post_order(origins, lambda own: (p.origin for p in calculation_of(own).arguments))
+    origins = (parameter.origin for parameter in parameters)
+    return post_order(
+        origins, lambda parameter: (p.origin for p in calculation_of(parameter).arguments)
+    )
 
 
 class Values:
@@ -48,7 +50,7 @@ class Values:
     def __init__(self, losses: Problems, stated: Iterable[Parameter]) -> None:
         self.losses, self.inputs = losses, Inputs(Adjustments(), YEAR)
         self.parameters: dict[str, object] = {}
-        self._taken = {own.name for own in parts_of(stated)}
+        self._taken = {part.name for part in parts_of(stated)}
         self._names: dict[tuple[Parameter, float], str] = {}
         self._expressions: dict[Parameter, Expression] = {}
         self._copies: dict[Parameter, list[str]] = defaultdict(list)
@@ -85,13 +87,13 @@ class Values:
             if operator not in ("min", "max") or len(arguments) != 2:
                 return parameter.origin
             limits = (role.most,) if operator == "min" else (role.least, LEAST_POSITIVE)
-            if not any(self.equals(arguments[1], own) for own in limits):
+            if not any(self.equals(arguments[1], limit) for limit in limits):
                 return parameter.origin
             parameter = arguments[0]
 
     def fixed(self, parameter: Parameter, place: Place) -> float:
         """The number that a parameter comes to, where no name can stand."""
-        if names := [f"'{own.name}'" for own in parts_of([parameter]) if own.name]:
+        if names := [f"'{part.name}'" for part in parts_of([parameter]) if part.name]:
             cause = f"written with a plain number, which no longer follows {', '.join(names[-3:])}"
             self.losses.add(cause, *place.path)
         return self.nominal(parameter)
@@ -123,7 +125,9 @@ class Values:
         parameter, factor = self.unclipped(parameter, role), 1.0
         while (calculation := calculation_of(parameter)).operator:
             operator, arguments = calculation
-            varying = [n for n, own in enumerate(arguments) if self.expression(own).uncertain]
+            varying = [
+                n for n, argument in enumerate(arguments) if self.expression(argument).uncertain
+            ]
             is_product = operator == "mul" and len(varying) == 1
             if not (is_product or (operator == "div" and varying == [0])):
                 return parameter, 0
@@ -208,7 +212,7 @@ def _scaled(value: Value, factor: float) -> object:
         bins = zip(value.lows.tolist(), value.masses.tolist(), strict=True)
         return {"belief": [{"interval": point * factor, "mass": mass} for point, mass in bins]}
     assert isinstance(value, distributions.Distribution)
-    first, second = (own.nominal for own in value.arguments)
+    first, second = (argument.nominal for argument in value.arguments)
     match value:
         case distributions.LogNormal():
             return {"lognormal": {"median": first * factor, "error_factor": second}}

@@ -57,6 +57,6 @@ class Document:
     def root(self, title: str) -> Tag:
         """The whole, with its names settled."""
         self.losses += self.names.settle()
-        trees = [own for container in self._containers for own in container.definitions()]
+        trees = [item for container in self._containers for item in container.definitions()]
         data = [tag("model-data", *self.numbers.definitions)] if self.numbers.definitions else []
         return tag("opsa-mef", *label(title), *self.event_trees, *trees, *data)

@@ -44,7 +44,7 @@ class EventTreeWriter:
         start = tag("initial-state", self._fork(tree, steps, place, 0))
         forks = [  # SCRAM wants each path to meet them in this order, and none of them twice
             definition("functional-event", self._forks[key], about=key[1])
-            for key in sorted(self._forks, key=lambda own: own[0])
+            for key in sorted(self._forks, key=lambda entry: entry[0])
         ]
         name = self.names.new(tree.name, "event trees")
         event = self.names.new(tree.name, EVENTS, place.path, "initiating")
@@ -54,7 +54,7 @@ class EventTreeWriter:
                 "event-tree", name, *forks, *self._new_sequences, start, about=tree.description
             ),
         ]
-        has_numbers = any(own.probability for own in tree.descendants())
+        has_numbers = any(descendant.probability for descendant in tree.descendants())
         if self._is_linked and has_numbers and not tree.is_partition:
             cause = "this collects both formulas and expressions, which SCRAM refuses"
             self.document.losses.add(cause, *place.path)
@@ -105,9 +105,9 @@ class EventTreeWriter:
 
     def _collections(self, steps: tuple[Step, ...]) -> Iterator[list[Tag]]:
         """The same, for a fork that takes exactly one branch."""
-        weights = [own.weight for own in steps if own.weight is not None]
+        weights = [step.weight for step in steps if step.weight is not None]
         if not weights:
-            yield from (self._collected(own.condition) for own in steps)
+            yield from (self._collected(step.condition) for step in steps)
         elif not self._is_linked:
             yield from ([tag("collect-expression", self.numbers.probability(w))] for w in weights)
         else:

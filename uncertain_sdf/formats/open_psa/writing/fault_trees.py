@@ -91,8 +91,8 @@ class FaultTrees:
             cast(Name, top.attributes[0][1]).goes_first = True
         for home in self._homes.values():
             defined = (*home.tree.gates, *home.tree.events, *home.tree.group_of)
-            if left := [own for own in defined if own not in home.written]:
-                listed = ", ".join(f"'{own}'" for own in left[:_MOST_LISTED])
+            if left := [name for name in defined if name not in home.written]:
+                listed = ", ".join(f"'{name}'" for name in left[:_MOST_LISTED])
                 more = f" and {len(left) - _MOST_LISTED:,} more" * (len(left) > _MOST_LISTED)
                 cause = f"left out, since no top depends on them: {listed}{more}"
                 self.losses.add(cause, *home.place(left[0]).path)
@@ -121,9 +121,9 @@ class FaultTrees:
         if name in home.written or name not in home.tree.gates:
             return []
         references = home.tree.gates[name].references()
-        below = [(self._home(other) if other else home, own) for other, own, _ in references]
-        for owner, own in below:
-            owner.used.add(own)
+        below = [(self._home(other) if other else home, name) for other, name, _ in references]
+        for owner, word in below:
+            owner.used.add(word)
         return below
 
     def _defined(self, home: _Home, name: str) -> Tag:
@@ -142,8 +142,8 @@ class FaultTrees:
     def _formula(self, home: _Home, gate: Gate, place: Place) -> Tag:
         owner = self._home(gate.tree) if gate.tree else home
         inputs = [
-            owner.written[own] if isinstance(own, str) else self._formula(home, own, place)
-            for own in gate.inputs
+            owner.written[name] if isinstance(name, str) else self._formula(home, name, place)
+            for name in gate.inputs
         ]
         if not gate.independent:
             cause = "Open-PSA cannot hold unknown dependence; the inputs are written as independent"
@@ -168,16 +168,16 @@ class FaultTrees:
         """Open-PSA's groups split a probability. One that splits a rate is written out."""
         group, container = home.tree.common_causes[name], home.container
         place = home.model.place.within("common_causes") / name
-        members = {own: container.new_name(own, place.path) for own in group.members}
+        members = {member: container.new_name(member, place.path) for member in group.members}
         each, time = place.within("each"), home.tree.mission_time
         if not (group.each.rate or group.each.weibull) and (factors := self._factors(group, place)):
-            home.written |= {own: tag("basic-event", name=members[own]) for own in members}
+            home.written |= {member: tag("basic-event", name=members[member]) for member in members}
             content = (
-                tag("members", *(home.written[own] for own in members)),
+                tag("members", *(home.written[member] for member in members)),
                 tag("distribution", laws.of_event(self.numbers, group.each, each, time)),
                 tag("factors", *factors),
             )
-            model = next(_GROUP_MODELS[own] for own in MODELS if own in group.given)
+            model = next(_GROUP_MODELS[model] for model in MODELS if model in group.given)
             written_as = self.document.names.new(name, "groups", place.path, container.owner)
             container.others.append(
                 definition("CCF-group", written_as, *content, about=group.description, model=model)
@@ -191,34 +191,38 @@ class FaultTrees:
         logic, literals = shares(group, self.numbers, place)
         events = [
             container.event(
-                container.new_name(f"{name}-{own.name}"),
-                laws.of_event(self.numbers, group.each, each, time, own.probability),
+                container.new_name(f"{name}-{event.name}"),
+                laws.of_event(self.numbers, group.each, each, time, event.probability),
                 group.description,
             )
-            for own in logic.events
+            for event in logic.events
         ]
         for member, literal in literals.items():
-            causes = formulas.any_of(events[own] for own in sorted(logic.variables(literal)))
+            causes = formulas.any_of(
+                events[variable] for variable in sorted(logic.variables(literal))
+            )
             home.written[member] = container.gate(members[member], causes)
 
     def _factors(self, group: CommonCause, place: Place) -> list[Tag]:
         """The factors by level, or none if SCRAM would refuse them."""
-        model = next(own for own in MODELS if own in group.given)
+        model = next(model for model in MODELS if model in group.given)
         stated: list[tuple[Parameter, Place]] = (
             [(group.beta, place / model)]
             if group.beta
-            else [(own, place / model / n) for n, own in enumerate(getattr(group, model))]
+            else [(item, place / model / n) for n, item in enumerate(getattr(group, model))]
         )
-        values = [self.numbers.resolve(own, FRACTION, at) for own, at in stated]
-        is_calculated = any(isinstance(own.origin.value, Calculation) for own, _ in stated)
+        values = [self.numbers.resolve(parameter, FRACTION, at) for parameter, at in stated]
+        is_calculated = any(
+            isinstance(parameter.origin.value, Calculation) for parameter, _ in stated
+        )
         is_whole = abs(sum(map(nominal_value, values)) - 1) < 1e-5
         if model == "phi" and not (is_whole or is_calculated):
             return []
         terms = [
-            self.numbers.stated(own, FRACTION, at)
-            if isinstance(own.origin.value, Calculation)
+            self.numbers.stated(parameter, FRACTION, at)
+            if isinstance(parameter.origin.value, Calculation)
             else self.numbers.probability(value)
-            for (own, at), value in zip(stated, values, strict=True)
+            for (parameter, at), value in zip(stated, values, strict=True)
         ]
         first = len(group.members) - len(terms) + 1
-        return [tag("factor", own, level=str(level)) for level, own in enumerate(terms, first)]
+        return [tag("factor", term, level=str(level)) for level, term in enumerate(terms, first)]

@@ -37,7 +37,7 @@ def at_least(count: int, inputs: Sequence[Tag]) -> Tag:
     ((repeated, times),) = Counter(inputs).most_common(1)
     if times == 1:
         return tag("atleast", *inputs, min=str(count))
-    others = [own for own in inputs if own != repeated]
+    others = [item for item in inputs if item != repeated]
     return any_of([all_of([repeated, at_least(count - times, others)]), at_least(count, others)])
 
 

@@ -74,7 +74,7 @@ class Names:
 
 def _valid(name: str) -> str:
     words = [_WORD.findall(part) for part in re.split(r"[-.]", name)]
-    text = "-".join("_".join(own) for own in words if own)
+    text = "-".join("_".join(word) for word in words if word)
     return text if text and not text[0].isdigit() else f"_{text}"
 
 
@@ -117,7 +117,8 @@ def lines(root: Tag) -> Iterator[str]:
             yield f"{indent}</{item}>"
             continue
         start = f"{indent}<{item.kind}" + "".join(
-            f' {key}="{own.text if isinstance(own, Name) else own}"' for key, own in item.attributes
+            f' {key}="{name.text if isinstance(name, Name) else name}"'
+            for key, name in item.attributes
         )
         if item.children:
             yield f"{start}>"

@@ -80,7 +80,7 @@ class Numbers(Inputs):
         operator, arguments = origin.value
         home = Place(origin.name, ("parameters", origin.name)) if origin.name else place
         roles = OPERATORS[operator].roles(len(arguments)) or ()
-        terms = [self.stated(own, roles[n], home / n) for n, own in enumerate(arguments)]
+        terms = [self.stated(argument, roles[n], home / n) for n, argument in enumerate(arguments)]
         term = MISSION_TIME if operator == "mission-time" else tag(operator, *terms)
         if len(terms) == 1 and OPERATORS[operator].signatures is None:  # SCRAM wants two
             term = tag(operator, *terms, *terms) if operator in ("and", "or") else terms[0]
@@ -108,8 +108,8 @@ class Numbers(Inputs):
         """An expression, with a limit if SCRAM could take it to reach 0."""
         term, drawn = self.term(expression), _drawn(expression)
         is_clear = isinstance(expression, Unknown) and all(
-            _is_plain(own, LEAST_POSITIVE) or isinstance(own, distributions.LogNormal)
-            for own in drawn
+            _is_plain(value, LEAST_POSITIVE) or isinstance(value, distributions.LogNormal)
+            for value in drawn
         )
         if (is_clear or not drawn) and nominal_value(expression) > 0:
             return term
@@ -122,7 +122,7 @@ class Numbers(Inputs):
             return self._parameter(part)
         if isinstance(part, Decision):
             return self.term(_unfolded(part))
-        terms = [self._written[own] for own in part.operands[:2]]
+        terms = [self._written[operand] for operand in part.operands[:2]]
         if part.op is Op.DIVIDE:
             terms[1] = self.positive(part.operands[1])
         term = tag(_OPERATIONS[part.op], *terms)
@@ -142,7 +142,9 @@ class Numbers(Inputs):
 
     def _note_loss(self, used: Input) -> None:
         value = used.value
-        noun = next((own for kind, own in _NOUNS if isinstance(value, kind)), "this kind of value")
+        noun = next(
+            (name for kind, name in _NOUNS if isinstance(value, kind)), "this kind of value"
+        )
         self.losses.add(
             f"Open-PSA cannot hold {noun}; only the nominal value, {value.nominal:.6g}, is written",
             *used.path,
@@ -164,9 +166,9 @@ def _size(term: Tag) -> int:
 def _deviate(value: Value) -> Tag | None:
     """The deviate with this very distribution, if there is one."""
     spans = value.arguments if isinstance(value, distributions.Distribution) else ()
-    if value.joint or not spans or not all(own.is_precise for own in spans):
+    if value.joint or not spans or not all(span.is_precise for span in spans):
         return None
-    first, second, *_ = (own.nominal for own in spans)
+    first, second, *_ = (span.nominal for span in spans)
     match value:
         case distributions.LogNormal():
             return tag("lognormal-deviate", *map(number, (value.nominal, second, 0.95)))
@@ -179,7 +181,11 @@ def _deviate(value: Value) -> Tag | None:
 
 def _drawn(expression: Expression) -> list[Value]:
     unknowns = expression.parts() if expression.uncertain else ()
-    return [own.value for own in unknowns if isinstance(own, Unknown) and _deviate(own.value)]
+    return [
+        unknown.value
+        for unknown in unknowns
+        if isinstance(unknown, Unknown) and _deviate(unknown.value)
+    ]
 
 
 def _is_plain(value: Value, least: float) -> bool:

@@ -53,7 +53,7 @@ def write_sif(sif: SIF, document: Document) -> str | None:
         return "Open-PSA has no law for channels that are out of service in turn"
     danger = _Logic(sif, Assembly(document.numbers, sif))
     logic, lost = danger.logic, danger.top
-    if any(sum(p.op is Op.AGE for p in own.probability.parts()) > 1 for own in logic.events):
+    if any(sum(p.op is Op.AGE for p in event.probability.parts()) > 1 for event in logic.events):
         return (
             "Open-PSA has no law for tests out of step, or for replacements that cut repairs short"
         )
@@ -61,13 +61,15 @@ def write_sif(sif: SIF, document: Document) -> str | None:
     container = document.container(sif.name, sif.description)
     subsystems = {} if sif.connections else danger.subsystems
     wanted = {f"{sif.name}.{name}": literal for name, literal in subsystems.items()}
-    variables = [f"{sif.name}.{own.name}" for own in logic.events]
+    variables = [f"{sif.name}.{event.name}" for event in logic.events]
     gates = gates_of(logic, wanted or {f"{sif.name}.paths": lost}, variables)
     written = {
         variables[n]: container.event(
             container.new_name(variables[n]), danger.law(n, document.numbers)
         )
-        for n in sorted({n for own in wanted.values() or [lost] for n in logic.variables(own)})
+        for n in sorted(
+            {n for number in wanted.values() or [lost] for n in logic.variables(number)}
+        )
     }
 
     def formula(entry: Gate | str) -> Tag:
@@ -81,5 +83,5 @@ def write_sif(sif: SIF, document: Document) -> str | None:
         written[name] = container.gate(written_as, formula(gates[name]))
     top = container.new_name(sif.name, sif.place.path)
     top.goes_first = True
-    container.gate(top, formulas.any_of(written[own] for own in wanted or [f"{sif.name}.paths"]))
+    container.gate(top, formulas.any_of(written[name] for name in wanted or [f"{sif.name}.paths"]))
     return None

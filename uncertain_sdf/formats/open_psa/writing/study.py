@@ -60,7 +60,7 @@ def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
             left_out += 1
             losses.add(f"left out: {obstacle}", *model.place.path)
         else:
-            losses.extend(own.under(*model.place.path) for own in _not_held(model))
+            losses.extend(problem.under(*model.place.path) for problem in _not_held(model))
     if left_out == len(study.models):
         problems = [*losses, Problem("none of the models can be written as Open-PSA")]
         raise InputError(map(study.locate, problems))
@@ -68,7 +68,7 @@ def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
     root, warnings = document.root(study.title), list(dict.fromkeys(losses))
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
-        *(markup.comment(str(own)) for own in warnings),
+        *(markup.comment(str(warning)) for warning in warnings),
         *markup.lines(root),
     ]
     return "\n".join([*lines, ""]), warnings
