@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
@@ -11,7 +12,7 @@ from typing import NamedTuple
 
 from uncertain_sdf.analysis.advice import Standing
 from uncertain_sdf.analysis.changes import Variant
-from uncertain_sdf.analysis.formulating import formulated
+from uncertain_sdf.analysis.formulating import formulated, long_run
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.questions import Questions
 from uncertain_sdf.analysis.results import Result
@@ -41,6 +42,7 @@ from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
+from uncertain_sdf.uncertainty.units import as_duration
 
 ROUGH_DRAWS = 1024
 TOGETHER = "the worst of all figures over their limits"
@@ -130,6 +132,14 @@ class _Assessment:
                     and self._standing(Variant(model, {}, {})).decision != result.decision
                 ):
                     noted[doubt] = None
+        life = None if self.adjustments.mission_time else long_run(self.inputs)
+        if life and result.decision == "met" and not self._is_met_over(life):
+            self.inputs.doubt(
+                f"it is met over {as_duration(result.mission_time)} but not over "
+                f"{as_duration(life)}, as a part is never renewed or settles slowly; state the "
+                "mission_time of that part",
+                self.model.place,
+            )
         verdict = result.verdict
         if verdict and verdict.decision != "met" == verdict.binding.decision:
             self.inputs.warn("each limit is met by itself, but not all together", self.model.place)
@@ -140,6 +150,13 @@ class _Assessment:
                 "raise the target, or leave it out",
                 self.model.place / "target",
             )
+
+    def _is_met_over(self, mission: float) -> bool:
+        longer = copy.copy(self)
+        longer.adjustments = replace(self.adjustments, mission_time=mission)
+        with suppress(InputError):  # too many tests to follow
+            return longer._standing(Variant(self.model, {}, {})).decision == "met"
+        return False
 
     @cached_property
     def _parameters(self) -> set[str]:

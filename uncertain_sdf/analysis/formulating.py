@@ -8,9 +8,10 @@ from dataclasses import replace
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.solution import Formulation
-from uncertain_sdf.uncertainty.units import as_duration
+from uncertain_sdf.uncertainty.units import YEAR, as_duration
 
 MOST_CYCLES = 12
+PLANT_LIFE = 20 * YEAR
 PART_OF_A_CYCLE = (
     "the mission ends partway through the longest test interval, so the average is below that of "
     "the long run; state a mission_time of whole intervals"
@@ -42,7 +43,7 @@ def formulated(model: Model, adjustments: Adjustments) -> Formulation:
 def _default_mission(model: Model, inputs: Inputs) -> float:
     """The longest that a part states. Or else whole cycles of the tests, if those matter."""
     stated = max((part.stated_mission or 0 for part in inputs.parts.values()), default=0)
-    time = stated or inputs.mission_time
+    time = stated or max(inputs.mission_time, YEAR if inputs.parts else 0)
     if not model.covers_tests:
         return time
     time = max(time, inputs.longest_test)
@@ -55,6 +56,14 @@ def _default_mission(model: Model, inputs: Inputs) -> float:
     missions = (cycles * longest for cycles in range(least, least + MOST_CYCLES))
     whole = (end for end in missions if all(_is_whole(end / step) for step in inputs.intervals))
     return next(whole, least * longest)
+
+
+def long_run(inputs: Inputs) -> float | None:
+    """A plant's life, if the mission is only a default that parts may not have settled in."""
+    is_stated = any(part.stated_mission for part in inputs.parts.values())
+    cycles = math.ceil(PLANT_LIFE / inputs.mission_time)
+    applies = inputs.parts and inputs.means_long_run and not is_stated and cycles > 1
+    return cycles * inputs.mission_time if applies else None
 
 
 def _is_whole(cycles: float) -> bool:

@@ -102,15 +102,10 @@ class Questions:
         return {}
 
     def _evidence(self) -> Fields:
-        return self._of_nodes(self.options.evidence or ())
+        return _of_nodes([self.model, *self.inputs.parts.values()], self.options.evidence)
 
     def _query(self) -> Fields:
-        return self._of_nodes(self.options.query or ())
-
-    def _of_nodes(self, references: tuple[str, ...]) -> Fields:
-        if not any(map(self.model.has_node, references)):
-            raise _NoAnswerError("it is no network with such a node")
-        return {}
+        return _of_nodes([self.model], self.options.query)
 
     def _curve(self) -> Fields:
         if self.solution.curve is None:
@@ -198,3 +193,9 @@ class Questions:
         verdict = self.result.verdict
         confidence = verdict.confidence if verdict else confidence
         return advise(self.model, self.inputs, confidence, trial, self.settings.budget)
+
+
+def _of_nodes(models: list[Model], references: tuple[str, ...] | None) -> Fields:
+    if not any(model.has_node(entry) for model in models for entry in references or ()):
+        raise _NoAnswerError("it is no network with such a node")
+    return {}

@@ -32,7 +32,7 @@ from uncertain_sdf.execution.executor import on_cores
 from uncertain_sdf.execution.local import Local
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.modelling.names import check_names, parameter_names
+from uncertain_sdf.modelling.names import check_names, parameter_names, parts_of
 from uncertain_sdf.modelling.readers import CONFIDENCE
 from uncertain_sdf.propagation.propagate import Settings
 
@@ -146,11 +146,17 @@ class Study:
         """
         signature(self.analyze).bind(**asked)
         options = Options(**asked)
-        models = self._observing(self._selected(options.model), options)
+        selected = self._selected(options.model)
+        self._check_nodes(selected, options)
+        models = [_observing(model, options.query, options.evidence) for model in selected]
         self._check_names(options.values)
         named = parameter_names(self.models.values()) if options.values else ()
         adjustments = Adjustments(
-            options.mission_time, options.spread, options.values, frozenset(named), self._doubted()
+            options.mission_time,
+            options.spread,
+            options.values,
+            frozenset(named),
+            self._as_parts(options),
         )
         if options.advice is None and (
             options.verdicts_only or sum(model.needs_verdict for model in models) > FEW_MODELS
@@ -190,9 +196,12 @@ class Study:
     def __repr__(self) -> str:
         return f"<Study of {', '.join(self.models)}>"
 
-    def _doubted(self) -> dict[KeyPath, Model]:
-        """A model's doubts go with it wherever it is a part."""
-        return {model.place.path: model for model in self.models.values() if model.doubts}
+    def _as_parts(self, options: Options) -> dict[KeyPath, Model]:
+        """A model's doubts, and what is observed of it, go with it wherever it is a part."""
+        models = [*self.models.values()]
+        nested = [part for model in models for part in parts_of(model)] if options.evidence else []
+        changed = ((model, _observing(model, (), options.evidence)) for model in nested + models)
+        return {new.place.path: new for old, new in changed if new is not old or new.doubts}
 
     def _selected(self, names: Iterable[str] | None) -> list[Model]:
         if names is None:
@@ -205,19 +214,17 @@ class Study:
             models.append(model)
         return models
 
-    def _observing(self, models: list[Model], options: Options) -> list[Model]:
-        """Each model takes those of the queried and the observed nodes that it has."""
-        asked = {"query": options.query or (), "evidence": options.evidence or ()}
-        problems, changed = Problems(), []
-        for option, entries in asked.items():
-            for entry in (e for e in entries if not any(model.has_node(e) for model in models)):
-                cause = f"no network here has a node '{entry.partition('=')[0]}'"
-                problems.add(f"{cause}; a fault tree or a SIF becomes one with 'of: NAME'", option)
+    def _check_nodes(self, models: list[Model], options: Options) -> None:
+        """Evidence reaches the networks that are parts, too."""
+        parts = [part for model in models for part in parts_of(model)] if options.evidence else []
+        problems = Problems()
+        for option, takers in (("query", models), ("evidence", [*models, *parts])):
+            for entry in getattr(options, option) or ():
+                if not any(model.has_node(entry) for model in takers):
+                    cause = f"no network that is analysed has a node '{entry.partition('=')[0]}'"
+                    hint = "a fault tree or a SIF becomes one with 'of: NAME'"
+                    problems.add(f"{cause}; {hint}", option)
         problems.raise_if_any()
-        for model in models:
-            query, evidence = ([*filter(model.has_node, entries)] for entries in asked.values())
-            changed.append(model.observing(query, evidence) if query or evidence else model)
-        return changed
 
     def _check_names(self, values: Iterable[str]) -> None:
         known = self.replaceable() if values else set()
@@ -226,6 +233,12 @@ class Study:
             if name not in known:
                 problems.add(f"no model uses this name{did_you_mean(name, known)}", "values", name)
         problems.raise_if_any()
+
+
+def _observing(model: Model, *asked: Iterable[str] | None) -> Model:
+    """With those of the queried and of the observed nodes that it has."""
+    query, evidence = ([*filter(model.has_node, entries or ())] for entries in asked)
+    return model.observing(query, evidence) if query or evidence else model
 
 
 def _declare_options(analyze: Any) -> None:

@@ -6,14 +6,13 @@ from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.cli import console, running
-from uncertain_sdf.formats.files import check_output
-from uncertain_sdf.formats.study.designs import search, write_designs
+from uncertain_sdf.formats.study.designs import check_study_output, search, write_designs
 from uncertain_sdf.propagation.quantity import Decision
 
 
 def design(file: Path, output: Path | None, options: dict[str, Any], *, as_json: bool) -> Decision:
     """Search, print and write. Tells whether every problem has a design, and no doubt."""
-    check_output(output, [file])
+    check_study_output(output, [file])
     with console.showing_progress():
         ((study, selected),) = running.select([file], options)
         results = search(study, options | {"model": selected})

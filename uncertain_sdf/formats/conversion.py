@@ -11,7 +11,7 @@ from typing import Any
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import Source, check_output, replacing
+from uncertain_sdf.formats.files import FilePath, Source, check_output, replacing
 from uncertain_sdf.formats.loading import open_all, read_one
 from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.formats.study.linked_files import LinkedFiles
@@ -19,15 +19,13 @@ from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import data_text, study_data
 from uncertain_sdf.formats.yaml.document import MOST_DEPTH, Document
 
-FileName = str | os.PathLike[str]
-
 OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
 _LONGEST_KEY = 1000
 """YAML takes no longer key on one line."""
 
 
 def convert(
-    inputs: FileName | Sequence[FileName], output: FileName, columns: FileName | None = None
+    inputs: FilePath | Sequence[FilePath], output: FilePath, columns: FilePath | None = None
 ) -> list[Problem]:
     """Write any file of models as Open-PSA or as a study file.
 
@@ -40,6 +38,8 @@ def convert(
         The warnings, among them all that the output could not hold.
     """
     files = [inputs] if isinstance(inputs, str | os.PathLike) else inputs
+    if not (isinstance(files, Sequence) and files):
+        raise InputError(f"this converts files, so it needs the name of one, not {inputs!r}")
     return _convert([*map(Path, files)], Path(output), Path(columns) if columns else None)
 
 

@@ -11,6 +11,7 @@ from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.formats.files import FilePath, Source
 from uncertain_sdf.formats.recognition import format_of
+from uncertain_sdf.modelling.model import Model
 
 _READERS = {
     "galileo": "read_galileo",
@@ -98,3 +99,10 @@ def with_notes(study: Study, sources: list[Source]) -> Study:
     files = [item for source in sources for item in (source, source.columns_file) if item]
     study.files = tuple(file.fingerprint for file in files)
     return study
+
+
+def study_of(given: Study | Model | FilePath) -> Study:
+    """A study as it is, one of a model, or that in a file."""
+    if isinstance(given, Study):
+        return given
+    return load(given) if isinstance(given, str | os.PathLike) else Study(given)

@@ -95,6 +95,10 @@ class Assembly:
         member = self.member(model)
         return self.once(member.place, lambda: build(member, self))
 
+    def all_built(self, kind: type[Built], but: object) -> list[Built]:
+        """Those of one class."""
+        return [made for made in self._made.values() if isinstance(made, kind) and made is not but]
+
     def failure(self, model: Assembled, part: str, place: Place) -> int:
         """The literal of `{model: NAME.PART}`, which stands at `place`."""
         name, logic = ".".join(filter(None, (model.place.name, part))), self.logic

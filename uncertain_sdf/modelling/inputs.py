@@ -106,6 +106,8 @@ class Inputs:
         """With the doubts."""
         self.premises: list[Premise] = []
         self.can_average = True
+        self.means_long_run = False
+        """Whether its averages stand for those of the long run, and the mission is only a means."""
         self.is_spread = False
         """Whether the spread has widened any value."""
         self.longest_test = 0.0

@@ -181,7 +181,12 @@ class ModelPart(NamedTuple):
     part: str = ""
 
     def __str__(self) -> str:
-        return ".".join(filter(None, (self.model.name, self.part)))
+        return self.label
+
+    @property
+    def label(self) -> str:
+        """Its name among an assembly's `uses`."""
+        return ".".join(filter(None, (self.model.place.name, self.part)))
 
     def literal(self, whole: Assembly, place: Place) -> int:
         """For the key `model` of what stands at `place`."""

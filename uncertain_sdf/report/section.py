@@ -36,6 +36,8 @@ class Section:
     """The findings."""
     summary: Callable[[Result], str] = main_figure
     """The answer in a sentence, if there is no verdict on a SIL."""
+    remark: Callable[[Result], str] = lambda result: ""
+    """A sentence to follow the answer."""
     LISTS_MEASURES: bool = False
     """Whether the listings hold the measures, none of which leads the others."""
 
@@ -76,7 +78,8 @@ def headline(result: Result) -> str:
             ),
             wording.verdict_sentence(verdict, result.measures[verdict.measure]),
         ]
-    return " ".join(filter(None, [*sentences, wording.doubts_sentence(result)]))
+    remark = section_of(result.kind).remark(result)
+    return " ".join(filter(None, [*sentences, remark, wording.doubts_sentence(result)]))
 
 
 def leading_measure(result: Result) -> str | None:

@@ -228,6 +228,9 @@ def change(made: Change) -> str:
     if made.value is None:
         return made.sentence
     value = in_units(made.value, made.dimension)
+    if made.is_frequency:
+        rounding = ROUND_FLOOR if made.kind == "at_most" else ROUND_CEILING
+        value = f"{figure(made.value * YEAR, rounding=rounding)} /y"
     if made.kind == "test_interval":
         return f"Test {made.subject} every {value}."
     if made.dimension is Dimension.FRACTION and made.value >= 1 and made.kind == "at_most":

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -12,32 +12,40 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.design import Design
 from uncertain_sdf.design.optimum import Optimum
 from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.formats.files import check_output, replacing
-from uncertain_sdf.formats.loading import load
+from uncertain_sdf.formats.files import FilePath, check_output, replacing
+from uncertain_sdf.formats.loading import load, study_of
 from uncertain_sdf.formats.study.writing import study_text
+from uncertain_sdf.modelling.model import Model
 
 
 def find_designs(
-    study: Study, output: str | os.PathLike[str] | None = None, **options: Any
+    study: Study | Model | FilePath, output: FilePath | None = None, **options: Any
 ) -> dict[str, Optimum]:
     """Find, for each `Design`, the cheapest one that is guaranteed to meet its target.
 
     Args:
-        study: From `load`, or built in code.
+        study: A study, one design, or the name of a file.
         output: Where to write the chosen designs as a study file.
         options: Those of `Study.analyze`.
 
     Raises:
         InputError: If there is no design, or an `output` is named and one has no solution.
     """
-    path = None if output is None else Path(output)
-    check_output(path, (name for name, _ in study.files))
+    study, path = study_of(study), None if output is None else Path(output)
+    check_study_output(path, (name for name, _ in study.files))
     results = search(study, options)
     for name in (name for name, result in results.items() if path and not result.findings.chosen):
         raise InputError(Problem(f"not written, since no '{name}' was found", file=str(path)))
     if path is not None:
         write_designs(study, results, path, options)
     return {name: result.findings for name, result in results.items()}
+
+
+def check_study_output(output: Path | None, inputs: Iterable[str | Path]) -> None:
+    """Refuse a name that would not be read back as a study."""
+    if output is not None and output.suffix.lower() in (".xml", ".csv", ".xlsx"):
+        raise InputError(Problem("a study file's name ends in .yaml", file=str(output)))
+    check_output(output, inputs)
 
 
 def search(study: Study, options: dict[str, Any]) -> Results:

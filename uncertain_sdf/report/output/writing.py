@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,18 +9,20 @@ from typing import Any
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem, Unanswered
-from uncertain_sdf.formats.files import check_output, replacing
+from uncertain_sdf.formats.files import FilePath, check_output, replacing
+from uncertain_sdf.formats.loading import study_of
+from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.report.contents import Report
 
 CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
 """The options of the analysis behind a report."""
 
 
-def write_report(study: Study, output: str | os.PathLike[str], **options: Any) -> Results:
+def write_report(study: Study | Model | FilePath, output: FilePath, **options: Any) -> Results:
     """Analyse a study in full, and write it as one HTML page or as a workbook, by the ending.
 
     Args:
-        study: From `load`, or built in code.
+        study: A study, one model, or the name of a file.
         output: A name that ends in `.html` or `.xlsx`.
         options: Those of `Study.analyze`.
 
@@ -29,6 +30,7 @@ def write_report(study: Study, output: str | os.PathLike[str], **options: Any) -
         The results that the report shows.
     """
     check_ending(path := Path(output))
+    study = study_of(study)
     check_output(path, (name for name, _ in study.files))
     results = study.analyze(**in_full(len(study.models)) | options)
     results = as_asked(results, options)

@@ -6,6 +6,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report.blocks import Block, Figure, Listing
 from uncertain_sdf.report.drawing.block_diagram import Part, draw_chain
 from uncertain_sdf.report.sections import lopa
+from uncertain_sdf.report.wording import span
 from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.subsystem import Group, Unit
 
@@ -50,6 +51,16 @@ def blocks(model: SIF, result: Result) -> list[Block]:
 def listings(result: Result) -> list[Listing]:
     """What it shares with the layers of its LOPAs."""
     return lopa.listings(result)
+
+
+def remark(result: Result) -> str:
+    """Why its risk reduction alone does not tell the verdict."""
+    if result.findings is None:
+        return ""
+    ratio = span(result.measures["risk_ratio"].central_range)
+    shared = ", ".join(result.findings.shared)
+    how = f"With {shared} shared" if shared else "Joined with the other layers"
+    return f"{how}, the risk is {ratio} times the tolerable one."
 
 
 def _group(group: Group, title: str = "") -> Part:

@@ -57,6 +57,7 @@ class DiagramFormulation:
                 self.long_run[name] = self._compiled(partial(self._repaired, with_delay))
             if any(event.probability.timed for event in self.others):
                 self.inputs.require_average(diagram.place)
+                self.inputs.means_long_run = not diagram.required_reliability
                 cause = "it has other models in it, so its availability is that over the mission"
                 self.inputs.warn(cause, diagram.place)
         elif diagram.required_availability:

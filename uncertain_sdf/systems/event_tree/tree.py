@@ -115,7 +115,8 @@ class EventTree(Model, Fork):
     def part(self, name: str) -> Model | None:
         for focus in (name, name.removeprefix(f"{self.name}.")):
             if focus in self.ends("sequence") | self.ends("outcome"):
-                return self._with(name=name, focus=focus, tolerable={}, home=self.place)
+                limits = {key: limit for key, limit in self.tolerable.items() if key == focus}
+                return self._with(name=name, focus=focus, tolerable=limits, home=self.place)
         return next(filter(None, (tree.part(name) for tree in self.links)), None)
 
     @property
@@ -183,7 +184,7 @@ class EventTreeFormulation:
         outcomes = {} if focus else {n: self._measure(o, budget) for n, o in self.outcomes.items()}
         solution.findings = partial(self._findings, outcomes)
         solution.limits = [
-            UpperLimit(f"{name} (per year)", outcomes[name], limit * YEAR)
+            UpperLimit(f"{name} (per year)", (outcomes or solution.measures)[name], limit * YEAR)
             for name, limit in self.tree.tolerable.items()
         ]
         if not focus:

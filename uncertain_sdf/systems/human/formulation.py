@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
 
+from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
@@ -47,7 +48,7 @@ class TaskFormulation:
     def __init__(self, task: StatedTask, whole: Assembly) -> None:
         self.task, self.whole, self.inputs, self.logic = task, whole, whole.inputs, whole.logic
         self.steps: dict[str, list[int]] = {name: [] for name in task.steps}
-        """Each operator's failure of each."""
+        """Each operator's failure of each, with the dependence on those before."""
         self._errors: dict[str, Expression] = {}
         self._alone: dict[str, int] = {}
         failures = []
@@ -57,7 +58,10 @@ class TaskFormulation:
             self._experience = operator.experience or task.experience
             self._alone[name] = self._failure()
             who = whole.prefix(task) + name
-            failures.append(self._coupled(self._alone[name], operator.dependence, who))
+            follows = self._coupled(FALSE, operator.dependence, who)
+            failures.append(self.logic.any_of([self._alone[name], follows]))
+            for step in self.steps.values():
+                step[-1] = self.logic.any_of([step[-1], follows])
         self.top = self.logic.all_of(failures)
 
     def _failure(self) -> int:

@@ -22,7 +22,11 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.systems.lopa.scenario import CAUSE, FUNCTION, StatedLopa
 from uncertain_sdf.systems.lopa.tags import Tags, tags_in, tags_of, unshared, with_named
+from uncertain_sdf.uncertainty.units import YEAR
 
+MOST_LOW_DEMANDS = (1 + 1e-9) / YEAR
+"""Once a year is still low demand."""
+NOT_LOW_DEMAND = "it may be demanded more than once a year, which is not low demand"
 MOST_TIME_FAILED = 0.05
 """A cause that is present for more of the time than this hides demands that would follow."""
 

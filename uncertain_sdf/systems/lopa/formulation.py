@@ -6,16 +6,16 @@ from dataclasses import replace
 from functools import partial
 
 from uncertain_sdf.budget import Budget
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import Doubt, InputError
 from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
-from uncertain_sdf.modelling.inputs import Adjustments, Inputs
+from uncertain_sdf.modelling.inputs import Adjustments, Inputs, Premise
 from uncertain_sdf.modelling.solution import Solution, UpperLimit
 from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import Constant, Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, Measure
-from uncertain_sdf.systems.lopa.bow_tie import BowTie, Dependence
+from uncertain_sdf.systems.lopa.bow_tie import MOST_LOW_DEMANDS, NOT_LOW_DEMAND, BowTie, Dependence
 from uncertain_sdf.systems.lopa.scenario import StatedLopa
 from uncertain_sdf.uncertainty.units import YEAR
 
@@ -26,6 +26,7 @@ class LopaFormulation:
     def __init__(self, lopa: StatedLopa, adjustments: Adjustments) -> None:
         self.lopa, self.inputs = lopa, Inputs(adjustments, lopa.mission_time or YEAR)
         self.whole = Assembly(self.inputs, lopa, needs_intensities=lopa.has_modelled_cause)
+        self.inputs.means_long_run = lopa.mission_time is None
         self.bow_tie = BowTie(lopa, self.whole, lopa.function)
 
     def solve(self, budget: Budget, *, brief: bool) -> Solution:
@@ -53,6 +54,12 @@ class LopaFormulation:
                 trace(left * YEAR, NOT_NEGATIVE, time, points, settings), of="frequency per year"
             )
         self.inputs.premises += bow_tie.premises(budget)
+        mode = getattr(getattr(self.lopa.function, "model", None), "mode", "low_demand")
+        if is_judged and mode == "low_demand":
+            cause = f"{NOT_LOW_DEMAND}; make it a SIF with the mode high_demand"
+            doubt = Doubt(cause, (self.lopa.place / "function").path)
+            demands = self._average(bow_tie.demands(budget, fewest=False))
+            self.inputs.premises.append(Premise(demands, MOST_LOW_DEMANDS, doubt))
         return solution
 
     def _average(self, value: Expression) -> Measure:

@@ -35,12 +35,19 @@ class Cap(NamedTuple):
 
 
 def caps(
-    subsystems: Mapping[str, Group], route: str | None, low_demand: bool, failures: Failures
+    subsystems: Mapping[str, Group],
+    tolerances: Mapping[str, int],
+    route: str | None,
+    low_demand: bool,
+    failures: Failures,
 ) -> list[Cap]:
     """Every cap that the inputs allow to be assessed. `route` is for devices with none."""
     found: list[Cap] = []
     for name, group in subsystems.items():
-        by_unit = (_of_hardware(name, group, u, route, low_demand, failures) for u in group.units)
+        by_unit = (
+            _of_hardware(name, tolerances[name], u, route, low_demand, failures)
+            for u in group.units
+        )
         found += dict.fromkeys(cap for entries in by_unit for cap in entries)
         if stated := [
             level for unit in group.units if (level := unit.get("systematic_capability"))
@@ -63,7 +70,7 @@ def route_of(unit: Unit, otherwise: str | None) -> str | None:
 
 
 def _of_hardware(
-    name: str, group: Group, unit: Unit, route: str | None, low_demand: bool, failures: Failures
+    name: str, tolerance: int, unit: Unit, route: str | None, low_demand: bool, failures: Failures
 ) -> list[Cap]:
     """A device is judged with the fault tolerance of its whole subsystem."""
     if (route := route_of(unit, route)) is None:
@@ -71,7 +78,7 @@ def _of_hardware(
     if route == CERTIFICATE:
         level = unit.get("certified_sil")
         return [Cap("architecture", f"{name}: certified for SIL {level}", _up_to(level))]
-    tolerance, element_type = group.fault_tolerance, unit.get("element_type")
+    element_type = unit.get("element_type")
     subject = f"{name}: HFT {tolerance}"
     by_tolerance = _up_to(4 if tolerance >= 2 else 3 if tolerance else 2 if low_demand else 1)
     found = [] if route == "1H" else [Cap("architecture", subject, by_tolerance)]

@@ -29,7 +29,7 @@ from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
 from uncertain_sdf.systems.sif.failures import Effect
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
-from uncertain_sdf.systems.sif.part import NEEDS_MISSION, caps_of_parts, note_intervals
+from uncertain_sdf.systems.sif.part import NEEDS_MISSION, caps_of, note_intervals
 from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats
@@ -63,8 +63,7 @@ class SifFormulation:
         can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
         self.trips = TripLogic(sif, Assembly(inputs, sif)) if can_trip else None
         self._tripped = self.trips.top if self.trips else FALSE
-        self.caps = architecture.caps(self.groups, sif.route, sif.mode == "low_demand", failures)
-        self.caps += caps_of_parts(self.groups.values(), sif.mode == "low_demand", failures)
+        self.caps = caps_of(danger, self.top)
         self.routes = {architecture.route_of(unit, sif.route) for unit in units}
         self.targets = Targets(
             sif, inputs, tags_of(self.logic, self.top) if sif.target_from else {}
@@ -95,6 +94,7 @@ class SifFormulation:
     def _check_parts(self) -> None:
         sif, inputs = self.sif, self.inputs
         inputs.require_average(sif.place)
+        inputs.means_long_run = sif.mission_time is None
         if not self.whole.uses:
             return
         if reason := self.logic.why_no_frequency(self.top):

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 
+from uncertain_sdf.boolean.formula import FALSE, TRUE
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.inputs import Inputs
 from uncertain_sdf.modelling.model import require_part
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.architecture import Cap
-from uncertain_sdf.systems.sif.failures import Failures
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.logic import DangerLogic
 from uncertain_sdf.systems.sif.subsystem import Group
@@ -45,15 +45,31 @@ def note_intervals(groups: Iterable[Group], inputs: Inputs) -> None:
         inputs.intervals.update(filter(None, map(unit.get, ("test_interval", "useful_life"))))
 
 
-def caps_of_parts(groups: Iterable[Group], low_demand: bool, failures: Failures) -> Iterator[Cap]:
-    """What limits the SIL of functions that are parts. A vote over them lifts that of hardware."""
-    for group in groups:
-        for part in filter(None, (unit.get("model") for unit in group.units)):
-            sif = failures.inputs.members.get(part.model.place.path)
-            if not isinstance(sif, StatedSif):
-                continue
-            used = {name: group for name, group in sif.groups.items() if part.part in ("", name)}
-            named = {f"{sif.name}.{name}": inner for name, inner in used.items()}
-            caps = architecture.caps(named, sif.route, low_demand, failures)
-            caps += caps_of_parts(used.values(), low_demand, failures)
-            yield from (c for c in caps if c.kind != "architecture" or not group.fault_tolerance)
+def caps_of(main: DangerLogic, top: int) -> list[Cap]:
+    """What limits the SIL of a function, and of all functions in it, however deep.
+
+    A subsystem of those gets one more fault tolerated, if the whole survives its failure.
+    """
+    whole, logic, low_demand = main.whole, main.logic, main.sif.mode == "low_demand"
+    working = dict.fromkeys(logic.variables(top), FALSE) if whole.uses else {}
+    caps = []
+    for danger in (main, *whole.all_built(DangerLogic, but=main)):
+        prefix, groups, tolerances = whole.prefix(danger.sif), {}, {}
+        for name, literal in danger.subsystems.items():
+            group = groups[prefix + name] = danger.groups[name]
+            tolerances[prefix + name] = _fault_tolerance(group, whole)
+            if danger is not main:
+                failed = working | dict.fromkeys(logic.variables(literal), TRUE)
+                tolerances[prefix + name] += logic.substituted(top, failed) != TRUE
+        caps += architecture.caps(groups, tolerances, danger.sif.route, low_demand, main.failures)
+    return caps
+
+
+def _fault_tolerance(group: Group, whole: Assembly) -> int:
+    """None, if models in different places of it have an event in common."""
+    if not (group.has_models and group.fault_tolerance):
+        return group.fault_tolerance
+    parts = filter(None, (unit.get("model") for unit in group.units))
+    events = [whole.logic.variables(whole.uses.get(part.label, FALSE)) for part in parts]
+    is_apart = sum(map(len, events)) == len(set().union(*events))
+    return group.fault_tolerance if is_apart else 0

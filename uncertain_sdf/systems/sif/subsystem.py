@@ -182,6 +182,8 @@ class Block(Equipment):
                 problems.add(f"beside '{ways[-1]}', rates belong to each device", name)
             if self.vote.with_diagnostics:
                 problems.add("1oo2D takes two identical devices", ways[-1])
+        for name in sorted(self.given & _PASSED_DOWN - _BESIDE_A_MODEL) if self._is_models else ():
+            problems.add("this is for devices, and there are only models here", name)
         if self.channels and len(self.channels) != self.vote.channels:
             problems.add(
                 f"{self.vote} needs {self.vote.channels}, not {len(self.channels)}", "channels"
@@ -190,6 +192,12 @@ class Block(Equipment):
             problems.add("this goes with 1oo2D alone", "switchover_coverage")
         with problems.at("beta_multiplier"):
             beta_multiplier(self.beta_multiplier, self.vote)
+
+    @property
+    def _is_models(self) -> bool:
+        """Whether it has parts, all of which are models."""
+        parts = [*(self.each or ()), *(part for parts in self.channels or () for part in parts)]
+        return bool(parts) and all(part.model or part._is_models for part in parts)
 
     def layout(self, place: Place, passed_down: Mapping[str, Setting] | None = None) -> Group:
         """Its devices and groups. A key nearer the device wins, and any wins over the library."""

@@ -15,15 +15,11 @@ from uncertain_sdf.propagation.averaging import time_average
 from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import Expression, maximum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE
-from uncertain_sdf.systems.lopa.bow_tie import BowTie, Dependence
+from uncertain_sdf.systems.lopa.bow_tie import MOST_LOW_DEMANDS, NOT_LOW_DEMAND, BowTie, Dependence
 from uncertain_sdf.systems.lopa.tags import Tags
 from uncertain_sdf.systems.sif.failures import Failures
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.subsystem import Group
-from uncertain_sdf.uncertainty.units import YEAR
-
-MOST_LOW_DEMANDS = (1 + 1e-9) / YEAR
-"""Once a year is still low demand."""
 
 
 class Targets:
@@ -52,6 +48,8 @@ class Targets:
         solution.risk_reduction = "required_rrf"
         measures["required_rrf"] = time_average(total(required.values()), time, NOT_NEGATIVE)
         measures["risk_ratio"] = time_average(left, time, NOT_NEGATIVE)
+        if joined:
+            solution.findings = lambda _: Dependence.of(joined)
         if joined and not brief:
             apart = [
                 bow_tie.if_independent(budget, 1 / bow_tie.tolerable) for bow_tie in self.bow_ties
@@ -61,7 +59,6 @@ class Targets:
                 [measures["pfd_avg"], *apart],
                 NOT_NEGATIVE,
             )
-            solution.findings = lambda _: Dependence.of(joined)
 
     @property
     def figures(self) -> list[RequiredFigure]:
@@ -89,8 +86,8 @@ class Targets:
             return premises
         stated = "demand_rate" if self.sif.demand_rate else "target_from"
         cause = (
-            "it may be demanded more than once a year, which is not low demand; set the mode to "
-            "high_demand, with a target_pfh in place of a risk reduction"
+            f"{NOT_LOW_DEMAND}; set the mode to high_demand, with a target_pfh in place of a risk "
+            "reduction"
         )
         doubt = Doubt(cause, (self.sif.place / stated).path)
         mean = time_average(demands, self.inputs.mission_time, NOT_NEGATIVE)
