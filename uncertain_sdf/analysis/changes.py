@@ -16,7 +16,6 @@ from uncertain_sdf.modelling.parameter import (
     FREQUENCY,
     RATE,
     RATING,
-    SCALE,
     SHAPE,
     TOLERABLE,
     Parameter,
@@ -139,7 +138,7 @@ def remedies_by_value(name: str, used: Input, confidence: float) -> Iterator[Rem
     if role is RATING:
         yield remedy("at_most", lambda strength: math.ceil(high - strength * (high - 1) - 1e-9))
         return
-    if high > 0 and role is not SCALE:
+    if high > 0:
         yield remedy("at_most", lambda strength: _rounded(high / MOST_FACTOR**strength))
     if role.most == 1 and low < 1:
         digits = max(3, math.ceil(-math.log10(1 - low)) + 1)  # a reliability may be 0.9999
