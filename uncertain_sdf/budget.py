@@ -23,6 +23,8 @@ class Budget:
     memory: float = 4 * GIB
     deadline: float | None = None
     """A reading of `time.monotonic`. If given, it replaces `work`."""
+    settles: bool = False
+    """Whether a narrow bracket will do, in place of a decision diagram that is long in coming."""
 
     @property
     def is_late(self) -> bool:

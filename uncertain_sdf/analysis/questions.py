@@ -29,9 +29,9 @@ NOT_CONVERGED = (
     "and are left out; use those of its logarithm, or more samples"
 )
 TRUNCATED = (
-    "the decision diagram did not fit the memory or time limit, so it was truncated: the bounds "
+    "the model is too large to solve exactly within its limits, so it was truncated: the bounds "
     "hold, the nominal value is an estimate, and there is no importance, sensitivity, advice or "
-    "list of cut sets; a higher limit narrows the bounds"
+    "list of cut sets; --time-limit SECONDS or --memory-limit GIB lets a decision diagram grow on"
 )
 USUAL_REASONS = {
     "failure": "this kind of model has no logic of events; use --sensitivity",

@@ -257,7 +257,9 @@ _declare_options(Study.analyze)
 def _started(options: Options) -> Iterator[Settings]:
     """The settings for an analysis that starts now, and ends with the block."""
     deadline = None if options.time_limit is None else time.monotonic() + options.time_limit
-    budget = Budget(memory=options.memory_limit * GIB, deadline=deadline)
+    wants_exact = options.wants_importance or options.given & {"cut_sets", "memory_limit"}
+    settles = deadline is None and not (wants_exact or options.sensitivity or options.advice)
+    budget = Budget(memory=options.memory_limit * GIB, deadline=deadline, settles=settles)
     workers = (
         imported("connected")(options.scheduler) if options.scheduler else nullcontext(Local())
     )

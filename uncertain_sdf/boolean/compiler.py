@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from functools import cache, lru_cache
+from dataclasses import dataclass
+from functools import cache, lru_cache, partial
 from typing import NamedTuple
 
 from uncertain_sdf.boolean.construction import Construction
@@ -34,6 +35,20 @@ SMALL = 10
 
 FEW_NODES = 100
 
+PATIENCE = 60_000_000
+"""If a bracket will do: the work on exact diagrams for one model, past what is `GRANTED`."""
+
+PROMISING = 0.7
+"""Then the last stage is only for an order that has built this share of the gates."""
+
+
+@dataclass
+class Experience:
+    """What the search for earlier diagrams of one model has shown."""
+
+    best_order: int | None = None
+    work: float = 0.0
+
 
 class _Draft(NamedTuple):
     """As a `Structure`, but a module that did not fit is still its logic."""
@@ -48,6 +63,7 @@ def compile_formula(
     root: int,
     budget: Budget,
     chances: Callable[[Sequence[int]], list[float]] | None = None,
+    experience: Experience | None = None,
 ) -> Structure:
     """The diagrams of the function at the literal `root`.
 
@@ -56,6 +72,8 @@ def compile_formula(
     """
     if budget.deadline is not None:
         draft = _draft(formula, root, budget.with_share_of_time(0.5 if chances else 1))
+    elif budget.settles and chances and experience and abs(root) > FEW_NODES:
+        draft = _draft(formula, root, budget, experience)
     else:
         draft_once = _draft_small if abs(root) <= FEW_NODES else _draft_large
         draft = draft_once(tuple(formula.nodes[: abs(root) + 1]), root, budget.memory)
@@ -90,7 +108,9 @@ _draft_small = lru_cache(maxsize=4096)(_draft_of_nodes)
 _draft_large = lru_cache(maxsize=1)(_draft_of_nodes)
 
 
-def _draft(formula: Formula, root: int, budget: Budget) -> _Draft:
+def _draft(
+    formula: Formula, root: int, budget: Budget, experience: Experience | None = None
+) -> _Draft:
     formula, root = simplify(formula, root)
     parts, root = split_into_modules(formula, root)
     if abs(root) == TRUE:
@@ -102,7 +122,12 @@ def _draft(formula: Formula, root: int, budget: Budget) -> _Draft:
     modules = []
     for part in parts:
         logic = part.logic
-        diagram = _small_diagram(logic) if logic.inputs <= SMALL else _search(logic, nodes, budget)
+        if logic.inputs <= SMALL:
+            diagram = _small_diagram(logic)
+        elif experience:
+            diagram = _search_briefly(logic, nodes, experience)
+        else:
+            diagram = _search(logic, nodes, budget)
         nodes -= len(diagram) if isinstance(diagram, Diagram) else 0
         modules.append((diagram, tuple(signal[node] for node in part.inputs)))
     events = tuple(formula.nodes[node].number for node in leaves)
@@ -136,6 +161,32 @@ def _search(logic: Logic, nodes: int, budget: Budget) -> Diagram | Logic:
     return logic
 
 
+def _search_briefly(logic: Logic, nodes: int, experience: Experience) -> Diagram | Logic:
+    """The same, with the order that last worked first, and only while the patience lasts."""
+    kinds = list(heuristics(logic))
+    order_by = cache(lambda number: kinds[number](logic))
+    reached = dict.fromkeys(sorted(range(len(kinds)), key=lambda n: n != experience.best_order), 0)
+    least = sum(len(gate.inputs) for gate in logic.gates)
+    for work in STAGES:
+        tried = list(reached)
+        if work == STAGES[-1]:
+            promising = (n for n in tried if reached[n] >= PROMISING * len(logic.gates))
+            tried = sorted(promising, key=reached.__getitem__, reverse=True)
+        for number in tried:
+            if work > GRANTED and experience.work + work > PATIENCE:
+                return logic
+            room = Room(min(max(nodes, 1000), 2 * (work + least)), work + least)
+            progress.info(f"building a decision diagram of up to {room.nodes:,} nodes")
+            store = Store(logic.inputs, room)
+            found = Construction(logic, order_by(number), store).run()
+            experience.work += min(store.work, work) * (work > GRANTED)
+            if isinstance(found, Diagram):
+                experience.best_order = number if work > GRANTED else experience.best_order
+                return found
+            reached[number] = found
+    return logic
+
+
 def _truncated(draft: _Draft, chances: list[float], budget: Budget) -> Structure:
     """`chances` are those of the events, and get one more for each module."""
     missing = sum(isinstance(diagram, Logic) for diagram, _ in draft.modules)
@@ -147,10 +198,28 @@ def _truncated(draft: _Draft, chances: list[float], budget: Budget) -> Structure
         weights = [chances[signal] for signal in inputs]
         if isinstance(module, Logic):
             share = budget.with_share_of_time(1 / missing)
-            module, ceiling = bracket(module, weights, Room(nodes, WORK_PER_NODE * nodes, share))
+            room = Room(nodes, WORK_PER_NODE * nodes, share)
+            module, ceiling = bracket(module, weights, room, partial(_show, draft, chances))
             missing -= 1
             if ceiling is not module:
                 ceilings[len(modules)] = ceiling
         chances.append(ceilings.get(len(modules), module).chance(weights))
         modules.append(Module(module, inputs))
     return Structure(draft.events, tuple(modules), draft.negated, ceilings)
+
+
+def _show(draft: _Draft, chances: list[float], *ends: float) -> None:
+    """Say what a module's bracket means for the whole, if no other module needs one."""
+    later = draft.modules[len(chances) - len(draft.events) + 1 :]
+    if sum(isinstance(diagram, Logic) for diagram, _ in draft.modules) > 1:
+        return
+    tops = []
+    for end in ends:
+        known = [*chances, end]
+        for diagram, inputs in later:
+            assert isinstance(diagram, Diagram)
+            known.append(diagram.chance([known[signal] for signal in inputs]))
+        tops.append(1 - known[-1] if draft.negated else known[-1])
+    low, high = min(tops) * (1 - 5e-4), min(max(tops) * (1 + 5e-4), 1)  # outward of what is shown
+    so_far = f"at the nominal inputs, the probability being solved is {low:.4g} to {high:.4g}"
+    progress.info(so_far, extra={"so_far": True})

@@ -6,7 +6,7 @@ These only decide which parts are given up.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,9 @@ GROWTH, LEAST_WORK = 4, 10**6
 GAP = 1e-4
 """A bracket this narrow, relative to the rarer outcome, is not tightened further."""
 
+NARROW, STALLED = 0.01, 0.5
+"""If the budget `settles`: a gap that will do, and what two rounds have to shrink one to."""
+
 LEAST_GAIN = 0.01
 """A wider diagram is slower to evaluate, so it has to close this share of the gap."""
 
@@ -38,22 +41,31 @@ class _Side(NamedTuple):
     order: list[int]
 
 
-def bracket(logic: Logic, weights: Sequence[float], room: Room) -> tuple[Diagram, Diagram]:
-    """The tightest floor and ceiling that `room` allows. They are one if nothing had to be cut."""
+def bracket(
+    logic: Logic, weights: Sequence[float], room: Room, show: Callable[[float, float], None]
+) -> tuple[Diagram, Diagram]:
+    """The tightest floor and ceiling that `room` allows. They are one if nothing had to be cut.
+
+    `show` gets their probabilities after each round.
+    """
     orders = [heuristic(logic) for heuristic in heuristics(logic)]
     best = {
         1: _Side(_constant(logic, 0), 0, orders[0]),
         -1: _Side(_constant(logic, 1), 1, orders[0]),
     }
-    growing, width = [1, -1], 1
+    growing, width, gaps = [1, -1], 1, [1.0]
+    settles = room.budget.settles
 
     def gap() -> float:
         return best[-1].chance - best[1].chance
 
-    while growing and (
-        width <= GRANTED_WIDTH or gap() > GAP * min(best[1].chance, 1 - best[-1].chance)
-    ):
-        progress.info(f"bracketing a decision diagram, {width:,} nodes wide")
+    def is_done() -> bool:
+        has_stalled = width > TRIAL_WIDTH * GROWTH**2 and gaps[-1] > STALLED * gaps[-3]
+        aim = (NARROW if settles else GAP) * min(best[1].chance, 1 - best[-1].chance)
+        return width > GRANTED_WIDTH and (gap() <= aim or (settles and has_stalled))
+
+    progress.info("bracketing a decision diagram")
+    while growing and not is_done():
         budget = room.budget if width > GRANTED_WIDTH else Budget()
         attempt = Room(max(room.nodes // 2, LEAST_ROWS), max(room.work, LEAST_WORK), budget)
         fitted, least_gain = set(), LEAST_GAIN * gap() if width > TRIAL_WIDTH else 0
@@ -70,6 +82,8 @@ def bracket(logic: Logic, weights: Sequence[float], room: Room) -> tuple[Diagram
                 if sign * (side.chance - best[sign].chance) >= least_gain:
                     best[sign] = side
         growing, width = [sign for sign in growing if sign in fitted], GROWTH * width
+        gaps.append(gap())
+        show(best[1].chance, best[-1].chance)
     return best[1].diagram, best[-1].diagram
 
 

@@ -50,6 +50,10 @@ def list_problems(label: str, problems: Iterable[Problem]) -> None:
         say(f"{label}: and {len(distinct) - MOST_PROBLEMS_SHOWN:,} more", error=True)
 
 
+found_so_far: list[str] = []
+"""The latest bracket of the model at hand, for when the run is interrupted."""
+
+
 class _Status(logging.Handler):
     """Shows the latest step once work has gone on for a while."""
 
@@ -61,6 +65,8 @@ class _Status(logging.Handler):
 
     def emit(self, record: logging.LogRecord) -> None:
         self.step = record.getMessage()
+        if getattr(record, "so_far", False) or self.step.startswith("analysing"):
+            found_so_far[:] = [self.step] * getattr(record, "so_far", False)
         if getattr(record, "urgent", False) and not self._on_terminal:
             say(self.step, error=True)
 

@@ -75,4 +75,6 @@ def _stop(signal_number: int, frame: FrameType | None) -> None:
     discard_unfinished()
     clear_line_and_show_cursor = b"\r\x1b[K\x1b[?25h" if sys.stderr.isatty() else b""
     os.write(sys.stderr.fileno(), clear_line_and_show_cursor + b"Interrupted.\n")
+    for line in getattr(sys.modules.get("uncertain_sdf.cli.console"), "found_so_far", ()):
+        os.write(sys.stderr.fileno(), f"So far, {line}.\n".encode())
     os._exit(INTERRUPTED)

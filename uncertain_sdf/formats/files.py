@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import codecs
+import gzip
 import hashlib
+import io
 import os
 import re
 import secrets
 import unicodedata
+import zlib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
@@ -22,6 +25,7 @@ MOST_BYTES = 256 * 2**20
 OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 """How an .xls file starts, and a workbook with a password."""
 
+_GZIP = b"\x1f\x8b"
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -54,6 +58,8 @@ class Source:
     """For a table: what says how to read its headings, if not the file beside it."""
     sheets: dict[str, SheetReading] = field(default_factory=dict)
     """For a table: how each sheet was read, by its name."""
+    packed: bytes = b""
+    """The file itself, if `content` was unpacked from it."""
 
     @classmethod
     def open(cls, path: FilePath) -> Source:
@@ -66,17 +72,28 @@ class Source:
             raise InputError(Problem(f"cannot be read: {_reason(error)}", file=name)) from None
         if len(source.content) > MOST_BYTES:
             raise source.error(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB")
+        if source.content.startswith(_GZIP):
+            source._unpack()
         return source
+
+    def _unpack(self) -> None:
+        self.packed = self.content
+        try:
+            self.content = gzip.GzipFile(fileobj=io.BytesIO(self.packed)).read(MOST_BYTES + 1)
+        except (OSError, EOFError, zlib.error):
+            raise self.error("this gzip file is damaged, or was cut short") from None
+        if len(self.content) > MOST_BYTES:
+            raise self.error(f"unpacked, it is larger than the limit of {MOST_BYTES >> 20} MiB")
 
     @property
     def suffix(self) -> str:
-        """The ending of the name, in lower case."""
-        return Path(self.name).suffix.lower()
+        """The ending of the name, in lower case and without `.gz`."""
+        return Path(self.name.lower().removesuffix(".gz")).suffix
 
     @property
     def fingerprint(self) -> tuple[str, str]:
         """The name, and the SHA-256 of the content."""
-        return self.name, hashlib.sha256(self.content).hexdigest()
+        return self.name, hashlib.sha256(self.packed or self.content).hexdigest()
 
     def problem(self, cause: str, line: int | None = None) -> Problem:
         """A problem in this file."""

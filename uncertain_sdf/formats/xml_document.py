@@ -23,11 +23,12 @@ _LIMITS_OF_LIBXML2 = {
     ),
 }
 _DECLARED_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)""")
+_PADDED = re.compile(r"""=\s*(["'])(\s|[^"'<]*\s\1)""")
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
 
 
 def read_xml(source: Source) -> Element:
-    """The root element, with no comments and no namespaces."""
+    """The root element, with no comments, no namespaces, and no padding in its attributes."""
     declared = _DECLARED_ENCODING.match(source.content[:200])
     text = source.text(declared[1].decode() if declared else None)
     if declaration := _DECLARATION.match(text):  # editors change the encoding, but not this line
@@ -48,6 +49,9 @@ def read_xml(source: Source) -> Element:
     if "xmlns" in text:
         for element in root.iter():
             element.tag = etree.QName(element).localname
+    for element in root.iter() if _PADDED.search(text) else ():
+        for name, value in element.items():
+            element.set(name, value.strip())
     return root
 
 

@@ -26,7 +26,7 @@ from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
 COMPANIONS = {
     "probability": (),
     "reliability": (),
-    "rate": ("exposure_time", "mttr", "test_interval", "first_test", "standby"),
+    "rate": ("exposure_time", "mttr", "test_interval", "first_test", "standby", "dormancy"),
     "weibull": ("exposure_time",),
     "house": (),
     "human_task": (),
@@ -99,6 +99,9 @@ class Event(Spec):
     )
     test_interval: float | None = key(readers.PERIOD, "The time between tests.", None)
     first_test: float | None = key(readers.TIME, "When the first test is, if not on time.", None)
+    dormancy: Parameter | None = key(
+        FRACTION.reader, "The share of its rate at which it fails while it is a spare.", None
+    )
     tags: tuple[str, ...] | None = key(readers.TAGS, "The plant's names for what fails.", None)
     description: str = key(readers.TEXT, "Free text.", "")
 

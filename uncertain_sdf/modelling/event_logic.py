@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from uncertain_sdf.boolean.compiler import compile_formula, too_large
+from uncertain_sdf.boolean.compiler import Experience, compile_formula, too_large
 from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.boolean.diagram import Structure
 from uncertain_sdf.boolean.formula import FALSE, TRUE, Formula
@@ -68,6 +68,7 @@ class EventLogic(Formula):
         """The plant's names for the equipment behind some events."""
         self.horizon: float = YEAR
         """The time at which truncated diagrams are tightest."""
+        self._experience = Experience()
         self._structures: dict[int, Structure] = {}
 
     def event(self, name: str, probability: Expression, intensity: Expression | None = ZERO) -> int:
@@ -96,7 +97,9 @@ class EventLogic(Formula):
 
     def structure(self, literal: int, budget: Budget) -> Structure:
         """The exact decision diagrams of `literal`."""
-        if literal not in self._structures:
+        if literal not in self._structures or (
+            budget.settles and self._structures[literal].ceilings
+        ):
             self._structures[literal] = compile_formula(self, literal, budget)
         if self._structures[literal].ceilings:
             raise too_large(budget)
@@ -110,7 +113,9 @@ class EventLogic(Formula):
     def probability(self, literal: int, budget: Budget) -> Expression:
         """The probability that `literal` is true: exact, or else with a `Truncation` in it."""
         if literal not in self._structures:
-            self._structures[literal] = compile_formula(self, literal, budget, self._rough_chances)
+            self._structures[literal] = compile_formula(
+                self, literal, budget, self._rough_chances, self._experience
+            )
         structure = self._structures[literal]
         return probability_of(structure, {n: self.events[n].probability for n in structure.events})
 

@@ -11,6 +11,7 @@ from typing import Any
 from uncertain_sdf.errors import InputError, KeyPath
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.model import PART, Model, ModelPart
+from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, look_up, recursive
 from uncertain_sdf.uncertainty.notation import (
     NUMBER_SCHEMA,
@@ -21,7 +22,11 @@ from uncertain_sdf.uncertainty.notation import (
 )
 from uncertain_sdf.uncertainty.units import Dimension, describe, read_number
 
-CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer", "model")
+ORDERED = ("pand", "por", "spare")
+RESTRICTIONS, DEPENDENCIES = ("seq", "mutex"), ("fdep", "pdep")
+"""These two have no output, and are left out of the gates that name them."""
+DYNAMIC = (*ORDERED, *RESTRICTIONS, *DEPENDENCIES)
+CONNECTIVES = ("and", "or", "xor", "not", "atleast", "alternatives", "transfer", "model", *DYNAMIC)
 _WITH_OF = ("atleast", "alternatives")
 
 
@@ -42,6 +47,9 @@ class Gate:
     masses: tuple[float, ...] = ()
     independent: bool = True
     part: ModelPart | None = None
+    strict: bool = False
+    """Whether inputs of a priority gate that fail in one instant are out of order."""
+    probability: Parameter | None = None
 
     def __post_init__(self) -> None:
         if (most := max((self.count, *self.alternatives))) > len(self.inputs):
@@ -54,10 +62,23 @@ class Gate:
             )
         if not self.independent and self.connective not in ("and", "or", "atleast"):
             raise InputError("unknown dependence goes with 'and', 'or' or 'atleast' alone")
-        if self.connective in (*_WITH_OF, "xor"):
+        if self.strict and self.connective not in ("pand", "por"):
+            raise InputError("'strict' goes with 'pand' or 'por' alone")
+        if (self.probability is None) == (self.connective == "pdep"):
+            raise InputError("'pdep' and 'probability' go together")
+        if self.connective in DEPENDENCIES and len(self.inputs) < 2:
+            raise InputError("a dependency takes its trigger, and then the events that it fails")
+        if self.connective in (*_WITH_OF, "xor", *DYNAMIC):
             for name, times in Counter(n for n in self.inputs if isinstance(n, str)).items():
                 if times > 1:
-                    raise InputError(f"'{name}' is listed twice, which changes the count")
+                    effect = "" if self.connective in DYNAMIC else ", which changes the count"
+                    raise InputError(f"'{name}' is listed twice{effect}")
+
+    @property
+    def is_dynamic(self) -> bool:
+        """Whether it, or a gate within it, depends on the order of failures."""
+        inner = (entry for entry in self.inputs if isinstance(entry, Gate))
+        return self.connective in DYNAMIC or any(gate.is_dynamic for gate in inner)
 
     def __str__(self) -> str:
         if self.part is not None:
@@ -68,7 +89,9 @@ class Gate:
         head = f"{self.connective} {counts} of " if self.connective in _WITH_OF else self.connective
         masses = f" with masses {', '.join(map(str, self.masses))}" * bool(self.masses)
         dependence = " with unknown dependence" * (not self.independent)
-        return f"{head}({', '.join(map(str, self.inputs))}){masses}{dependence}"
+        remarks = f"{masses}{dependence}{' strictly' * self.strict}"
+        remarks += f" with probability {self.probability!r}" if self.probability else ""
+        return f"{head}({', '.join(map(str, self.inputs))}){remarks}"
 
     def references(self) -> Iterator[tuple[Model | None, str, KeyPath]]:
         """Each name that is used: its tree if that is another, the name, and where it stands."""
@@ -120,6 +143,8 @@ def read_gate(given: object, scope: Scope) -> Gate:
         alternatives=tuple(counts.get(kind, kind) for kind in read.get("alternatives", ())),
         masses=read.get("masses", ()),
         independent=read.get("dependence") != "unknown",
+        strict=read.get("strict", False),
+        probability=read.get("probability"),
     )
 
 
@@ -176,6 +201,9 @@ _KEYS: dict[str, Reader[Any]] = {
     "dependence": readers.one_of("none", "unknown"),
     "transfer": LINK,
     "model": PART,
+    **dict.fromkeys(DYNAMIC, _INPUTS),
+    "strict": readers.FLAG,
+    "probability": PROBABILITY.reader,
     "description": readers.TEXT,
 }
 

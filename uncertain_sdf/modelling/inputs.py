@@ -9,7 +9,14 @@ from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem, Problems
 from uncertain_sdf.modelling.calculation import OPERATORS, bends_unforeseeably, nominal_value
-from uncertain_sdf.modelling.parameter import PROBABILITY, RATE, Calculation, Parameter, Role
+from uncertain_sdf.modelling.parameter import (
+    PROBABILITY,
+    RATE,
+    Calculation,
+    Parameter,
+    Role,
+    Unstated,
+)
 from uncertain_sdf.propagation.expression import (
     TIME,
     ZERO,
@@ -178,6 +185,8 @@ class Inputs:
         if (identity, role) not in self._expressions:
             given = parameter.value
             assert not isinstance(given, Parameter)
+            if isinstance(given, Unstated):
+                raise InputError(f"the parameter '{name}' has no value; give one with --values")
             stated_at = Place(name, ("parameters", name) if parameter.name else place.path)
             value = (
                 self._calculate(given, role, stated_at, reported)
@@ -287,9 +296,11 @@ class Inputs:
             return result
         if not math.isfinite(nominal):
             raise InputError(f"the calculation gives {nominal}, not a number")
+        value = Interval(nominal, nominal)
+        value.dimension = role.dimension if role.needs_unit else None
         if not (result.timed or result.uncertain):
-            return Interval(nominal, nominal)
-        role.check(Interval(nominal, nominal))
+            return value
+        role.check(value)
         return _within(result, role, -math.inf, math.inf)
 
     def note_if_not_spread(self, probability: Expression, place: Place) -> None:

@@ -15,7 +15,7 @@ from uncertain_sdf.modelling.spec import Reader, Scope, look_up
 from uncertain_sdf.uncertainty import notation
 from uncertain_sdf.uncertainty.notation import Schema
 from uncertain_sdf.uncertainty.units import Dimension, looks_like_a_number, require_dimension
-from uncertain_sdf.uncertainty.value import Nature, Value
+from uncertain_sdf.uncertainty.value import Interval, Nature, Value
 
 HIGHEST_RATE, SHORTEST_DURATION = 1e12, 1e-12
 
@@ -29,6 +29,13 @@ class Calculation(NamedTuple):
 
     operator: str
     arguments: tuple[Parameter, ...] = ()
+
+
+class Unstated(Interval):
+    """The value of a parameter that a file only names, and that has to be replaced."""
+
+    def __init__(self) -> None:
+        super().__init__(0, 1)
 
 
 class Parameter:

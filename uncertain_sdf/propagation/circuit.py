@@ -51,8 +51,8 @@ class Circuit:
 
     @property
     def cost(self) -> float:
-        solving = sum(placed.law.cost for placed in self.program.laws)
-        return (len(self.program.code) + solving) * len(self.instants)
+        solving = sum(placed.law.cost(len(self.instants)) for placed in self.program.laws)
+        return len(self.program.code) * len(self.instants) + solving
 
     def evaluate(self, rows: Floats) -> Floats:
         step = max(1, 2**22 // len(self.instants))

@@ -187,9 +187,8 @@ class SolvedLaw(Protocol):
     def unknowns(self) -> Sequence[Unknown]:
         """What it depends on."""
 
-    @property
-    def cost(self) -> float:
-        """Of one row at one time, in instructions."""
+    def cost(self, times: int) -> float:
+        """Of one row at so many times, in instructions."""
 
     @property
     def only_rises(self) -> bool:

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
+from collections.abc import Iterable
 
 from uncertain_sdf.evidence.cooke import Panel, Question
 from uncertain_sdf.formats.files import Source
@@ -10,9 +12,14 @@ from uncertain_sdf.formats.files import Source
 _NUMBER = r"-?\d+\.\d+E[+-]\d+"
 _HEADER = re.compile(r"NQ=\s*(\d{1,9})\s+QU=((?:\s*\d+(?:\.\d*)?(?![\d.]))+)")
 _ANSWER = re.compile(  # in fixed columns: the expert's number and name, then the question's
-    rf"[ \d]{{5}} (.{{8}})[ \d]{{5}} (.{{0,200}}?) +(UNI|LOG)((?: +{_NUMBER})+)", re.IGNORECASE
+    rf"([ \d]{{4}}\d) (.{{8}})([ \d]{{4}}\d) (.{{0,200}}?)\s+(UNI|LOG)((?:\s+{_NUMBER})+)",
+    re.IGNORECASE,
 )
-_REALISATION = re.compile(rf"\s*\d+ (.{{0,200}}?) +({_NUMBER}) +(?:UNI|LOG)", re.IGNORECASE)
+_WITH_TABS = re.compile(
+    rf"\s*(\d+)\s+(.{{0,99}}?)\s+(\d+)\s+(.{{0,200}}?)\s+(UNI|LOG)((?:\s+{_NUMBER})+)",
+    re.IGNORECASE,
+)
+_REALISATION = re.compile(rf"\s*(\d+)\s(.{{0,200}}?)\s+({_NUMBER})\s+(?:UNI|LOG)", re.IGNORECASE)
 _MISSING = (-999.5, -999.6)
 
 
@@ -23,34 +30,53 @@ def read_excalibur(answers: Source, realisations: Source) -> Panel:
     if header is None or len(header[2].split()) != int(header[1]):
         raise answers.error("expected Excalibur's header, with NQ= and QU=", 1)
     levels = [float(level) / 100 for level in header[2].split()]
-    truths = {
-        found[1].strip(): float(found[2])
-        for found, _ in _matches(realisations, realisations.text().split("\n"), _REALISATION, 1)
-        if float(found[2]) not in _MISSING
-    }
-    questions: dict[str, Question] = {}
+    rows = _matches(answers, lines, 2, _ANSWER, _WITH_TABS)
+    experts, items = (_names((row[n], row[n + 1]) for row, _ in rows) for n in (1, 3))
+    truths = _truths(realisations, {int(row[3]): row[4].strip() for row, _ in rows})
+    questions: dict[int, Question] = {}
     given: dict[str, dict[str, list[float]]] = {}
-    for found, line in _matches(answers, lines, _ANSWER, 2):
-        name, numbers = (
-            found[2].strip(),
-            [float(piece) for piece in found[4].split()][: len(levels)],
-        )
+    answered = set()
+    for row, line in rows:
+        expert, item = int(row[1]), int(row[3])
+        numbers = [float(piece) for piece in row[6].split()][: len(levels)]
         if len(numbers) < len(levels):
             raise answers.error(f"expected {len(levels)} quantiles", line)
-        questions[name] = Question(name, truths.get(name), found[3].upper() == "LOG")
+        if (expert, item) in answered:
+            raise answers.error(f"expert {expert} has answered item {item} already", line)
+        answered.add((expert, item))
+        questions[item] = Question(items[item], truths.get(item), row[5].upper() == "LOG")
         if not any(number in _MISSING for number in numbers):
-            given.setdefault(found[1].strip(), {})[name] = numbers
+            given.setdefault(experts[expert], {})[items[item]] = numbers
     if not given:
         raise answers.error("there are no answers")
     return Panel(levels, list(questions.values()), given)
 
 
+def _names(pairs: Iterable[tuple[str, str]]) -> dict[int, str]:
+    """By number. The format cuts names short, so those that are alike get their numbers too."""
+    names = {int(number): name.strip() for number, name in pairs}
+    uses = Counter(names.values())
+    return {
+        n: name if name and uses[name] == 1 else f"{name} {n}".strip() for n, name in names.items()
+    }
+
+
+def _truths(source: Source, items: dict[int, str]) -> dict[int, float]:
+    """By the item's number; or by its name, where the two files number their items differently."""
+    truths = {}
+    for row, _ in _matches(source, source.text().split("\n"), 1, _REALISATION):
+        named = [number for number, name in items.items() if name == row[2].strip()]
+        if float(row[3]) not in _MISSING:
+            truths[named[0] if len(named) == 1 else int(row[1])] = float(row[3])
+    return truths
+
+
 def _matches(
-    source: Source, lines: list[str], pattern: re.Pattern[str], start: int
+    source: Source, lines: list[str], start: int, *patterns: re.Pattern[str]
 ) -> list[tuple[re.Match[str], int]]:
     matches = []
     for number, line in enumerate(lines, start):
-        if found := pattern.match(line):
+        if found := next(filter(None, (pattern.match(line) for pattern in patterns)), None):
             matches.append((found, number))
         elif line.strip():
             raise source.error("this line is not in Excalibur's layout", number)

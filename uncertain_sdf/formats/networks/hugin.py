@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.networks.tables import Nodes, Tables
 
 _TOKEN = re.compile(r"""\s+|%.*|("(?:[^"\\]|\\.)*"|[^\s(){}=;|"%]+|.)""")
 _MARKS = frozenset('(){}=;|"')
@@ -22,30 +23,16 @@ class _Token(NamedTuple):
 _Attributes = dict[str, list[_Token]]
 
 
-def read_net(source: Source) -> dict[str, dict[str, Any]]:
-    """The nodes, as a study would state them."""
-    declared, potentials = _Parser(source).blocks()
-    states = {name: _states(source, *token) for name, token in declared.items()}
-    nodes: dict[str, dict[str, Any]] = {}
-    for (child, *parents), attributes in potentials:
-        for item in (child, *parents):
-            if item.text not in states:
-                raise source.error(f"there is no node '{item.text}'", item.line)
-        name, given = child.text, [parent.text for parent in parents]
-        if name in nodes:
-            raise source.error(f"'{name}' has two potentials", child.line)
+def read_net(source: Source) -> Nodes:
+    """Its chance nodes."""
+    (declared, potentials), tables = _Parser(source).blocks(), Tables(source)
+    for name, (token, attributes) in declared.items():
+        tables.declare(name, _states(source, token, attributes), token.line)
+    for tokens, attributes in potentials:
+        name, *parents = (tables.known(*token) for token in tokens)
         data = [_probability(source, token) for token in attributes.get("data", ())]
-        size, cases = len(states[name]), math.prod(len(states[name]) for name in given)
-        if len(data) != size * cases:
-            cause = f"'{name}' needs {size * cases} numbers as its data, not {len(data)}"
-            raise source.error(cause, child.line)
-        rows = [data[start : start + size] for start in range(0, len(data), size)]
-        table = {"parents": given, "table": rows} if given else {"probabilities": rows[0]}
-        nodes[name] = {"states": states[name], **table}
-    for name, (token, _) in declared.items():
-        if name not in nodes:
-            raise source.error(f"'{name}' has no potential", token.line)
-    return {name: nodes[name] for name in declared}
+        tables.add(name, parents, data, tokens[0].line)
+    return tables.nodes()
 
 
 def _states(source: Source, node: _Token, attributes: _Attributes) -> list[str]:

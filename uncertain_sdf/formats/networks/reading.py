@@ -1,31 +1,25 @@
-"""Networks in BIF and XMLBIF through pgmpy, in NET and UAI, and credal networks in V-CREDAL."""
+"""Network files of any format; and UAI, with its credal form V-CREDAL."""
 
 from __future__ import annotations
 
 import math
 import re
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from lxml import etree
 
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.networks.bif import read_bif, read_xdsl, read_xmlbif
 from uncertain_sdf.formats.networks.hugin import read_net
 from uncertain_sdf.formats.recognition import NETWORKS, network_format
-from uncertain_sdf.formats.xml_document import read_xml
 from uncertain_sdf.systems.network import Network
-from uncertain_sdf.systems.network.exchange import nodes_of, pgmpy
 from uncertain_sdf.systems.network.rows import TOLERANCE
 
-_BIF_COMMENT = re.compile(r'("[^"\n]*")|/\*.*?(?:\*/|\Z)|//[^\n]*', re.DOTALL)
-_BIF_VARIABLE = re.compile(r"\bvariable\s([^{}\n]{1,999})\n?\{[^{}]*\{([^{}]*)\}")
-_BIF_TABLE = re.compile(r"\bprobability\s*\(([^()]*)\)\s*\{([^{}]*)")
 ROUNDED = 0.0101
 """A row that misses 1 by no more than this is scaled, with a warning."""
 
@@ -42,68 +36,17 @@ def read_network(source: Source) -> Network:
     if (kind := network_format(source)) is None:
         raise source.error(f"a network file's name ends in one of {', '.join(NETWORKS)}")
     try:
-        read = {"UAI": _read_uai, "NET": read_net}.get(kind)
-        nodes = read(source) if read else _read_with_pgmpy(source, kind)
+        readers = {"BIF": read_bif, "XMLBIF": read_xmlbif, "XDSL": read_xdsl, "NET": read_net}
+        nodes = readers.get(kind, _read_uai)(source)
         if not nodes:
             raise InputError("no nodes were found")
         for name, node in nodes.items():
             _scale_rounded_rows(source, name, node.get("table") or [node["probabilities"]])
-        return Network(Path(source.name).stem, nodes=nodes)
+        return Network(Path(source.name.removesuffix(".gz")).stem, nodes=nodes)
     except InputError as error:
         raise InputError(
             problem if problem.file else source.problem(str(problem)) for problem in error.problems
         ) from None
-
-
-def _read_with_pgmpy(source: Source, kind: str) -> dict[str, dict[str, Any]]:
-    if kind == "XMLBIF":
-        root = read_xml(source)
-        for element in root.iter():
-            element.text = (element.text or "").strip()
-        _require_one_table_each(source, [(n.text or "", n.sourceline) for n in root.iter("FOR")])
-        text = etree.tostring(root, encoding="unicode")
-    else:  # pgmpy sees a block's end only where the brace ends its line
-        _check_bif_tables(source)
-        text = re.sub(r"\}[ \t]*(?=/[/*]|$)", "}\n", source.text(), flags=re.MULTILINE)
-    reader = getattr(pgmpy("readwrite"), f"{kind}Reader")
-    try:
-        model = reader(string=text + "\n").get_model()
-    except Exception as error:  # its parsers fail in every way on a broken file
-        raise source.error(f"this is not valid {kind} ({type(error).__name__}: {error})") from None
-    return nodes_of(model)
-
-
-def _check_bif_tables(source: Source) -> None:
-    """pgmpy makes room for a table before it reads it, and keeps the last of two rows."""
-    text = _BIF_COMMENT.sub(lambda found: found[1] or "\n" * found[0].count("\n"), source.text())
-    text = text.replace('"', " ")
-    sizes = {
-        name.strip().lower(): len(_bif_list(states)) for name, states in _BIF_VARIABLE.findall(text)
-    }
-    tables, line, position = [], 1, 0
-    for found in _BIF_TABLE.finditer(text):
-        line, position = line + text.count("\n", position, found.start()), found.start()
-        names = _bif_list(found[1].replace("|", ",")) or [""]
-        if math.prod(sizes.get(name.lower(), 1) for name in names) > len(text):
-            raise source.error(f"the table of '{names[0]}' needs more numbers than there are", line)
-        cases = [tuple(_bif_list(item)) for item in re.findall(r"\(([^()]*)\)\s*[\d.]", found[2])]
-        if len(set(cases)) < len(cases):
-            raise source.error(f"the table of '{names[0]}' has two rows for the same states", line)
-        tables.append((names[0], line))
-    _require_one_table_each(source, tables)
-
-
-def _bif_list(text: str) -> list[str]:
-    return [piece.strip() for piece in text.split("," if "," in text else None) if piece.strip()]
-
-
-def _require_one_table_each(source: Source, tables: Sequence[tuple[str, int | None]]) -> None:
-    """pgmpy would keep the last."""
-    seen = set()
-    for name, line in tables:
-        if name in seen:
-            raise source.error(f"'{name}' has two tables", line)
-        seen.add(name)
 
 
 def _read_uai(source: Source) -> dict[str, dict[str, Any]]:
@@ -134,7 +77,7 @@ def _read_uai(source: Source) -> dict[str, dict[str, Any]]:
     except (StopIteration, ValueError, IndexError) as error:
         if isinstance(error, InputError):
             raise
-        raise source.error(f"this is not valid UAI: {str(error) or 'it ends early'}") from None
+        raise source.error(f"this is not valid UAI: {_why(error)}") from None
     if len(tables) != len(sizes) or next(words, None):
         raise source.error("this is not valid UAI: the tables do not match the variables")
     if kind == "BAYES" and not _sum_to_one(tables):
@@ -148,6 +91,13 @@ def _read_uai(source: Source) -> dict[str, dict[str, Any]]:
         | ({"parents": parents, "table": table} if parents else {"probabilities": table[0]})
         for child, (parents, table) in tables.items()
     }
+
+
+def _why(error: Exception) -> str:
+    if isinstance(error, StopIteration):
+        return "it ends early"
+    word = re.search(r"'.*'", str(error))
+    return f"{word[0][:40]} is not the number that belongs there" if word else "its counts disagree"
 
 
 def _sum_to_one(tables: dict[int, tuple[list[int], Any]]) -> bool:

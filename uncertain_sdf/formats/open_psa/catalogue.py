@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import unquote
 
 from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
@@ -12,10 +15,12 @@ from uncertain_sdf.systems.fault_tree.tree import MOST_EVENTS, too_many_events
 
 ROOTS = ("opsa-mef", "open-psa")
 EVENTS = ("gate", "basic-event", "house-event")
-_KINDS = (*EVENTS, "parameter", "CCF-group", "initiating-event", "event-tree", "rule")
+_KINDS = (*EVENTS, "parameter", "CCF-group", "initiating-event", "event-tree", "rule", "alignment")
+MOST_FILES = 200
+_WHOLE_FILE = re.compile(r"|xpointer\(/(opsa-mef|open-psa|\*)/(\*|node\(\))\)")
 _NOTES = ("label", "attributes")
 _WHY_NOT = {
-    "include": "name all the files on the command line instead",
+    "include": "a file can be included only where a definition can stand",
     "define-extern-library": "no outside code is ever loaded",
     "define-extern-function": "no outside code is ever loaded",
     "extern-function": "no outside code is ever loaded",
@@ -95,17 +100,20 @@ class Catalogue:
             count += sum(1 for _ in model.element.iter("define-basic-event", "define-house-event"))
             if count > MOST_EVENTS:
                 raise model.source.error(too_many_events(count))
+        self._files = {Path(source.name).resolve() for source in sources}
         for model in roots:
-            self._gather(model, model.element, (), private=False)
+            self._outermost = model.source
+            self._gather(model, contents(model.element), (), private=False)
 
     def of_kind(self, kind: str) -> Iterator[Definition]:
         """The definitions of one kind, in the order of the files."""
         return (definition for definition in self.definitions if definition.kind == kind)
 
-    def resolve(self, reference: Element, user: Definition) -> Definition:
+    def resolve(self, reference: Element, user: Definition, kind: str = "") -> Definition:
         """What a reference inside `user` means: the nearest container is searched first."""
         name = user.attribute(reference, "name")
-        kind = reference.get("type", "event") if reference.tag == "event" else str(reference.tag)
+        tag = str(reference.tag)
+        kind = kind or (reference.get("type", tag) if tag == "event" else tag)
         space = _namespace(kind)
         for depth in range(len(user.scope), -1, -1):
             found = self._by_name.get((space, ".".join((*user.scope[:depth], name))))
@@ -118,23 +126,49 @@ class Catalogue:
         raise user.error(f"the {kind} '{name}' is not defined{hint}", reference)
 
     def _gather(
-        self, model: Definition, container: Element, scope: tuple[str, ...], *, private: bool
+        self, model: Definition, elements: list[Element], scope: tuple[str, ...], *, private: bool
     ) -> None:
-        for element in contents(container):
+        for element in elements:
             kind = str(element.tag).removeprefix("define-")
             hidden = element.get("role", "private" if private else "public") == "private"
             with self.problems.at():
                 if element.tag == "model-data":
-                    self._gather(model, element, scope, private=private)
+                    self._gather(model, contents(element), scope, private=private)
+                elif element.tag == "include":
+                    if included := self._included(model, element):
+                        root = included.element
+                        found = contents(root) if root.tag in ROOTS else [root]
+                        self._gather(included, found, scope, private=private)
                 elif element.tag in ("define-fault-tree", "define-component"):
                     inner = (*scope, model.attribute(element, "name"))
-                    self._gather(model, element, inner, private=hidden)
+                    self._gather(model, contents(element), inner, private=hidden)
                 elif kind != element.tag and kind in _KINDS:
                     self._define(model, kind, element, scope, private=hidden)
                     for member in element.iterfind("members/*") if kind == "CCF-group" else ():
                         self._define(model, "member", member, scope, private=hidden)
                 else:
                     raise model.unsupported(element)
+
+    def _included(self, model: Definition, element: Element) -> Definition | None:
+        """The file that an `include` names, unless that has been read already."""
+        name = unquote(element.get("file") or model.attribute(element, "href"))
+        pointer = "".join(element.get("xpointer", "").split())
+        if not _WHOLE_FILE.fullmatch(pointer) or element.get("parse", "xml") != "xml":
+            raise model.error("only a whole XML file, or all its root holds, is included", element)
+        path = Path(model.source.name).parent / name.replace("\\", "/")
+        folder = Path(self._outermost.name).parent.resolve()
+        is_plain = not re.search(r"^[/\\]|[:\0]", name) and model.source.is_on_disk
+        if not (is_plain and path.resolve().is_relative_to(folder)):
+            cause = f"'{name}' is not included: only files in or below the model's own folder are"
+            raise model.error(cause, element)
+        if path.resolve() in self._files:
+            return None
+        if not path.is_file() or len(self._files) >= MOST_FILES:
+            why = f"at most {MOST_FILES} files are" if path.is_file() else "there is no such file"
+            raise model.error(f"'{name}' cannot be included: {why}", element)
+        self._files.add(path.resolve())
+        self._outermost.companions.append(source := Source.open(path))
+        return Definition("model", "", read_xml(source), source, ())
 
     def _define(
         self,

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from itertools import pairwise
+from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.open_psa.catalogue import Catalogue, Definition, contents
@@ -24,6 +25,18 @@ MOST_DEPTH = 150
 
 _MISSION_TIME = Parameter("", Calculation("mission-time"))
 _UNIT_SIZES = {"years": YEAR, "years-1": 1 / YEAR, "fit": 1e-9}
+_UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", *_UNIT_SIZES)
+_TESTS = ("test-initiating-event", "test-functional-event")
+
+
+class Situation(NamedTuple):
+    """Where on the way through an event tree something is collected or tested."""
+
+    initiating_event: str = ""
+    states: tuple[tuple[str, str], ...] = ()
+    """Of the functional events so far."""
+    houses: tuple[tuple[str, bool], ...] = ()
+    """The house events that have been set, in order."""
 
 
 def _lognormal(*arguments: float) -> Value:
@@ -67,6 +80,7 @@ class Expressions:
         self.parameters = Definitions(self._defined, lambda name, _: self._parameter(name))
         self._depth: dict[Parameter, int] = {}
         self._nesting = 0
+        self.situation = Situation()
         self._warned: set[Element] = set()
 
     def read(self, element: Element, owner: Definition) -> Parameter:
@@ -87,6 +101,7 @@ class Expressions:
 
     def _parameter(self, name: str) -> Parameter:
         definition = self._defined[name]
+        _stated_unit(definition.element, definition)
         read = self.read(definition.only_child("expression"), definition)
         parameter = Parameter(name, read if read.name else read.value, source=definition.label)
         self._depth[parameter] = self._depth.get(read, 0) + 1
@@ -104,6 +119,12 @@ class Expressions:
             return _MISSION_TIME
         if tag == "parameter":
             return self._reference(element, owner)
+        if tag in _TESTS and owner.kind in ("event-tree", "rule"):
+            name = owner.attribute(element, "name")
+            if tag == _TESTS[0]:
+                return Parameter("", int(name == self.situation.initiating_event))
+            state = dict(self.situation.states).get(name)
+            return Parameter("", int(state == owner.attribute(element, "state")))
         if tag == "switch":
             return self._switch(element, owner)
         if tag == "histogram":
@@ -130,17 +151,36 @@ class Expressions:
         """A unit is applied where a law sets the parameter against the mission's hours."""
         definition = self.catalogue.resolve(element, owner)
         parameter = self.parameters.get(definition.name)
-        unit = element.get("unit") or definition.element.get("unit", "")
-        if unit not in _UNIT_SIZES:
-            return parameter
-        user = element.getparent()
+        unit, user = self._unit(element, owner), element.getparent()
         assert user is not None
+        if unit not in _UNIT_SIZES or user.tag == "frequency":
+            return parameter
         is_law = user.tag in OPERATORS and OPERATORS[str(user.tag)].is_law
         if is_law and str(user[-1].tag).endswith("mission-time"):
             return self._calculation("mul", parameter, Parameter("", _UNIT_SIZES[unit]))
         cause = f"'{parameter.name}' is in {unit}, and enters this expression unconverted"
         self._warn(cause, element, owner)
         return parameter
+
+    def _unit(self, reference: Element, owner: Definition) -> str:
+        definition = self.catalogue.resolve(reference, owner)
+        here, defined = _stated_unit(reference, owner), definition.element.get("unit", "")
+        if here and defined and here != defined:
+            raise InputError(f"'{definition.name}' is defined in {defined}, and not in {here}")
+        return here or defined
+
+    def frequency(self, element: Element, owner: Definition) -> Parameter:
+        """Per year, unless it is a parameter in another unit."""
+        stated, unit = self.read(element, owner), "/y"
+        if element.tag == "parameter":
+            unit = {"hours-1": "/h", "fit": "FIT"}.get(self._unit(element, owner), unit)
+        if element.tag in ("float", "int"):
+            return Parameter("", f"{stated.written} {unit}")
+        return self._calculation("mul", stated, Parameter("", f"1 {unit}"))
+
+    def holds(self, element: Element, owner: Definition) -> bool:
+        """The condition of an `if`."""
+        return bool(self._number(element, owner, "a condition"))
 
     def _switch(self, element: Element, owner: Definition) -> Parameter:
         children = contents(element)
@@ -175,8 +215,16 @@ class Expressions:
             self._warned.add(element)
             owner.source.warnings.append(owner.problem(cause, element))
 
-    def _number(self, element: Element, owner: Definition) -> float:
+    def _number(
+        self, element: Element, owner: Definition, what: str = "an argument of a deviate"
+    ) -> float:
         inputs = Inputs(Adjustments(), YEAR)
         expression = inputs.resolve(self.read(element, owner), NUMBER, Place("", ()))
         inputs.problems.raise_if_any()
-        return fixed_value(expression, "an argument of a deviate")
+        return fixed_value(expression, what)
+
+
+def _stated_unit(element: Element, owner: Definition) -> str:
+    if (unit := element.get("unit", "")) not in ("", *_UNITS):
+        raise owner.error(f"the unit '{unit}' is not one of {', '.join(_UNITS)}", element)
+    return unit

@@ -119,6 +119,8 @@ class _Sections:
         extras = {
             "masses": gate.masses,
             "dependence": "" if gate.independent else "unknown",
+            "strict": gate.strict,
+            "probability": gate.probability and self.plain(gate.probability),
             "description": gate.description,
         }
         return keys | {key: extra for key, extra in extras.items() if extra}

@@ -1,19 +1,21 @@
-"""Static fault trees in Galileo's text format."""
+"""Fault trees in Galileo's text format."""
 
 from __future__ import annotations
 
+import ast
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uncertain_sdf.analysis.study import Study
-from uncertain_sdf.errors import InputError, Problem, Problems, did_you_mean
+from uncertain_sdf.errors import Doubt, InputError, Problem, Problems, did_you_mean
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.event import Event
-from uncertain_sdf.modelling.gate import Gate
+from uncertain_sdf.modelling.gate import DEPENDENCIES, RESTRICTIONS, Gate
 from uncertain_sdf.modelling.inputs import Place
+from uncertain_sdf.modelling.parameter import PROBABILITY, Calculation, Parameter, Unstated
 from uncertain_sdf.propagation.kernels.standby import MOST_SPARES
 from uncertain_sdf.systems.fault_tree import FaultTree
 from uncertain_sdf.uncertainty.units import describe, read_number
@@ -29,20 +31,12 @@ _TOKEN = re.compile(
 _VOTE = re.compile(r"vot(\d{1,9})|(\d{1,9})of(\d{1,9})")
 _ARITIES = {"not": 1, "xor": 2}
 _CONNECTIVES = ("and", "or", *_ARITIES)
-_DYNAMIC = {
-    "pand": "priority AND",
-    "por": "priority OR",
-    "seq": "sequence enforcer",
-    "mutex": "mutual exclusion",
-    "csp": "cold spare",
-    "wsp": "warm spare",
-    "hsp": "hot spare",
-    "spare": "spare",
-    "fdep": "functional dependency",
-    "pdep": "probabilistic dependency",
-    "rdep": "rate dependency",
-}
+_SPARES = {"csp": 0, "hsp": 1, "wsp": None, "spare": None}
+"""With the dormancy that each name suggests."""
+_PRIORITY = re.compile(r"(pand|por)(|-incl|<=|-excl|<)")
+_ARITHMETIC = {ast.Add: "add", ast.Sub: "sub", ast.Mult: "mul", ast.Div: "div"}
 _ATTRIBUTES = ("lambda", "prob", "repair", "phases", "dorm")
+_OF_PARAMETERS = ("lambda", "prob", "dorm")
 _NEUTRAL = {"cov": 1, "res": 0, "repl": 1}
 """Attributes that are taken only with the value at which they change nothing."""
 _UNSUPPORTED = {
@@ -55,6 +49,9 @@ _UNSUPPORTED = {
 }
 _STAND_IN = Event(house=False)
 """For a faulty definition, so that other faults are still found."""
+
+
+Parameters = Mapping[str, Parameter]
 
 
 class _Token(NamedTuple):
@@ -70,7 +67,8 @@ class _Token(NamedTuple):
 def read_galileo(source: Source) -> Study:
     """A study of the `toplevel` gate, in which any other gate can be picked by its name."""
     reader = _Reader(source)
-    for statement in _statements(source):
+    statements = list(_statements(source))
+    for statement in sorted(statements, key=lambda tokens: tokens[0].keyword != "param"):
         reader.read(statement)
     return reader.study()
 
@@ -100,6 +98,8 @@ class _Reader:
         self.gates: dict[str, Gate] = {}
         self.events: dict[str, Event] = {}
         self.locate = _Locator(source.name, {})
+        self.parameters: dict[str, Parameter] = {}
+        self._spare_words: dict[str, str] = {}
         self._laws: dict[object, Event] = {}
 
     def read(self, statement: list[_Token]) -> None:
@@ -109,7 +109,8 @@ class _Reader:
             if first.keyword == "toplevel":
                 self._read_top(first, rest)
             elif first.keyword == "param" and len(rest) == 1:
-                raise InputError("'param' is not supported; name the parameter in a study file")
+                name = readers.read_name(rest[0].text)
+                self.parameters[name] = Parameter(name, Unstated())
             else:
                 path = (readers.read_name(first.text),)
                 self._define(path[0], first.line, rest)
@@ -131,14 +132,19 @@ class _Reader:
         self.events[name] = _STAND_IN
         if not rest:
             raise InputError("expected a gate such as 'or', or an attribute such as lambda=1e-6")
-        _refuse_if_dynamic(rest[0].keyword)
-        if len(rest) > 1 and rest[1].keyword == "=":
+        word = rest[0].keyword
+        if (
+            len(rest) > 1
+            and rest[1].keyword == "="
+            and word not in ("pdep", "rdep", "pand<", "por<")
+        ):
             stated = tuple((token.text, token.is_quoted) for token in rest)
             if stated not in self._laws:
-                self._laws[stated] = Event.read(_event(_attributes(rest)), {})
+                self._laws[stated] = Event.read(_event(_attributes(rest, self.parameters)), {})
             self.events[name] = self._laws[stated]
         else:
-            self.gates[name] = _gate(rest[0], rest[1:])
+            self.gates[name] = _gate(rest, self.parameters)
+            self._spare_words |= {name: word} if _SPARES.get(word) is not None else {}
             del self.events[name]
 
     def study(self) -> Study:
@@ -154,7 +160,21 @@ class _Reader:
             raise InputError(sorted(self.problems, key=lambda problem: problem.line or 0))
         study = Study(tree)
         study.locate = self.locate
+        study.note(self._unheeded_words())
         return study
+
+    def _unheeded_words(self) -> Iterator[Problem]:
+        """As in Storm, an event's own `dorm` counts, whatever its gate is called."""
+        for name, word in self._spare_words.items():
+            for spare in filter(None, map(self.events.get, map(str, self.gates[name].inputs[1:]))):
+                dormancy = spare.dormancy.written if spare.dormancy else "1"
+                if spare.rate and dormancy not in (str(_SPARES[word]), f"{_SPARES[word]}.0"):
+                    cause = f"a spare of this '{word}' is taken with its own dorm={dormancy}"
+                    note = Doubt if word == "hsp" else Problem
+                    line = self.locate.lines[name]
+                    yield note(
+                        f"{cause}; change that, or write 'wsp'", (name,), self.source.name, line
+                    )
 
 
 @dataclass
@@ -172,21 +192,21 @@ class _Locator:
         return Problem(problem.cause, (), self.file, self.top_line if problem.path else None)
 
 
-def _refuse_if_dynamic(word: str) -> None:
-    meaning = "inspection" if re.fullmatch(r"\d*insp[\d.e+-]*", word) else None
-    if meaning := meaning or _DYNAMIC.get(re.split(r"[-<]", word)[0]):
+def _gate(tokens: list[_Token], parameters: Parameters) -> Gate:
+    kind, *tokens = tokens
+    word, stated = kind.keyword, None
+    if tokens and tokens[0].keyword == "=":
+        if word == "pdep" and len(tokens) > 1:
+            stated = _number("pdep", tokens[1].text, parameters)
+        word, tokens = word + "=" * word.endswith("<"), tokens[1 + (word == "pdep") :]
+    vote, priority = _VOTE.fullmatch(word), _PRIORITY.fullmatch(word)
+    if word == "rdep" or re.fullmatch(r"\d*insp[\d.e+-]*", word):
+        meaning = "rate dependency" if word == "rdep" else "inspection"
+        raise InputError(f"'{word}' ({meaning}) is not supported; model this part as a statechart")
+    if not (vote or priority or word in (*_CONNECTIVES, *_SPARES, *RESTRICTIONS, *DEPENDENCIES)):
         raise InputError(
-            f"'{word}' ({meaning}) is a dynamic gate, and only static trees are read; "
-            "model this part as a statechart"
-        )
-
-
-def _gate(kind: _Token, tokens: list[_Token]) -> Gate:
-    word, vote = kind.keyword, _VOTE.fullmatch(kind.keyword)
-    if not vote and word not in _CONNECTIVES:
-        raise InputError(
-            f"expected and, or, not, xor, a vote such as 2of3, or an attribute such as "
-            f"lambda=1e-6, not {describe(kind.text)}{' in quotes' * kind.is_quoted}"
+            f"expected and, or, not, xor, a vote such as 2of3, a dynamic gate, or an attribute "
+            f"such as lambda=1e-6, not {describe(kind.text)}{' in quotes' * kind.is_quoted}"
         )
     for token in tokens:
         if token.keyword in ("=", "toplevel", "and", "or"):
@@ -197,15 +217,42 @@ def _gate(kind: _Token, tokens: list[_Token]) -> Gate:
         raise InputError(f"'{word}' has no inputs")
     if len(inputs) != wanted:
         raise InputError(f"'{word}' takes {wanted} input{'s' * (wanted != 1)}, not {len(inputs)}")
+    if priority:
+        return Gate(priority[1], inputs, strict=priority[2] in ("-excl", "<"))
     if not vote:
-        return Gate(word, inputs)
+        probability = None if stated is None else PROBABILITY.reader.read(stated, {})
+        return Gate("spare" if word in _SPARES else word, inputs, probability=probability)
     if not (count := int(vote[1] or vote[2])):
         raise InputError("a vote counts from 1")
     return Gate("atleast", inputs, count)
 
 
-def _attributes(tokens: list[_Token]) -> dict[str, float]:
-    attributes = {}
+def _number(name: str, text: str, parameters: Parameters) -> float | Parameter:
+    """A plain number, a parameter, or arithmetic on those."""
+
+    def worked_out(node: ast.expr) -> Parameter:
+        if isinstance(node, ast.Name) and node.id in parameters:
+            return parameters[node.id]
+        if isinstance(node, ast.BinOp) and type(node.op) in _ARITHMETIC:
+            operands = worked_out(node.left), worked_out(node.right)
+            return Parameter("", Calculation(_ARITHMETIC[type(node.op)], operands))
+        return Parameter("", read_number(ast.unparse(node)).number)
+
+    try:
+        if text in parameters:
+            return parameters[text]
+        if len(text) < 200 and parameters.keys() & re.findall(r"\w+", text):
+            return worked_out(ast.parse(text.strip(), mode="eval").body)
+        number, dimension = read_number(text)
+    except (InputError, SyntaxError) as error:
+        raise InputError(f"{name}: {getattr(error, 'msg', error)}") from None
+    if dimension or number < 0:
+        raise InputError(f"{name}: expected a plain number from 0 up, not '{text}'")
+    return number
+
+
+def _attributes(tokens: list[_Token], parameters: Parameters) -> dict[str, Any]:
+    attributes: dict[str, Any] = {}
     for start in range(0, len(tokens), 3):
         key, *rest = tokens[start : start + 3]
         name = key.keyword
@@ -216,19 +263,16 @@ def _attributes(tokens: list[_Token]) -> dict[str, float]:
             raise InputError(f"unknown attribute {describe(key.text)}{hint}")
         if name in attributes:
             raise InputError(f"'{name}' is given twice")
-        try:
-            attributes[name], dimension = read_number(rest[1].text)
-        except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-        if dimension or attributes[name] < 0:
-            raise InputError(f"{name}: expected a plain number from 0 up, not '{rest[1].text}'")
+        attributes[name] = _number(name, rest[1].text, parameters if name in _OF_PARAMETERS else {})
         if name in _UNSUPPORTED and attributes[name] != _NEUTRAL.get(name):
             raise InputError(f"{name}={rest[1].text}: {_UNSUPPORTED[name]} is not supported")
     return attributes
 
 
-def _event(attributes: dict[str, float]) -> dict[str, object]:
-    """The keys of an event. `dorm` acts under spare gates alone, and so has no effect here."""
+def _event(attributes: dict[str, Any]) -> dict[str, object]:
+    """The keys of an event."""
+    if isinstance(dormancy := attributes.get("dorm"), float) and dormancy > 1:
+        raise InputError(f"dorm: a dormancy factor lies from 0 to 1, unlike {dormancy:g}")
     repair, phases = attributes.get("repair", 0), attributes.get("phases", 1)
     if ("prob" in attributes) == ("lambda" in attributes):
         raise InputError("an event needs exactly one of 'prob' and 'lambda'")
@@ -237,6 +281,7 @@ def _event(attributes: dict[str, float]) -> dict[str, object]:
             raise InputError("'repair' and 'phases' go with 'lambda', and not with 'prob'")
         return {"probability": attributes["prob"]}
     keys: dict[str, object] = {"rate": attributes["lambda"]}
+    keys |= {} if dormancy is None else {"dormancy": dormancy}
     if phases == 1:
         return keys | ({"mttr": 1 / repair} if repair else {})
     if repair:

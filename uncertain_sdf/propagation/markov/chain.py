@@ -1,4 +1,4 @@
-"""The graph of a Markov chain, which starts in state 0."""
+"""The graph of a Markov chain."""
 
 from __future__ import annotations
 
@@ -13,9 +13,23 @@ from uncertain_sdf.uncertainty.value import Floats
 
 
 class Chain:
-    """Edges in the order of their sources. Those of one kind have the same rate."""
+    """Edges in the order of their sources. Those of one kind have the same rate.
 
-    def __init__(self, size: int, sources: Indices, targets: Indices, kinds: Indices) -> None:
+    A chain without cycles may have `forks`, which take no time and are numbered after the states.
+    Each row is where one leads if it is taken, where else, and the kind of that probability. Each
+    stands after those that it leads to, and the chain may `start` in one.
+    """
+
+    def __init__(
+        self,
+        size: int,
+        sources: Indices,
+        targets: Indices,
+        kinds: Indices,
+        forks: Indices | None = None,
+        start: int = 0,
+    ) -> None:
+        self.forks, self.start = np.zeros((0, 3), np.int32) if forks is None else forks, start
         moving = np.flatnonzero(sources != targets)
         order = moving[np.argsort(sources[moving], kind="stable")]
         self.size, self.edges = size, len(order)

@@ -21,6 +21,7 @@ MOST_DENSE, MOST_ORDERED = 150, 600
 NUMBERS_AT_A_TIME = 2**21
 WORK = 4e8
 """Edges to visit for one bound on one box. Beyond it, the bound widens."""
+LEAST_STEPS, MOST_KEPT = 300, 12
 SHARP = 1e-8
 LIKELY, UNLIKELY = 1e100, 1e50
 """Slopes in a rate with no proved direction. Both say nothing, but which corner to try first."""
@@ -38,13 +39,23 @@ class ChainLaw:
         self._uncertain = {
             kind: Circuit.of(rate) for kind, rate in enumerate(rates) if rate.uncertain
         }
-        self.cost = 2000.0 + 10 * (chain.edges + min(chain.size, MOST_DENSE) ** 2)
-        self.only_rises = not (counted[chain.sources] & ~counted[chain.targets]).any()
+        self._is_dense = chain.size <= MOST_DENSE and not len(chain.forks) and not chain.start
         self._depths: dict[bytes, int | None] = {}
+        self._outlooks: dict[tuple[bytes, bytes, bool], tuple[float, transient.Outlook]] = {}
+
+    @property
+    def only_rises(self) -> bool:
+        return not (self.counted[self.chain.sources] & ~self.counted[self.chain.targets]).any()
+
+    def cost(self, times: int) -> float:
+        chain, has_direction = self.chain, np.logical_or(*self._directions)
+        if self._is_dense and has_direction[list(self._uncertain)].all():
+            return 2000.0 * times + chain.size**2 * (10 * times + 20 * chain.size)
+        return 2e6 + 1e4 * times + 1000 * (chain.edges + chain.size + len(chain.forks))
 
     def at(self, points: Floats, times: Floats) -> Floats:
         rates, which = _distinct(self._rates.outputs(points, np.zeros(1))[:, 0])
-        if self.chain.size > MOST_DENSE:
+        if not self._is_dense:
             values = self._stepwise(rates, rates, times, upper=True)
         else:
             values = self._at_rates(rates, times)[0]
@@ -52,7 +63,7 @@ class ChainLaw:
 
     def on(self, low: Floats, high: Floats, times: Floats) -> Floats:
         """A rate with a proved direction takes the end that suits; any other, at each step."""
-        ranges = self._rate_ranges(low, high)
+        ranges = self.rate_ranges(low, high)
         distinct, which = _distinct(np.hstack(list(ranges)))
         least, most = np.hsplit(distinct, 2)
         rises, falls = self._directions
@@ -86,7 +97,7 @@ class ChainLaw:
         Where every cycle has a slow move, and at most `depth` others come in a row, the number of
         moves is bounded by that of the slow ones, which is at most a Poisson count.
         """
-        rates = self._rate_ranges(low[None], high[None])[1, 0][self.chain.kinds]
+        rates = self.rate_ranges(low[None], high[None])[1, 0][self.chain.kinds]
         fastest = self.chain.leaving(rates[None]).max()
         with np.errstate(all="ignore"):
             spread = np.expm1(2 * fastest * radii)
@@ -112,7 +123,7 @@ class ChainLaw:
             self._depths[key] = depth
         return self._depths[key]
 
-    def _rate_ranges(self, low: Floats, high: Floats) -> Floats:
+    def rate_ranges(self, low: Floats, high: Floats) -> Floats:
         """By end, box and kind. At a point, the program's margin covers their rounding."""
         if np.array_equal(low, high):
             return np.array([self._rates.outputs(low, np.zeros(1))[:, 0]] * 2)
@@ -123,7 +134,7 @@ class ChainLaw:
     def _bound(self, low: Floats, high: Floats, times: Floats, *, upper: bool) -> Floats:
         bounds = np.full((len(low), len(times)), float(upper))
         is_left = np.asarray(np.isfinite(high).all(axis=1))
-        if self.chain.size <= MOST_DENSE:
+        if self._is_dense:
             points = np.flatnonzero(is_left & (low == high).all(axis=1))
             values, errors = self._at_rates(low[points], times)
             bounds[points] = values + errors if upper else values - errors
@@ -135,10 +146,24 @@ class ChainLaw:
     def _stepwise(self, low: Floats, high: Floats, times: Floats, *, upper: bool) -> Floats:
         latest, work = max(float(times.max()), 1e-9), WORK / min(len(low) or 1, 100)
         outlooks = (
-            transient.Outlook.of(self.chain, rates, self._reward, latest, upper, work)
-            for rates in zip(low, high, strict=True)
+            self._outlook(*ends, latest, upper, work) for ends in zip(low, high, strict=True)
         )
         return np.reshape([outlook.at_each(times) for outlook in outlooks], (len(low), len(times)))
+
+    def _outlook(
+        self, low: Floats, high: Floats, time: float, upper: bool, work: float
+    ) -> transient.Outlook:
+        """The latest few are kept, since the measures of one model ask for the same."""
+        key = low.tobytes(), high.tobytes(), upper
+        until, found = self._outlooks.pop(key, (0.0, None))
+        if found is None or until < time:
+            work = max(work, LEAST_STEPS * (self.chain.edges + self.chain.size))
+            found = transient.Outlook.of(self.chain, (low, high), self._reward, time, upper, work)
+            until = time
+        self._outlooks[key] = until, found
+        if len(self._outlooks) > MOST_KEPT:
+            del self._outlooks[next(iter(self._outlooks))]
+        return found
 
     def _at_rates(self, rates: Floats, times: Floats) -> Floats:
         """The values and their errors. Rows of like pace are solved together."""
@@ -175,11 +200,19 @@ class ChainLaw:
     @cached_property
     def _seems_to_rise(self) -> Flags:
         """For each kind, what more of it does at the nominal rates."""
-        rates = self._rates.outputs(nominal_point(self.unknowns), np.zeros(1))[0]
-        latest = 1 / float(rates[rates > 0].min(initial=1))
-        outlook = transient.Outlook.of(self.chain, (rates[0],) * 2, self._reward, latest, True, 1e6)
-        gains = self.chain.gains(outlook.values[None])[0] / (1.0 + self.chain.sources) ** 2
-        return np.bincount(self.chain.kinds, gains, rates.size) > 0
+        chain, rates = (
+            self.chain,
+            self._rates.outputs(nominal_point(self.unknowns), np.zeros(1))[0, 0],
+        )
+        worth = self._outlook(rates, rates, self._horizon(rates), True, 1e6).values
+        gains = chain.gains(worth[None])[0] / (1.0 + chain.sources) ** 2
+        taken, other, kinds = chain.forks[chain.forks[:, 2] >= 0].T
+        found = np.bincount(chain.kinds, gains, rates.size)
+        return found + np.bincount(kinds, worth[taken] - worth[other], rates.size) > 0
+
+    def _horizon(self, rates: Floats) -> float:
+        """The time that such a guess is made for."""
+        return 1 / float(rates[rates > 0].min(initial=1))
 
 
 def _distinct(rows: Floats) -> tuple[Floats, NDArray[np.intp]]:

@@ -15,6 +15,9 @@ from uncertain_sdf.uncertainty.value import Floats
 
 SETTLED = 1e-8
 MOST_STEPS = 5_000_000
+HOPELESS = 100 * MOST_STEPS
+"""Where the time needs more steps, the bound is about as wide after a few as after the most."""
+AT_ONCE = 100_000
 _TERMS = 24
 _UNSEEN = 1e-32
 """More than the chance of a count of steps beyond `_reach` from its mean."""
@@ -50,19 +53,24 @@ class Outlook:
     ) -> Outlook:
         """Steps until `time` is covered, all states look alike, or the work is spent."""
         pace = 1.25 * float(chain.leaving(rates[1][None, chain.kinds]).max()) or 1 / time
-        size = chain.edges + chain.size
+        size = chain.edges + chain.size + len(chain.forks)
         wanted = int(min(pace * time + _reach(pace * time), MOST_STEPS, work / size + 1))
-        lowest, highest = rates[0] / pace, rates[1] / pace
+        wanted = min(wanted, 1000) if pace * time > HOPELESS else wanted
+        scale = np.full(len(rates[0]), pace)
+        scale[chain.forks[chain.forks[:, 2] >= 0, 2]] = 1  # these are probabilities already
+        lowest, highest = rates[0] / scale, rates[1] / scale
         chances = (highest, lowest) if upper else (lowest, highest)
-        state, records, done = np.array([reward, reward, reward]), [], 0
-        while done < wanted and not (done and np.ptp(state[0]) <= SETTLED * state[0].min()):
+        state, records, done = np.zeros((3, chain.size + len(chain.forks))), [], 0
+        state[:, : chain.size] = reward
+        values, graph = state[0, : chain.size], (chain.starts, chain.targets, chain.kinds)
+        while done < wanted and not (done and np.ptp(values) <= SETTLED * values.min()):
             records.append(np.empty(min(wanted - done, done // 4 + 64, int(2e8 / size) + 1)))
-            look_ahead(chain.starts, chain.targets, chain.kinds, *chances, state, records[-1])
+            look_ahead(*graph, chain.forks, chain.start, *chances, state, records[-1])
             done += len(records[-1])
-        error = (done * (8 * chain.degree + 64) + 1000) * 2.0**-52
-        later = state[0].max() if upper else state[0].min()
+        error = (done * (8 * chain.degree + 64 + 4 * min(len(chain.forks), 1000)) + 1000) * 2.0**-52
+        later = values.max() if upper else values.min()
         widening = 1 + (error if upper else -error)
-        return cls(pace, np.concatenate(records), later, np.ptp(state[0]), widening, state[2])
+        return cls(pace, np.concatenate(records), later, np.ptp(values), widening, state[2])
 
     def slack(self, time: float) -> float:
         """What the steps that were not taken may add to the error, up to `time`."""
@@ -83,7 +91,13 @@ class Outlook:
         """The same at many times, of which the late ones cost nothing."""
         values, means = np.full(len(times), self._widened(self.later)), self.pace * times
         early = np.flatnonzero(means - _reach(means) < len(self.record))
-        values[early] = [*map(self.at, times[early])]
+        if len(early) * len(self.record) > AT_ONCE or not means[early].all():
+            values[early] = [*map(self.at, times[early])]
+            return values
+        steps, means = np.arange(len(self.record)), means[early]
+        weights = np.exp(steps * np.log(means)[:, None] - means[:, None] - gammaln(steps + 1))
+        found = weights @ self.record + pdtrc(len(steps) - 1, means) * self.later
+        values[early] = found * self.widening + self._widened(0)
         return values
 
     def mean_until(self, time: float) -> float:

@@ -5,13 +5,15 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.modelling.gate import Gate
-from uncertain_sdf.report.blocks import Block, Figure
+from uncertain_sdf.modelling.gate import DEPENDENCIES, DYNAMIC, RESTRICTIONS, Gate
+from uncertain_sdf.report.blocks import Block, Figure, Points
 from uncertain_sdf.report.drawing.svg import WIDTH, Canvas
 from uncertain_sdf.systems.fault_tree import FaultTree
 
+MEASURES = {"mttf": "MTTF (hours)"}
 ASSUMPTIONS = [
-    "Basic events are independent, apart from common-cause groups and gates marked as dependent.",
+    "Basic events are independent, apart from common-cause groups, dynamic gates and gates "
+    "marked as dependent. A dynamic part is one event in importance factors and cut sets.",
     "An event under several gates is one event. Probabilities are exact, with no cut-set sums.",
     "Everything works at time 0. At the instant of a test, the value is the one just before it.",
     "In a tree with negations, a cut set lists the events that occur, and no others do.",
@@ -23,6 +25,11 @@ LEVEL, STACKED = 88, 29
 _OR = "M-14 28Q0 18 14 28Q14 10 0 0Q-14 10-14 28z"
 _SYMBOLS = {
     "and": "M-14 26V14a14 14 0 0 1 28 0V26z",
+    "pand": "M-14 26V14a14 14 0 0 1 28 0V26zM-14 26L0 0L14 26",
+    "por": f"{_OR}M-9 24L0 0L9 24",
+    "spare": "M-14 4H14V26H-14zM-14 16H14M-4 16V26M5 16V26",
+    **dict.fromkeys(["seq", "mutex"], "M-14 6H14V24H-14zM-8 15H8M3 11L8 15L3 19"),
+    **dict.fromkeys(["fdep", "pdep"], "M-14 15L-6 5H14V25H-6z"),
     "xor": f"{_OR}M-14 32Q0 22 14 32",
     "not": "M-12 26H12L0 7zM-3.5 3.5a3.5 3.5 0 1 0 7 0a3.5 3.5 0 1 0-7 0",
     "event": "M-7 0a7 7 0 1 0 14 0a7 7 0 1 0-14 0",
@@ -77,8 +84,23 @@ def blocks(model: FaultTree, result: Result) -> list[Block]:
             "Fault tree",
             canvas.finish(column * columns, height, f"Fault tree of {model.name}"),
             note,
-        )
+        ),
+        *_dependencies_and_restrictions(model),
     ]
+
+
+def _dependencies_and_restrictions(tree: FaultTree) -> list[Block]:
+    """They have no output, so they need not stand below the top."""
+    lines = []
+    for name, gate in tree.gates.items():
+        first, others = gate.inputs[:1], ", ".join(map(str, gate.inputs[1:]))
+        if gate.connective in DEPENDENCIES:
+            chance = f", with probability {gate.probability!r}" if gate.probability else ""
+            lines.append(f"{name}: {first[0]} fails {others}{chance}.")
+        elif gate.connective in RESTRICTIONS:
+            rule = "fail only in this order" if gate.connective == "seq" else "exclude each other"
+            lines.append(f"{name}: {', '.join(map(str, gate.inputs))} {rule}.")
+    return [Points("Dependencies and restrictions", lines)] if lines else []
 
 
 def _node(tree: FaultTree, entry: str | Gate, level: int) -> _Node:
@@ -132,4 +154,6 @@ def _draw(canvas: Canvas, node: _Node, left: float, column: float) -> float:
 def _remark(gate: Gate) -> str:
     counts = gate.alternatives or ((gate.count,) if gate.connective == "atleast" else ())
     vote = f"{','.join(map(str, counts))}/{len(gate.inputs)}" if counts else ""
+    if gate.connective in DYNAMIC:
+        return f"{gate.connective.upper()}{' <' * gate.strict}"
     return f"{vote} {'' if gate.independent else 'dep.'}".strip()

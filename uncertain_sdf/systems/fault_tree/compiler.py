@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import cast
+from typing import TYPE_CHECKING, cast
 
 from uncertain_sdf.graphs import post_order
 from uncertain_sdf.modelling.assembly import Assembly
@@ -12,6 +12,9 @@ from uncertain_sdf.modelling.inputs import Place
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.systems.fault_tree.tree import StatedTree
 from uncertain_sdf.systems.fault_tree.uncertain_gates import one_of, with_any_dependence
+
+if TYPE_CHECKING:  # it needs SciPy, which static trees do not
+    from uncertain_sdf.systems.fault_tree.dynamic.static_form import StaticForm
 
 
 class TreeCompiler:
@@ -29,15 +32,31 @@ class TreeCompiler:
 
     def literal(self, tree: Model, name: str) -> int:
         """The literal of a gate or an event."""
-        root = self._owner(tree), name
+        root = self._node(tree, name)
         for node in post_order([root], self._below):
             if node not in self.literals:
                 self._add(*node)
         return self.literals[root]
 
-    def _owner(self, model: Model) -> StatedTree:
-        """The one object that stands for a tree, of which `part` makes copies."""
-        return cast("StatedTree", self.whole.member(model))
+    def static_form(self, model: Model) -> StaticForm | None:
+        """Of a tree with dynamic gates."""
+        tree = cast("StatedTree", self.whole.member(model))
+        if not tree.is_dynamic:
+            return None
+        from uncertain_sdf.systems.fault_tree.dynamic.static_form import StaticForm
+
+        return self.whole.once(tree.place, lambda: StaticForm(tree, self.inputs))
+
+    def _node(self, model: Model, name: str) -> tuple[StatedTree, str]:
+        """With the one object that stands for a tree, of which `part` makes copies."""
+        if form := self.static_form(model):
+            return form.tree, self.whole.once((form, name), lambda: form.name_of(name))
+        return cast("StatedTree", self.whole.member(model)), name
+
+    def known(self, tree: Model, name: str) -> int | None:
+        """The literal of an event, if it is in the logic."""
+        form = self.static_form(tree)
+        return self.literals.get((form.tree if form else cast("StatedTree", tree), name))
 
     def _below(self, node: tuple[StatedTree, str]) -> list[tuple[StatedTree, str]]:
         tree, name = node
@@ -46,7 +65,7 @@ class TreeCompiler:
             if name in tree.gates and node not in self.literals
             else ()
         )
-        return [(self._owner(other) if other else tree, below) for other, below, _ in used]
+        return [self._node(other, below) if other else (tree, below) for other, below, _ in used]
 
     def _add(self, tree: StatedTree, name: str) -> None:
         prefix = self.whole.prefix(tree)
@@ -75,7 +94,7 @@ class TreeCompiler:
         if gate.part is not None:
             return gate.part.literal(self.whole, place)
         inputs = [
-            self.literals[self._owner(gate.tree) if gate.tree else tree, entry]
+            self.literals[self._node(gate.tree, entry) if gate.tree else (tree, entry)]
             if isinstance(entry, str)
             else self._gate(tree, entry, f"{name}.{position + 1}", place / position)
             for position, entry in enumerate(gate.inputs)

@@ -11,7 +11,7 @@ from uncertain_sdf.errors import InputError, Problems, did_you_mean
 from uncertain_sdf.graphs import cycles, describe_cycle
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.event import Event
-from uncertain_sdf.modelling.gate import GATE, Gate
+from uncertain_sdf.modelling.gate import DEPENDENCIES, GATE, RESTRICTIONS, Gate
 from uncertain_sdf.modelling.model import Model, Redesign
 from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.fault_tree.common_cause import CommonCause
@@ -53,11 +53,23 @@ class StatedTree(Model):
         readers.named(readers.list_of(readers.NAME)), "Events to give joint importance factors.", {}
     )
 
+    whole_top: str | None = None
+    """In a part, the top of the tree that it is of."""
+
+    @cached_property
+    def is_dynamic(self) -> bool:
+        """Whether any gate depends on the order of failures."""
+        return any(gate.is_dynamic for gate in self.gates.values())
+
     @cached_property
     def group_of(self) -> dict[str, str]:
         """The common-cause group of each member."""
         groups = self.common_causes.items()
         return {member: name for name, group in groups for member in group.members}
+
+    def made_of(self, gates: Mapping[str, Gate], events: Mapping[str, Event]) -> StatedTree:
+        """A copy with other gates and events, which are not checked."""
+        return self._with(gates=gates, events=events)
 
     def redesigns(self) -> list[Redesign]:
         tested = {**self.events, **{name: cause.each for name, cause in self.common_causes.items()}}
@@ -73,7 +85,8 @@ class StatedTree(Model):
                 typed = {key: text for key, text in self.typed.items() if key != "target"} | {
                     "top": top
                 }
-                return self._with(name=name, top=top, target=None, typed=typed, home=self.place)
+                whole = {"home": self.place, "whole_top": self.whole_top or self.top}
+                return self._with(name=name, top=top, target=None, typed=typed, **whole)
         return None
 
     def check(self, problems: Problems) -> None:
@@ -90,7 +103,8 @@ class StatedTree(Model):
             below[owner] = []
             for tree, name, path in gate.references():
                 if tree is None and name in defined:
-                    below[owner].append(name)
+                    has_output = not {*path} & {*RESTRICTIONS, *DEPENDENCIES}
+                    below[owner] += [name] * has_output
                 elif tree is None:
                     cause = f"'{name}' is not defined{did_you_mean(name, defined)}"
                     problems.add(cause, "gates", owner, *path)

@@ -86,7 +86,7 @@ class Nodes:
     def _gate(self, name: str, states: Sequence[str], gate: Gate) -> Signal:
         if gate.part:
             raise InputError("in a network, a model stands in a node of its own")
-        if gate.tree or gate.alternatives or not gate.independent:
+        if gate.tree or gate.is_dynamic or gate.alternatives or not gate.independent:
             raise InputError("in a network, a gate is one of and, or, not, xor and atleast")
         inputs = [
             self.signal(word) if isinstance(word, str) else self._gate("", BINARY, word)

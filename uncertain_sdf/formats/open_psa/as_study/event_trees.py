@@ -12,11 +12,13 @@ from uncertain_sdf.formats.open_psa.as_study.events import Keys
 from uncertain_sdf.formats.open_psa.as_study.fault_tree import Tree
 from uncertain_sdf.formats.open_psa.as_study.values import calculation_of, unused_name
 from uncertain_sdf.modelling.assembly import Assembly
+from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.forks.branches import Fork
 from uncertain_sdf.modelling.inputs import Place
-from uncertain_sdf.modelling.parameter import PROBABILITY, Parameter
+from uncertain_sdf.modelling.parameter import FREQUENCY, PROBABILITY, Parameter
 from uncertain_sdf.systems.event_tree.tree import EventBranch, EventTree
 from uncertain_sdf.systems.fault_tree.compiler import TreeCompiler
+from uncertain_sdf.uncertainty.units import YEAR
 
 _ROUNDING = 1e-12
 
@@ -40,7 +42,17 @@ class EventTreeConverter:
     def as_event_tree(self) -> Keys:
         """The keys of a tree that `fits`."""
         about = {"description": self.tree.description} if self.tree.description else {}
+        about |= self._frequency()
         return {**about, "demand": "at_end", **self._fork(self.tree, self.tree.place)}
+
+    def _frequency(self) -> dict[str, str]:
+        if (stated := self.tree.initiating_frequency) is None:
+            return {}
+        place = self.tree.place / "initiating_frequency"
+        frequency = self.values.inputs.resolve(stated, FREQUENCY, place)
+        if frequency.uncertain:
+            self.values.losses.add("the frequency is written as its nominal value", *place.path)
+        return {"initiating_frequency": f"{nominal_value(frequency) * YEAR:.12g} /y"}
 
     def as_fault_trees(self) -> Iterator[tuple[str, Keys]]:
         """For a tree that does not fit: each sequence, and the gate that is true when it is."""
@@ -50,6 +62,8 @@ class EventTreeConverter:
             f"written as a fault tree, named {self.tree.name}.SEQUENCE",
             *place.path,
         )
+        if self.tree.initiating_frequency is not None:
+            losses.add("the frequency is left out, so these are given the event", *place.path)
         by_sequence: dict[str, list[list[tuple[EventBranch, Place]]]] = defaultdict(list)
         for path in _paths(self.tree, place):
             by_sequence[path[-1][0].sequence or ""].append(

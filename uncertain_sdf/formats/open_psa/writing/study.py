@@ -48,6 +48,8 @@ def open_psa_text(study: Study, unnamed: str) -> tuple[str, list[Problem]]:
         obstacle = None
         if is_nested(model):
             obstacle = "it has other models as parts, which Open-PSA cannot hold"
+        elif is_dynamic(model):
+            obstacle = "Open-PSA has no dynamic gates"
         elif isinstance(model, FaultTree | BlockDiagram):
             trees.add(model)
         elif isinstance(model, EventTree):
@@ -78,6 +80,12 @@ def is_nested(model: Model) -> bool:
     """Whether `{model: NAME}` stands in it, or in a tree that it transfers to."""
     whole = getattr(model.formulate(Adjustments()), "whole", None)
     return bool(whole and whole.uses)
+
+
+def is_dynamic(model: Model) -> bool:
+    """Whether it is, or uses, a tree with dynamic gates."""
+    members = model.formulate(Adjustments()).inputs.members.values()
+    return any(isinstance(tree, FaultTree) and tree.is_dynamic for tree in (model, *members))
 
 
 def _not_held(model: Model) -> Iterator[Problem]:
