@@ -9,6 +9,7 @@ NAMES = [
     "aralia",
     "draws",
     "truncation",
+    "dynamic",
     "start",
     "plant",
     "proofs",

@@ -65,7 +65,7 @@ def test_a_study_is_not_moved_away_from_the_files_that_it_names(cli, tmp_path):
         ("lopa.yaml", "out.dft", "must end in .xml"),
         ("lopa.yaml", "nowhere/out.yaml", "no such folder"),
         ("absent.dft", "old.xml", "cannot be read"),
-        ("dynamic.dft", "old.xml", "'pand'"),
+        ("dynamic.dft", "old.xml", "dynamic"),
         ("long.dft", "out.yaml", "YAML cannot hold the name"),
     ],
 )

@@ -119,15 +119,20 @@ def test_typed_in_a_word_processor(write):
     assert probability(write(text, "pumps.dft"), model="Système") == close(SYSTEM)
 
 
-@pytest.mark.parametrize(
-    "gate",
-    "pand pand-excl pand<= por seq mutex csp wsp hsp spare fdep pdep=0.5 rdep=2 2insp4".split(),  # noqa: SIM905
-)
-def test_a_dynamic_gate_is_refused_by_name_even_outside_the_top(write, gate):
+@pytest.mark.parametrize("gate", ["rdep=2", "2insp4"])
+def test_other_gates_are_refused_by_name_even_outside_the_top(write, gate):
     path = write(f'toplevel T;\nT or A B;\n"D" {gate} A B;\nA prob=0.1; B prob=0.1;', "t.dft")
     ((line, message),) = faults(path)
     assert line == 3
-    assert re.search(rf"D: '{gate.partition('=')[0]}' \(.*\) is a dynamic gate", message)
+    assert re.search(rf"D: '{gate.partition('=')[0]}' \(.*\) is not supported", message)
+
+
+def test_a_param_needs_a_value_and_takes_any(write):
+    path = write("param x;\ntoplevel T; T and A B; A lambda=x; B lambda=2*x;", "t.dft")
+    assert "--values" in faults(path)[0][1]
+    result = usdf.load(path).analyze(values={"x": [1, 2]}, mission_time=1)["T"]
+    ends = [math.expm1(-x) * math.expm1(-2 * x) for x in (1, 2)]
+    assert result.measures["probability"].bounds == close(ends)
 
 
 @pytest.mark.parametrize(
@@ -155,7 +160,7 @@ def test_a_dynamic_gate_is_refused_by_name_even_outside_the_top(write, gate):
         ("T lambda=1e-3 repl=2;", "replication is not supported"),
         ("T lambda=1e-3 phases=2.5;", "a whole number"),
         ("T rate=4 shape=2;", "Weibull"),
-        ("T prob=1; param x;", "'param' is not supported"),
+        ("T lambda=1 dorm=1.5;", "lies from 0 to 1"),
         ("T lambda=1.5", "does not end with ';'"),
         ('T or "A B;', "never closed"),
         ("T or A /* B;", "never closed"),

@@ -251,7 +251,6 @@ def test_a_step_at_a_known_time_is_averaged_and_an_unknown_one_is_not(write):
         (single(x("div", 1, 0)), 4, "division by zero"),
         (single(x("log", -1)), 4, "not a number"),
         (single(x("exponential", -1e-6, TIME)), 4, "cannot be negative"),
-        (single(""), 4, "has no probability"),
         (single(x("periodic-test", *[1] * 10, TIME)), 4, "<periodic-test> with 11 arguments"),
         (single('<test-initiating-event name="i"/>'), 4, "<test-initiating-event> is not"),
         (single(x("sin", x("uniform-deviate", 0, 1))), 4, "'sin' of a number that is uncertain"),

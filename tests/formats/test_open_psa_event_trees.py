@@ -128,7 +128,7 @@ def test_instructions_mean_what_they_do_in_scram(write, text):
         (model('<sequence name="X"/>'), "'X' is not defined"),
         (model(END + formula(A)), "nothing can follow <sequence>"),
         (model(fork(END, on="Z")), "'Z' is not defined"),
-        (model(f'<set-house-event name="h"/>{END}'), "<set-house-event> is not supported"),
+        (model(f'<set-gate name="h"/>{END}'), "<set-gate> is not supported"),
         (
             model(END, "", '<define-sequence name="S"><event-tree name="T"/></define-sequence>'),
             "leads back",

@@ -137,7 +137,7 @@ BEYOND = {
     "columns.xlsx": (lambda: workbook('<row><c r="ZZZ9"/></row>'), ":9: a table is limited to"),
     "cells.csv": (lambda: "1,1,1,1,1\n" * 1_000_001, "5,000,000 cells"),
     "columns.csv": (lambda: "sif,vote" + ",x" * 16_383, "16,384 columns"),
-    "table.bif": (lambda: bif(40), "needs more numbers than there are"),
+    "table.bif": (lambda: bif(40), "more than 65,536 rows"),
     "tests.yaml": (lambda: tree_of("1e-6, test_interval: 1 s", key="rate"), "limit is 200,000"),
     "tests.csv": (
         lambda: "sif,vote,lambda_du,test_interval,mission_time\nA,1oo1,9 FIT,1 s,1 y",

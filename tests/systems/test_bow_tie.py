@@ -274,7 +274,7 @@ def test_a_cause_that_fails_a_layer_in_the_same_instant(kind, alone, write):
         return per_year(laws, onsets, cause, layer)
 
     measures = result.measures
-    check = partial(flat.check, box=box, rel=1e-3)  # where a search stops
+    check = partial(flat.check, box=box, rel=2e-3)  # a chart gives no slopes to search by
     check(measures["frequency_per_year"], partial(oracle, False))
     check(measures["frequency_if_independent"], partial(oracle, True))
     check(measures["mitigated_per_year"], lambda **at: 0.01 * oracle(False, **at))

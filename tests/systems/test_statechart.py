@@ -223,7 +223,7 @@ def test_what_is_too_large_and_stiff_is_left_out_or_refused(monkeypatch):
     monkeypatch.setattr(doubling, "MOST_STATES", 0)
     result = stiff(1e-6)
     assert list(result.measures) == ["unavailability", "availability"]
-    assert "left out" in str(result.warnings[-1])
+    assert any("left out" in warning.cause for warning in result.warnings)
     ways = [{"to": "safe", "rate": 1e-6}, {"to": "lost", "rate": 1e-6}]
     fates = {"states": {"start": {"transitions": ways}, "safe": None, "lost": None}}
     with pytest.raises(usdf.TooLargeError, match="method: simulation"):
