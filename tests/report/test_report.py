@@ -1,5 +1,6 @@
 import hashlib
 import os
+import re
 import subprocess
 
 import openpyxl
@@ -74,8 +75,8 @@ def report(cli, tmp_path):
 def test_what_the_page_holds(report):
     text = html.parse(report(PRESSURE_VESSEL)).getroot().find("body").text_content()
     digest = hashlib.sha256(PRESSURE_VESSEL.read_bytes()).hexdigest()
-    assert "The target SIL 2 is undecided" in text[:200]
-    for expected in ("6.93e-4 to 1.30e-2", "6.28e-7 /h", "[300 FIT, 900 FIT]", "10 y", digest):
+    assert "The target SIL 2 is undecided" in text[:400]
+    for expected in ("6.93e-4 to 1.30e-2", "628 FIT", "300 to 900 FIT", "10 y", digest):
         assert expected in text
 
 
@@ -124,10 +125,12 @@ def test_a_browser_shows_it_whole_and_offline(report, write):
         assert tab.evaluate("document.body.scrollWidth <= document.body.clientWidth")
 
 
-def test_the_workbook_has_numbers_as_numbers_and_no_formula(report, write):
+def test_the_workbook_has_numbers_as_numbers_and_text_as_text(report, write):
     book = openpyxl.load_workbook(report(PRESSURE_VESSEL, write(AWKWARD), name="report.xlsx"))
     assert {"Summary", "Inputs", "Measures", "Importance", "Cut sets"} <= {*book.sheetnames}
-    assert all(cell.data_type != "f" for sheet in book for row in sheet for cell in row)
+    formulas = [c.value for sheet in book for row in sheet for c in row if c.data_type == "f"]
+    assert formulas
+    assert all(re.fullmatch(r"=([CD]?[\d.]+|MIN|IF|[-E+*/^=,()])+", text) for text in formulas)
     heading, *rows = book["Summary"].values
     summary = {row[0]: dict(zip(heading, row, strict=True)) for row in rows}
     assert summary["SIF-101"]["high"] == close(1.296069e-2, 1e-6)

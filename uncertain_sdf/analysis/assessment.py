@@ -80,7 +80,8 @@ class _Assessment:
         self.model, self.inputs = model, formulation.inputs
         self.options, self.adjustments, self.settings, self.confidence = request
         brief = self.options.verdicts_only and not (
-            self.options.wants_importance or self.options.given & {"cut_sets", "curve", "query"}
+            self.options.wants_importance
+            or self.options.given & {"cut_sets", "curve", "query", "by_part"}
         )
         self.solution = formulation.solve(self.settings.budget, brief=brief)
         self.sil = self.solution.sil or SilBasis("")
@@ -112,6 +113,7 @@ class _Assessment:
             }
             or None,
             inputs=self.inputs.used,
+            name=self.model.place.name,
         )
         self._look_for_doubts(result)
         asked = Questions(self.model, self.inputs, solution, result, self.options, self.settings)

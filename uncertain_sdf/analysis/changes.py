@@ -50,7 +50,6 @@ class Change:
     device_hours: float | None = None
     description: str | None = None
     sentence: str = field(default="", metadata={"json": False})
-    is_frequency: bool = field(default=False, metadata={"json": False})
 
 
 class Variant(NamedTuple):
@@ -122,9 +121,7 @@ def remedies_by_value(name: str, used: Input, confidence: float) -> Iterator[Rem
             shows = role in (RATE, FREQUENCY) and kind == "at_most" and confidence < 1
             hours = -math.log1p(-confidence) / limit if shows else None
             within = limit >= low if kind == "at_most" else limit <= high
-            return Change(
-                kind, name, limit, role.dimension, within, hours, is_frequency=role is FREQUENCY
-            )
+            return Change(kind, name, limit, role.dimension, within, hours)
 
         def apply(variant: Variant, made: Change) -> Variant:
             assert made.value is not None

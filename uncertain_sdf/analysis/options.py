@@ -79,6 +79,9 @@ class Options(Spec):
     curve: int | None = _question(
         _between(2, 1e5, whole=True), "N", "Also give the probability at N times over the mission."
     )
+    by_part: bool = _question(
+        readers.FLAG, "", "Give each subsystem's and part's own figure.", False
+    )
     importance: bool = _question(readers.FLAG, "", "Give importance factors, and rank.", False)
     importance_method: str = _question(
         _METHODS, "NAME", "Bound them by tight (the default), affine or interval.", "tight"

@@ -35,6 +35,7 @@ TRUNCATED = (
 )
 USUAL_REASONS = {
     "failure": "this kind of model has no logic of events; use --sensitivity",
+    "by_part": "it has no subsystems; --model picks a gate or a structure",
     "curve": "nothing in it changes with time",
     "sensitivity": "it has no measure",
     "advice": "it has no target or requirement",
@@ -75,6 +76,7 @@ class Questions:
             ("evidence", "use for the evidence", options.evidence, self._evidence),
             ("query", "answer to the query", options.query, self._query),
             ("curve", "curve", options.curve, self._curve),
+            ("by_part", "figures by part", options.by_part, self._by_part),
             ("importance", "importance", is_exact and options.wants_importance, self._importance),
             ("sensitivity", "sensitivity", is_exact and options.sensitivity, self._sensitivity),
             ("cut_sets", "cut sets", is_exact and options.cut_sets is not None, self._cut_sets),
@@ -111,6 +113,12 @@ class Questions:
         if self.solution.curve is None:
             raise self._lacking("curve")
         return {"curve": self.solution.curve(self.options.curve or 0, self.settings)}
+
+    def _by_part(self) -> Fields:
+        if self.solution.by_part is None:
+            raise self._lacking("by_part")
+        parts = self.solution.by_part().items()
+        return {"by_part": {name: propagate(part, self._halved) for name, part in parts}}
 
     @cached_property
     def _failure(self) -> Failure:

@@ -1,4 +1,4 @@
-"""The record of an elicitation workshop, which a study carries for its reports."""
+"""What a study carries for its reports alone: document control, and the record of a workshop."""
 
 from __future__ import annotations
 
@@ -6,6 +6,18 @@ from collections.abc import Mapping
 
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.spec import Spec, key
+
+
+class DocumentControl(Spec):
+    """What identifies a report, and who signs it."""
+
+    project: str = key(readers.TEXT, "The project or the plant.", "")
+    number: str = key(readers.TEXT, "The document's number.", "")
+    revision: str = key(readers.TEXT, "Its revision.", "")
+    date: str = key(readers.TEXT, "The date of that.", "")
+    author: str = key(readers.TEXT, "Who prepared it.", "")
+    checker: str = key(readers.TEXT, "Who checks it.", "")
+    approver: str = key(readers.TEXT, "Who approves it.", "")
 
 
 class RecordedQuestion(Spec):

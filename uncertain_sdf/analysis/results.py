@@ -55,6 +55,8 @@ class Result:
         warnings: What the user should know about the inputs or the method.
         doubts: What was not understood and could flatter the result. With any, nothing is `met`.
         inputs: Each value that was used, by name.
+        by_part: The judged measure of each subsystem, and of each of its parts in series alone.
+        name: What the names of the model's own inputs start with.
     """
 
     kind: str
@@ -79,6 +81,8 @@ class Result:
     warnings: tuple[Problem, ...] = ()
     inputs: Mapping[str, Input] = field(default_factory=dict, repr=False, metadata={"json": False})
     doubts: tuple[Doubt, ...] = ()
+    by_part: Mapping[str, Quantity] | None = field(default=None, repr=False)
+    name: str = field(default="", repr=False, metadata={"json": False})
 
     @property
     def decision(self) -> Decision | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import time
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, nullcontext
 from dataclasses import replace
 from functools import partial
@@ -15,7 +15,7 @@ from typing import Any
 from uncertain_sdf.analysis.assessment import Request, assess
 from uncertain_sdf.analysis.formulating import formulated
 from uncertain_sdf.analysis.options import OPTIONS, Options
-from uncertain_sdf.analysis.record import WorkshopRecord
+from uncertain_sdf.analysis.record import DocumentControl, WorkshopRecord
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.budget import GIB, Budget, progress
 from uncertain_sdf.catalogue import imported
@@ -50,6 +50,8 @@ class Study:
         models: One model or several, each with a name of its own.
         title: Free text.
         confidence: How sure a verdict has to be.
+        document: For reports: `project`, `number`, `revision`, `date`, `author`, `checker` and
+            `approver`.
 
     Attributes:
         models: The models by name.
@@ -70,7 +72,9 @@ class Study:
         *,
         title: str = "",
         confidence: float | str = DEFAULT_CONFIDENCE,
+        document: Mapping[str, str] | DocumentControl | None = None,
     ) -> None:
+        self.document = DocumentControl.read(document or {}, {})
         self.title, self.confidence = title, CONFIDENCE.read(confidence, {})
         self.warnings: tuple[Problem, ...] = ()
         self.not_read: tuple[Problem, ...] = ()

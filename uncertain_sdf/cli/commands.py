@@ -12,7 +12,7 @@ from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import check_output, replacing
 from uncertain_sdf.version import __version__
 
-NOT_MET, UNDECIDED = 1, 3
+NOT_MET, UNDECIDED, WRONG_ANSWER = 1, 3, 70
 
 app = typer.Typer(
     add_completion=False,
@@ -113,11 +113,12 @@ def report(
     asked: options.Asked,
     output: options.Report,
     columns: options.Columns = None,
+    detail: options.Detail = None,
 ) -> None:
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting
 
-    reporting.report(files, output, asked, columns)
+    reporting.report(files, output, asked, columns, detail)
 
 
 @app.command()
@@ -177,6 +178,28 @@ def design(
     decision = designing.design(file, output, asked, as_json=json)
     if decision != "met":
         raise Decided(NOT_MET if decision == "not_met" else UNDECIDED)
+
+
+@app.command()
+def selftest(
+    output: Annotated[
+        Path, typer.Option("--output", "-o", metavar="FILE", help="Where the record goes.")
+    ] = Path("usdf-selftest.txt"),
+) -> None:
+    """Check this installation against known answers, and write a record of that."""
+    from uncertain_sdf.selftest import record
+
+    if output.suffix.lower() != ".txt":
+        raise InputError(Problem("the record's name ends in .txt", file=str(output)))
+    with console.showing_progress():
+        outcomes = record.run_all()
+    failed = [outcome for outcome in outcomes if not outcome.has_passed]
+    console.say("\n".join([*(record.rows(failed) if failed else ()), record.conclusion(outcomes)]))
+    with replacing(output) as temporary:
+        temporary.write_text(record.record(outcomes), encoding="utf-8")
+    console.say(f"Wrote {output}", error=True)
+    if failed:
+        raise typer.Exit(WRONG_ANSWER)
 
 
 @app.command()

@@ -26,6 +26,10 @@ CutSetsCsv = Annotated[
 Report = Annotated[
     Path, Option("--output", "-o", metavar="FILE", help="A name that ends in .html or .xlsx.")
 ]
+Detail = Annotated[
+    bool | None,
+    Option("--detail/--no-detail", help="Add importance, sensitivity and cut sets, or do not."),
+]
 Output = Annotated[
     Path | None, Option("--output", "-o", metavar="FILE", help="Write here instead of printing.")
 ]

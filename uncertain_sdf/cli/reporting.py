@@ -12,15 +12,25 @@ from uncertain_sdf.report.contents import Report
 from uncertain_sdf.report.output.writing import as_asked, check_ending, in_full, save_report
 
 
-def report(files: list[Path], output: Path, asked: dict[str, Any], columns: Path | None) -> None:
+def report(
+    files: list[Path],
+    output: Path,
+    asked: dict[str, Any],
+    columns: Path | None,
+    detail: bool | None,
+) -> None:
     """Analyse the files in full, and replace `output` once the report is complete."""
     check_ending(output)
     check_output(output, [*files, asked.get("values"), columns])
     with console.showing_progress():
         selection = running.select(files, asked, columns)
-        options = in_full(sum(len(names) for _, names in selection)) | asked
+        models = [study.find(name) for study, names in selection for name in names]
+        options = in_full(models, output, detail, asked)
         results = as_asked(running.analyse(selection, options), asked)
-        stated = {name: _in_words(item) for name, item in (asked | {"columns": columns}).items()}
+        stated = {
+            name: _in_words(item)
+            for name, item in (asked | {"columns": columns, "detail": detail}).items()
+        }
         report = Report.of([study for study, _ in selection], results, stated)
         tables = [Source.open(asked["values"]).fingerprint] if "values" in asked else []
         save_report(replace(report, files=[*report.files, *tables]), output)

@@ -18,7 +18,15 @@ from uncertain_sdf.formats.tables.values import read_values
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.report.output import terminal
 
-DETAILS = ("curve", "cut_sets", "importance_method", "importance_at", "importance", "sensitivity")
+DETAILS = (
+    "curve",
+    "cut_sets",
+    "importance_method",
+    "importance_at",
+    "importance",
+    "sensitivity",
+    "by_part",
+)
 
 Selection = list[tuple[Study, list[str]]]
 

@@ -58,6 +58,8 @@ class Source:
     """For a table: what says how to read its headings, if not the file beside it."""
     sheets: dict[str, SheetReading] = field(default_factory=dict)
     """For a table: how each sheet was read, by its name."""
+    title_block: dict[str, str] = field(default_factory=dict)
+    """For a workbook: the document control that its other sheets state."""
     packed: bytes = b""
     """The file itself, if `content` was unpacked from it."""
 

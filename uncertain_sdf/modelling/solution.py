@@ -99,6 +99,8 @@ class Solution:
     """For importance factors and cut sets. A function may refuse, with an `InputError`."""
     curve: Callable[[int, Settings], Curve] | None = None
     """Gives the curve over the mission, with so many points."""
+    by_part: Callable[[], Mapping[str, Measure]] | None = None
+    """Gives the judged measure of each part by itself."""
     findings: Callable[[Propagator], object] | None = None
     """Works out what is particular to the kind, as a dataclass."""
     effort: float = 1.0

@@ -22,6 +22,9 @@ Item = TypeVar("Item")
 FILES = "linked files"
 """In a study file's scope: the section, and the name, of what `files_in` returns."""
 
+BY_DEFAULT = "default"
+"""The source of a value that nobody stated."""
+
 MOST_DEPTH = 220
 """Of lists and mappings within each other in a script. An event tree's fork takes two levels."""
 
@@ -193,6 +196,13 @@ def same_key(spec: type[Spec], name: str) -> Any:
     return spec.keys[name]
 
 
+def _read_default(item: Key) -> object:
+    value: Any = None if item.default in (None, REQUIRED) else item.reader.read(item.default, {})
+    if hasattr(value, "source"):
+        value.source = BY_DEFAULT
+    return value
+
+
 def _require_shallow(keys: Mapping[str, object]) -> None:
     level: list[Any] = [keys]
     for _ in range(MOST_DEPTH + 1):
@@ -223,10 +233,7 @@ class Spec:
     def __init_subclass__(cls) -> None:
         stated = (item for base in reversed(cls.__mro__) for item in vars(base).items())
         cls.keys = {name: item for name, item in stated if isinstance(item, Key)}
-        cls._defaults = {
-            name: None if item.default in (None, REQUIRED) else item.reader.read(item.default, {})
-            for name, item in cls.keys.items()
-        }
+        cls._defaults = {name: _read_default(item) for name, item in cls.keys.items()}
 
     def __init__(self, **keys: object) -> None:
         _require_shallow(keys)

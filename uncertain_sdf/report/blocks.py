@@ -22,7 +22,7 @@ class Figure:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells of text. Those of the `tight` columns are not wrapped."""
+    """Cells of text. Those of the `tight` columns are wrapped only at their own line breaks."""
 
     title: str
     heading: Sequence[str]
@@ -33,7 +33,7 @@ class Table:
 
 @dataclass(frozen=True)
 class Points:
-    """A list of sentences."""
+    """A list of sentences. One that ends in a colon opens those after it."""
 
     title: str
     points: Sequence[str]

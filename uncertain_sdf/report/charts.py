@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report import wording
-from uncertain_sdf.report.section import bands_of, name_of
+from uncertain_sdf.report import plain_words, wording
+from uncertain_sdf.report.section import bands_of, event_name, name_of
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats, Range
 
@@ -208,7 +208,9 @@ def shares(result: Result) -> Bars | None:
 
 def importance(result: Result, factor: str = "criticality") -> Bars | None:
     """One factor of the most critical events."""
-    rows = [(name, row[factor]) for name, row in (result.importance or {}).items()]
+    rows = [
+        (event_name(name, result), row[factor]) for name, row in (result.importance or {}).items()
+    ]
     bars = [
         Bar(name, quantity.central_range, quantity.nominal, wording.span(quantity.central_range))
         for name, quantity in rows[:MOST_BARS]
@@ -227,7 +229,7 @@ def tornado(result: Result) -> Bars | None:
     nominal = {**limited, **result.measures}[found.measure].nominal
     bars = [
         Bar(
-            name,
+            plain_words.input_name(name, result),
             bar.alone,
             nominal,
             f"known: {100 * bar.narrowing + 0.0:.0f} % narrower".replace("-0 ", "0 "),

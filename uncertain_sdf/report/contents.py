@@ -3,24 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, is_dataclass
+from dataclasses import dataclass, is_dataclass, replace
+from functools import partial
 from pathlib import PurePath
 from typing import NamedTuple, Self
 
-from uncertain_sdf.analysis.record import WorkshopRecord
+from uncertain_sdf.analysis.record import DocumentControl, WorkshopRecord
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.budget import DEFAULT_SEED
 from uncertain_sdf.errors import Problem
+from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.logic_text import Term
 from uncertain_sdf.modelling.model import Model, ModelPart, Named
 from uncertain_sdf.modelling.names import parts_of
-from uncertain_sdf.modelling.spec import Spec
+from uncertain_sdf.modelling.spec import BY_DEFAULT, Spec
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import wording
+from uncertain_sdf.report import plain_words, wording
 from uncertain_sdf.report.section import section_of
-from uncertain_sdf.uncertainty.units import Dimension
+from uncertain_sdf.uncertainty.units import Dimension, as_duration
 from uncertain_sdf.version import __version__
+
+FEW_MODELS = 3
+"""A report on no more than these is one on their sensitivity."""
 
 UNITS = {Dimension.RATE: "per hour", Dimension.DURATION: "hours", None: "", Dimension.FRACTION: ""}
 _OF_NO_EFFECT = ("workers", "scheduler")
@@ -51,6 +56,8 @@ class Stated(NamedTuple):
     ends: tuple[float, float] | None = None
     unit: str = ""
     source: str = ""
+    in_words: str = ""
+    understood: str = ""
 
 
 @dataclass(frozen=True)
@@ -64,6 +71,10 @@ class Report:
     """Each input file's name and SHA-256."""
     options: Mapping[str, object]
     workshops: Sequence[WorkshopRecord] = ()
+    document: Sequence[tuple[str, str]] = ()
+    """Each key of document control, with what the studies state."""
+    of_files: frozenset[Problem] = frozenset()
+    """The warnings that concern no model more than another."""
 
     @classmethod
     def of(cls, studies: Sequence[Study], results: Results, options: Mapping[str, object]) -> Self:
@@ -81,6 +92,8 @@ class Report:
                 if given is not None and key not in _OF_NO_EFFECT
             },
             [record for study in studies for record in study.workshops],
+            [(key, _stated_by(studies, key)) for key in DocumentControl.keys],
+            frozenset(warning for study in studies for warning in study.warnings),
         )
 
     @property
@@ -125,21 +138,60 @@ class Report:
             rows.append(("Note", "With a time limit, a repeated run may give other enclosures."))
         return rows
 
+    def notes(self, names: Iterable[str]) -> tuple[list[str], list[str]]:
+        """The doubts and the warnings of some models. What several have in common is said once."""
+        found: list[dict[object, dict[Problem, None]]] = [{}, {}]
+        for result in map(self.results.__getitem__, names):
+            for noted, problems in zip(found, (result.doubts, result.warnings), strict=True):
+                for problem in problems:
+                    noted.setdefault(problem.cause, {})[problem] = None
+        doubts, warnings = ([_in_one([*alike]) for alike in noted.values()] for noted in found)
+        return doubts, warnings
+
+    def own_warnings(self, name: str) -> list[Problem]:
+        """Without those of whole files."""
+        return [warning for warning in self.results[name].warnings if warning not in self.of_files]
+
     def inputs(self, name: str) -> list[Stated]:
         """A model's values, and then its other keys."""
-        values = [
-            Stated(
-                short(word, name),
-                used.written,
-                used.value.support,
-                UNITS[used.role.dimension],
-                used.source,
-            )
-            for word, used in self.results[name].inputs.items()
-        ]
         model = self.models[name]
-        of_parts = (row for part in parts_of(model) for row in _within(part, ""))
-        return [*values, *dict.fromkeys([*_decisions(model, ""), *of_parts])]
+        keys = [*_decisions(model, ""), *(row for p in parts_of(model) for row in _within(p, ""))]
+        return [*map(partial(self._value, name), self.results[name].inputs), *dict.fromkeys(keys)]
+
+    def inputs_not_shown(self, name: str) -> list[Stated]:
+        """Those that neither the blocks of its kind show, nor the pages of other models."""
+        model, result = self.models[name], self.results[name]
+        if (shown := section_of(result.kind).inputs_in_blocks) is None:
+            return self.inputs(name)
+        left = result.inputs.keys() - shown(model, result)
+        elsewhere = self.results.keys() - {name}
+        values = (
+            self._value(name, word)
+            for word, used in result.inputs.items()
+            if word in left and elsewhere.isdisjoint(used.path[1:2])
+        )
+        parts = (part for part in parts_of(model) if part.name not in elsewhere)
+        return [*values, *dict.fromkeys(row for part in parts for row in _within(part, ""))]
+
+    def _value(self, model: str, name: str) -> Stated:
+        result = self.results[model]
+        used = result.inputs[name]
+        typed = used.written * (used.source != BY_DEFAULT)
+        in_words = plain_words.input_name(name, result), plain_words.amount(used, result)
+        unit = UNITS[used.role.dimension]
+        return Stated(short(name, model), typed, used.value.support, unit, used.source, *in_words)
+
+
+def _stated_by(studies: Sequence[Study], key: str) -> str:
+    return "; ".join(filter(None, dict.fromkeys(getattr(study.document, key) for study in studies)))
+
+
+def _in_one(alike: Sequence[Problem]) -> str:
+    """Problems of one cause, with all their places."""
+    if len(alike) == 1:
+        return plain_words.note(alike[0])
+    places = (plain_words.note(replace(problem, cause="", file=None)) for problem in alike)
+    return f"{plain_words.capital(alike[0].cause)}. This concerns {'; '.join(places)}."
 
 
 def _each_once(problems: Iterable[Problem]) -> list[str]:
@@ -173,7 +225,7 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
         for key in (key for key in item.keys if key in item.given):
             value = getattr(item, key)
             if key in item.typed and item.typed[key] != "":
-                yield Stated(f"{path}{key}", item.typed[key])
+                yield _decision(f"{path}{key}", item, key)
             yield from _within(value, path if isinstance(value, Mapping) else f"{path}{key}.")
     elif isinstance(item, Mapping):
         for key, entry in item.items():
@@ -185,6 +237,16 @@ def _decisions(item: object, path: str) -> Iterator[Stated]:
             yield from _within(entry, f"{path}{position}.")
     elif is_dataclass(item) and not isinstance(item, Term):
         yield Stated(path.removesuffix("."), str(item))
+
+
+def _decision(path: str, spec: Spec, key: str) -> Stated:
+    stated = Stated(path, spec.typed[key], in_words=plain_words.key_name(path))
+    if spec.keys[key].reader not in (readers.PERIOD, readers.TIME):
+        return stated
+    hours = getattr(spec, key)
+    understood = dict.fromkeys([plain_words.in_unit((hours, hours), "h"), as_duration(hours)])
+    in_words = ", or ".join(list(understood)[: 1 + (hours >= 730 and not hours % 730)])
+    return stated._replace(ends=(hours, hours), unit="hours", understood=in_words)
 
 
 def _is_one_word(item: object) -> bool:

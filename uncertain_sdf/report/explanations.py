@@ -4,18 +4,17 @@ from __future__ import annotations
 
 import math
 import textwrap
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
-from uncertain_sdf.analysis.advice import Advice
 from uncertain_sdf.analysis.cut_sets import MinimalCutSets
 from uncertain_sdf.analysis.importance.ranking import Ranking
 from uncertain_sdf.analysis.importance.tables import Basis, Table
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.sensitivity import Sensitivity
 from uncertain_sdf.analysis.sobol_indices import SobolIndices
-from uncertain_sdf.report import wording
+from uncertain_sdf.report import plain_words, wording
 from uncertain_sdf.report.columns import headed
-from uncertain_sdf.report.section import name_of
+from uncertain_sdf.report.section import event_name, name_of
 from uncertain_sdf.report.wording import figure, span
 
 BEST_FEW = 4
@@ -23,9 +22,9 @@ MOST_ROWS = 25
 WIDTH = 96
 
 
-def advice(result: Result, *, in_full: bool) -> list[str]:
-    """What would decide the verdict, or its margin."""
-    doubts = [f"  {doubt.without_folder()}" for doubt in result.doubts]
+def advice(result: Result, most: int | None, more: str) -> list[str]:
+    """What would decide the verdict, or its margin. `more` says where the other changes are."""
+    doubts = [f"  {plain_words.note(doubt)}" for doubt in result.doubts]
     settle = ["It cannot be met until each of these doubts is settled:", *doubts] if doubts else []
     verdict = result.verdict
     if result.decision == "met":
@@ -34,25 +33,24 @@ def advice(result: Result, *, in_full: bool) -> list[str]:
         return settle
     decided = [limit.decision == "met" for limit in verdict.limits] if verdict else []
     decided += [requirement.margin > 1 for requirement in result.requirements or ()]
-    return settle if doubts and all(decided) else settle + _changes(result.advice, in_full)
+    return settle if doubts and all(decided) else settle + _changes(result, most, more)
 
 
-def _changes(found: Advice | None, in_full: bool) -> list[str]:
-    if found is None:
+def _changes(result: Result, most: int | None, more: str) -> list[str]:
+    if (found := result.advice) is None:
         return ["Use --advice to find what would make it met."]
     if found.together:
         return [
             "No single change makes it met, but these do together:",
-            *(f"  {wording.change(c)}" for c in found.together),
+            *(f"  {plain_words.change(c, result)}" for c in found.together),
         ]
     if not found.alone:
         return ["No few changes of values, test intervals or channels were found to make it met."]
-    shown = found.alone if in_full else found.alone[:BEST_FEW]
-    more = [f"  ({len(found.alone) - len(shown)} more with --advice)"] * (shown != found.alone)
+    shown = found.alone[:most]
     return [
         "Any one of these makes it met:",
-        *(f"  {wording.change(change)}" for change in shown),
-        *more,
+        *(f"  {plain_words.change(change, result)}" for change in shown),
+        *[f"  ({len(found.alone) - len(shown)} more {more})"] * (shown != found.alone),
     ]
 
 
@@ -62,7 +60,10 @@ def evidence(result: Result) -> list[str]:
         line
         for name, text in (result.provenance or {}).items()
         for line in textwrap.wrap(
-            f"{name}: {text}", WIDTH, initial_indent="  ", subsequent_indent="    "
+            f"{plain_words.input_name(name, result)}: {text}",
+            WIDTH,
+            initial_indent="  ",
+            subsequent_indent="    ",
         )
     ]
     return ["From evidence", *lines] if lines else []
@@ -77,17 +78,19 @@ def blocks(result: Result) -> list[list[str]]:
     ):
         if factors and ranking and result.importance_basis:
             basis = result.importance_basis if len(result.measures) > 1 else None
-            found.append(_importance(noun, factors, ranking, basis))
+            found.append(_importance(noun, factors, ranking, basis, result))
     if result.sensitivity is not None:
         found += _sensitivity(result.sensitivity, result)
     if result.cut_sets is not None:
-        found.append(_cut_sets(result.cut_sets))
+        found.append(_cut_sets(result.cut_sets, result))
     return found
 
 
-def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None) -> list[str]:
+def _importance(
+    noun: str, factors: Table, ranking: Ranking, basis: Basis | None, result: Result
+) -> list[str]:
     rows = [
-        (name, *(span(row[key].central_range) for key in wording.FACTORS))
+        (event_name(name, result), *(span(row[key].central_range) for key in wording.FACTORS))
         for name, row in factors.items()
     ]
     quantities = [quantity for row in factors.values() for quantity in row.values()]
@@ -95,7 +98,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
     if quantities[0].quantiles is not None:
         how = "5 % to 95 %" + ", sampled" * bool(quantities[0].sampling)
     when = f" {'over' if basis.averaged else 'at'} {wording.duration(basis.time)}" if basis else ""
-    first = f"May be the most critical: {listed(ranking.may_be_first)}."
+    first = f"May be the most critical: {listed(ranking.may_be_first, result)}."
     return [
         f"{noun} importance{when} ({how})",
         *_limited(headed(("", *wording.FACTORS.values()), rows)),
@@ -107,7 +110,7 @@ def _importance(noun: str, factors: Table, ranking: Ranking, basis: Basis | None
 def _sensitivity(found: Sensitivity, result: Result) -> list[list[str]]:
     bars = [
         (
-            name,
+            plain_words.input_name(name, result),
             f"{bar.narrowing:.0%}".replace("%", " %"),
             "#" * round(20 * max(bar.narrowing, 0)),
             span(bar.pinned),
@@ -116,7 +119,11 @@ def _sensitivity(found: Sensitivity, result: Result) -> list[list[str]]:
         for name, bar in found.tornado.items()
     ]
     fuzzy = [
-        (name, figure(indices.importance), figure(indices.uncertainty_importance))
+        (
+            plain_words.input_name(name, result),
+            figure(indices.importance),
+            figure(indices.uncertainty_importance),
+        )
         for name, indices in (found.fuzzy or {}).items()
     ]
     title = f"Sensitivity of {name_of(found.measure, result)}: {span(found.range)}"
@@ -126,16 +133,16 @@ def _sensitivity(found: Sensitivity, result: Result) -> list[list[str]]:
             title,
             *_limited(headed(("", "narrows by", "", "if it were known", "from it alone"), bars)),
         ],
-        _sobol("Sobol' indices (sampled, 95 %)", found.sobol),
-        _sobol("Sobol' indices of the logarithm (sampled, 95 %)", found.sobol_of_logarithm),
+        _sobol("Sobol' indices (sampled, 95 %)", found.sobol, result),
+        _sobol("Sobol' indices of the logarithm (sampled, 95 %)", found.sobol_of_logarithm, result),
         _limited(headed(("Fuzzy", "importance", "uncertainty importance"), fuzzy)),
     ]
 
 
-def _sobol(title: str, indices: Mapping[str, SobolIndices] | None) -> list[str]:
+def _sobol(title: str, indices: Mapping[str, SobolIndices] | None, result: Result) -> list[str]:
     rows = [
         (
-            name,
+            plain_words.input_name(name, result),
             _estimate(index.first_order, index.first_order_interval),
             _estimate(index.total, index.total_interval),
         )
@@ -144,13 +151,13 @@ def _sobol(title: str, indices: Mapping[str, SobolIndices] | None) -> list[str]:
     return _limited(headed((title, "first order", "total"), rows))
 
 
-def _cut_sets(found: MinimalCutSets) -> list[str]:
+def _cut_sets(found: MinimalCutSets, result: Result) -> list[str]:
     title = wording.counted(found.count, "minimal cut set") + wording.orders(found.by_order)
     rows = [
         (
             span(cut_set.probability.central_range),
             share(cut_set.share.central_range),
-            ", ".join(cut_set.events) or "(no event)",
+            listed(cut_set.events, result, None) or "(no event)",
         )
         for cut_set in found.top
     ]
@@ -169,11 +176,10 @@ def _estimate(value: float, interval: tuple[float, float]) -> str:
     return f"{value:.3f} +/- {interval[1] - value:.3f}"
 
 
-def listed(names: tuple[str, ...]) -> str:
-    """The first of some names."""
-    return ", ".join(names[:MOST_ROWS]) + f" and {len(names) - MOST_ROWS} more" * (
-        len(names) > MOST_ROWS
-    )
+def listed(events: Sequence[str], result: Result, most: int | None = MOST_ROWS) -> str:
+    """The first of some events."""
+    shown = [event_name(name, result) for name in events[:most]]
+    return ", ".join(shown) + f" and {len(events) - len(shown)} more" * (len(events) > len(shown))
 
 
 def _limited(lines: list[str]) -> list[str]:

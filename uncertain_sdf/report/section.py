@@ -11,6 +11,7 @@ from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.report import wording
 from uncertain_sdf.report.blocks import Block, Listing
+from uncertain_sdf.report.worksheet import Worksheet
 
 
 def main_figure(result: Result) -> str:
@@ -40,6 +41,16 @@ class Section:
     """A sentence to follow the answer."""
     LISTS_MEASURES: bool = False
     """Whether the listings hold the measures, none of which leads the others."""
+    event_name: Callable[[str], str] = lambda name: name
+    """An event in plain words."""
+    summary_cells: Callable[[Result], dict[str, str]] | None = None
+    """Its row in a report's summary, by heading, if not the usual one."""
+    inputs_in_blocks: Callable[[Any, Result], set[str]] | None = None
+    """The values that its `blocks` show, if those show all its other keys too."""
+    library: Callable[[Sequence[tuple[Any, Result]]], list[Block]] = lambda analysed: []
+    """What all models of the kind share, which stands once."""
+    worksheet: Callable[[Any, Result], Worksheet] | None = None
+    """Its figures once more, as formulas that a spreadsheet works out."""
 
 
 @cache
@@ -55,6 +66,19 @@ def section_of(kind: str) -> Section:
 def name_of(measure: str, result: Result) -> str:
     """What people call a measure."""
     return {**wording.MEASURES, **section_of(result.kind).MEASURES}.get(measure, measure)
+
+
+def title_of(measure: str, result: Result) -> str:
+    """A measure's name, with the time that it refers to."""
+    title, time = name_of(measure, result), wording.duration(result.mission_time)
+    if measure in (at_the_end := section_of(result.kind).AT_THE_END):
+        return f"{title} at {time}" if at_the_end[measure] in result.measures else title
+    return f"{title} over {time}" if measure in SIL_LIMITS else title
+
+
+def event_name(event: str, result: Result) -> str:
+    """What people call an event."""
+    return section_of(result.kind).event_name(event)
 
 
 def bands_of(measure: str, result: Result) -> tuple[float, ...]:
@@ -87,7 +111,7 @@ def leading_measure(result: Result) -> str | None:
     return None if section_of(result.kind).LISTS_MEASURES else result.main_measure
 
 
-def listings(result: Result) -> list[Listing]:
+def listings(result: Result, *, with_requirements: bool = True) -> list[Listing]:
     """The requirements and the findings, where there are any."""
     rows = [
         (
@@ -97,6 +121,7 @@ def listings(result: Result) -> list[Listing]:
             wording.DECISIONS[requirement.decision],
         )
         for requirement in result.requirements or ()
+        if with_requirements
     ]
     found = [Listing("Requirements", ("Of", "Range", "Below", "Decision"), rows)]
     if result.findings is not None:

@@ -7,11 +7,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Decimal
 
-from uncertain_sdf.analysis.changes import Change
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.analysis.verdict import BEYOND_SIL_4, Limit, Requirement, Verdict
 from uncertain_sdf.propagation.quantity import Decision, Quantity
-from uncertain_sdf.uncertainty.units import YEAR, Dimension
+from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Range
 
 MEASURES = {"probability": "Probability", "pfd_avg": "PFDavg", "pfh": "PFH (per hour)"}
@@ -103,6 +102,11 @@ def spread(quantity: Quantity) -> str:
     return span(quantity.central_range) + " (5 % to 95 %)" * bool(quantity.quantiles)
 
 
+def starred(ends: Range, quantity: Quantity) -> str:
+    """A range that comes from `quantity`, with a star if that is one of quantiles."""
+    return span(ends) + "\N{NO-BREAK SPACE}*" * bool(quantity.quantiles)
+
+
 def counted(count: int, noun: str) -> str:
     """`1 path`, `2 paths`."""
     return f"{count:,} {noun}{'s' * (count != 1)}"
@@ -132,15 +136,37 @@ def required(limit: Limit) -> str:
     return f"a {noun} {'of' if noun == 'risk reduction' else 'below'} {span(limit.required)}"
 
 
+def inverse(ends: Range) -> Range:
+    """The range of one over a number."""
+    low, high = (1 / end if end else math.inf for end in reversed(ends))
+    return low, high
+
+
+def achieved(limit: Limit, quantity: Quantity) -> str:
+    """The judged measure in the terms of a figure to reach."""
+    ends = quantity.central_range
+    ends = inverse(ends) if FIGURES[limit.kind] == "risk reduction" else ends
+    return span(ends) + " (5 % to 95 %)" * bool(quantity.quantiles)
+
+
 def _against(limit: Limit, quantity: Quantity) -> str:
-    """The judged measure in the terms of a figure to reach, and that figure."""
     assert limit.required is not None
-    noun, (low, high) = FIGURES[limit.kind], quantity.central_range
-    if noun == "risk reduction":
-        low, high = (1 / end if end else math.inf for end in (high, low))
-    found = f"a {noun} of {span((low, high))}" + " (5 % to 95 %)" * bool(quantity.quantiles)
+    noun = FIGURES[limit.kind]
     needed = "less than " * (noun != "risk reduction") + span(limit.required)
-    return f"{found} where {needed} is required"
+    return f"a {noun} of {achieved(limit, quantity)} where {needed} is required"
+
+
+def cap_reason(limit: Limit) -> str:
+    """What a cap is on, and why."""
+    return limit.subject + (f" {percent_span(limit.value.central_range)}" if limit.value else "")
+
+
+def required_in_brief(verdict: Verdict) -> str:
+    """The tightest figure to reach, as `RRF 800`; nothing if there is none."""
+    limit = tightest_figure(verdict)
+    if limit is None or limit.required is None:
+        return ""
+    return f"{FIGURES[limit.kind].replace('risk reduction', 'RRF')} {span(limit.required)}"
 
 
 def tightest_figure(verdict: Verdict) -> Limit | None:
@@ -212,36 +238,6 @@ def common_standing(quantities: Sequence[Quantity]) -> str:
     if any(quantity.quantiles for quantity in quantities):
         return f"5 % to 95 %, enumerated{cut}"
     return "exact" if all(quantity.is_exact for quantity in quantities) else f"enclosure{cut}"
-
-
-def in_units(number: float, dimension: Dimension | None) -> str:
-    """A value as an engineer would say it."""
-    if dimension is Dimension.RATE:
-        return f"{figure(number)} /h"
-    if dimension is Dimension.DURATION:
-        return f"{number:g} h" + (f" ({number / 730:.1f} months)" if number >= 730 else "")
-    return f"{100 * number:.4g} %" if number >= 0.01 else figure(number)
-
-
-def change(made: Change) -> str:
-    """One piece of advice."""
-    if made.value is None:
-        return made.sentence
-    value = in_units(made.value, made.dimension)
-    if made.is_frequency:
-        rounding = ROUND_FLOOR if made.kind == "at_most" else ROUND_CEILING
-        value = f"{figure(made.value * YEAR, rounding=rounding)} /y"
-    if made.kind == "test_interval":
-        return f"Test {made.subject} every {value}."
-    if made.dimension is Dimension.FRACTION and made.value >= 1 and made.kind == "at_most":
-        verb = "Show that {} is" if made.within_range else "Bring {} down to"
-        return f"{verb.format(made.subject)} {made.value:g} at most."
-    side = "below" if made.kind == "at_most" else "above"
-    if not made.within_range:
-        return f"Bring {made.subject} {side} {value}, which is beyond its present range."
-    hours = made.device_hours and figure(made.device_hours, 2, ROUND_CEILING)
-    proof = f"; {hours} device-hours without a failure would" if hours else ""
-    return f"Show that {made.subject} is {side} {value}{proof}."
 
 
 def margin(verdict: Verdict) -> str:

@@ -93,7 +93,7 @@ def _study(source: Source, tables: list[Table]) -> Study:
             source.problem(cause if is_library else "the list has a header, but no rows")
         )
     try:
-        study = read_study(data.plain(plant.tree()))
+        study = read_study(data.plain(plant.tree()) | {"document": source.title_block})
     except InputError as error:
         fresh = (
             problem

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.kinds import MODELS, kind_in, sections
-from uncertain_sdf.analysis.record import WorkshopRecord
+from uncertain_sdf.analysis.record import DocumentControl, WorkshopRecord
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.errors import Doubt, InputError, did_you_mean
 from uncertain_sdf.evidence.notation import Notation
@@ -63,6 +63,7 @@ _SETTINGS: dict[str, Reader[Any]] = {
     "format": Reader(_read_format, {"const": FORMAT}),
     "title": readers.TEXT,
     "description": readers.TEXT,
+    "document": DocumentControl.reader(),
     "confidence": readers.CONFIDENCE,
     "workshops": readers.list_of(WorkshopRecord.reader()),
     "doubts": readers.list_of(StatedDoubt.reader()),
@@ -114,7 +115,8 @@ def read_study(data: Mapping[str, Any], files: LinkedFiles | None = None) -> Stu
         problems.add(f"the study has no model, under {readers.alternatives(MODELS)}")
     with problems.at():
         confidence = settings.get("confidence", DEFAULT_CONFIDENCE)
-        study = Study(models, title=settings.get("title", ""), confidence=confidence)
+        title, document = settings.get("title", ""), settings.get("document")
+        study = Study(models, title=title, confidence=confidence, document=document)
         study.workshops = settings.get("workshops", ())
         for position, entry in enumerate(() if problems else settings.get("doubts", ())):
             for name in sorted(set(entry.models or ()) - study.models.keys()):

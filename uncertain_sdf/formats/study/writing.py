@@ -40,6 +40,7 @@ def study_data(study: Study) -> dict[str, object]:
         sections.plain(model)
     data: dict[str, object] = {"format": FORMAT}
     data |= {"title": study.title} if study.title else {}
+    data |= {"document": sections.plain(study.document)} if study.document.given else {}
     data |= {"confidence": study.confidence} if study.confidence != DEFAULT_CONFIDENCE else {}
     data |= {
         name: entries

@@ -15,6 +15,7 @@ from uncertain_sdf.formats.tables.header import HEADER_WITHIN, Header
 from uncertain_sdf.formats.tables.layout import Clarity, Layout
 from uncertain_sdf.formats.tables.sheet import Sheet
 from uncertain_sdf.formats.tables.table import Row, Table
+from uncertain_sdf.formats.tables.title_block import read_title_block
 
 Item = TypeVar("Item")
 
@@ -178,7 +179,9 @@ def _no_table(
 
 def _account_for(sheet: Sheet, source: Source, file: ColumnsFile) -> None:
     cell = unread.first_input_on(sheet)
-    source.sheets[sheet.name] = SheetReading("not read: a doubt" if cell else "not read")
+    source.title_block = (block := read_title_block(sheet)) | source.title_block
+    meaning = f"document control: {', '.join(sorted(block))}" if block else "not read"
+    source.sheets[sheet.name] = SheetReading("not read: a doubt" if cell else meaning)
     if cell is not None:
         cause = (
             f"the sheet '{sheet.name}' is not read, but looks as if it holds inputs; give it "

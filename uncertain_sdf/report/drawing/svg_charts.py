@@ -9,7 +9,7 @@ from uncertain_sdf.report.drawing.svg import WIDTH, Canvas, width_of
 from uncertain_sdf.report.wording import sil
 
 ROW = 19
-STRIP_WIDTH = 220
+STRIP_WIDTH = 170
 
 
 def draw(chart: Chart) -> Markup:
@@ -30,19 +30,20 @@ def strip_heading() -> Markup:
     """The names of the bands in a `strip`."""
     canvas = Canvas()
     for level in range(5):
-        canvas.text(STRIP_WIDTH * (4.5 - level) / 5, 8, sil(level))
+        canvas.text(STRIP_WIDTH * (4.5 - level) / 5, 8, sil(level) if level else "none")
     return canvas.finish(STRIP_WIDTH, 16, "SIL bands")
 
 
 def _bars(chart: Bars) -> Markup:
     canvas = Canvas()
-    left = min(max(width_of(bar.label) for bar in chart.bars) + 18, 260)
+    left = min(max(width_of(bar.label) for bar in chart.bars) + 18, 330)
     width = WIDTH - left - max(width_of(bar.note) for bar in chart.bars) - 24
-    bottom = ROW * len(chart.bars) + 4
+    row = ROW + 9 * any(width_of(bar.label) > left - 12 for bar in chart.bars)
+    bottom = row * len(chart.bars) + 4
     _axis_below(canvas, chart.axis, left, width, 0, bottom)
     for index, bar in enumerate(chart.bars):
-        y = ROW * index + ROW / 2 + 2
-        canvas.text(left - 10, y, bar.label, "end", left - 12)
+        y = row * index + row / 2 + 2
+        canvas.text(left - 10, y, bar.label, "end", left - 12, lines=2)
         _bar(canvas, bar, chart.axis, left, width, y)
         canvas.text(left + width + 14, y, bar.note, "start")
     return canvas.finish(WIDTH, bottom + 36, chart.title)
@@ -58,7 +59,7 @@ def _bar(canvas: Canvas, bar: Bar, axis: Axis, left: float, width: float, y: flo
 
 def _lines(chart: Lines) -> Markup:
     canvas = Canvas()
-    left, top, width, height = 48, 24, WIDTH - 48 - 50, 150
+    left, top, width, height = 48, 24, WIDTH - 48 - 50, 96
     if chart.x.sil_limits:
         top += 16
 
@@ -76,10 +77,12 @@ def _lines(chart: Lines) -> Markup:
     for low, high, band in chart.y.bands():
         if band % 2:
             canvas.box(left, level(high), width, level(low) - level(high), "shade")
-        canvas.text(left + width + 5, (level(low) + level(high)) / 2, sil(band), "start")
-    for value, label in chart.y.ticks():
+        if level(low) - level(high) > 11:
+            canvas.text(left + width + 5, (level(low) + level(high)) / 2, sil(band), "start")
+    for index, (value, label) in enumerate(ticks := chart.y.ticks()):
         canvas.line([(left, level(value)), (left + width, level(value))], "grid")
-        canvas.text(left - 5, level(value), label, "end")
+        if len(ticks) < 9 or index % 2 == 0:
+            canvas.text(left - 5, level(value), label, "end")
     _axis_below(canvas, chart.x, left, width, top, top + height)
     canvas.text(0, 8, chart.y.label, "start")
 

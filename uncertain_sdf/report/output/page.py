@@ -3,72 +3,106 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator, Mapping
-from dataclasses import replace
+from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
-from uncertain_sdf.analysis.importance.tables import Table as FactorTable
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.analysis.verdict import SIL_LIMITS
-from uncertain_sdf.report import charts, explanations, wording
-from uncertain_sdf.report.blocks import Block, Figure, Points, Table
-from uncertain_sdf.report.contents import Report, basis, short
+from uncertain_sdf.report import charts, wording
+from uncertain_sdf.report.blocks import Block, Points, Table
+from uncertain_sdf.report.contents import FEW_MODELS, Report
 from uncertain_sdf.report.drawing import svg_charts
+from uncertain_sdf.report.model_page import detail_blocks, main_blocks
 from uncertain_sdf.report.output import terminal
-from uncertain_sdf.report.section import headline, leading_measure, listings, name_of, section_of
-from uncertain_sdf.report.wording import figure, percent, span
+from uncertain_sdf.report.section import headline, section_of
+from uncertain_sdf.report.summary import summary_tables
 from uncertain_sdf.report.workshop_record import workshop_listings
 
-MOST_ROWS = 200
+MOST_NOTES = 6
+"""Of doubts, and of warnings, on the first page."""
 
 
-class _Summary(NamedTuple):
-    name: str
-    target: str
-    decision: str
-    reaches: str
-    measure: str
-    figures: str
-    strip: Markup | str
+class _Chapter(NamedTuple):
+    title: str
+    blocks: list[Block]
+    anchor: str = ""
+    description: str = ""
+    lead: str = ""
+    starts_page: bool = False
 
 
 def render(report: Report) -> str:
     """The whole report."""
     results, names = report.results, report.worst_first
     judged = [name for name in names if results[name].decision]
-    if len(judged) > 1 or len(names) > 3:
+    if len(judged) > 1 or len(names) > FEW_MODELS:
         lead = terminal.tally(results) if judged else "No model has a target."
     else:
         lead = " ".join(terminal.headline(name, results[name]) for name in judged or names)
         lead += f" {wording.NO_ROUTE}" * any(
             r.verdict.architecture_assessed is False for r in results.values() if r.verdict
         )
-    sections = [(name, headline(results[name]), list(_blocks(report, name))) for name in names]
-    closing = [
-        Points("Warnings", report.warnings or ["None."]),
-        Points("Assumptions", report.assumptions),
-        Table("To repeat this report", ("Item", "Value"), report.provenance),
-    ]
+    doubts, warnings = report.notes(names)
+    titles = ("Doubts: what they concern is not met until they are settled", "Warnings")
+    notes = [Points(*pair) for pair in zip(titles, (doubts, warnings), strict=True) if pair[1]]
+    chapters = _chapters(report, [block for block in notes if _in_brief(block) != block])
+    document = dict(report.document)
+    revision = f"revision {document['revision']}" if document.get("revision") else ""
+    footer = ", ".join(filter(None, [document.get("number") or report.title, revision]))
     page = (
         _environment()
         .get_template("report.html")
         .render(
             report=report,
+            document=document,
+            footer="".join(f"\\{ord(letter):06x}" for letter in " ".join(footer.split())[:120]),
             lead=lead,
-            sections=sections,
-            workshops=[
-                [listing.as_table(len(listing.rows), "") for listing in workshop_listings(record)]
-                for record in report.workshops
-            ],
-            closing=closing,
+            notes=[*map(_in_brief, notes)],
+            chapters=chapters,
+            anchors={name: f"model-{number}" for number, name in enumerate(names, 1)},
             **_summary({name: results[name] for name in names}),
         )
     )
     return re.sub(r"[\x00-\x08\x0b-\x1f\x7f]", "", page)
+
+
+def _in_brief(notes: Points) -> Points:
+    shown = [text if len(text) <= 400 else f"{text[:400]}…" for text in notes.points[:MOST_NOTES]]
+    more = ["All of them stand in full at the end."] * (shown != notes.points)
+    return Points(notes.title, shown + more)
+
+
+def _chapters(report: Report, notes: list[Points]) -> list[_Chapter]:
+    results, names = report.results, report.worst_first
+    chapters = [
+        _Chapter(
+            name,
+            list(main_blocks(report, name)),
+            f"model-{number}",
+            report.models[name].description,
+            headline(results[name]),
+            number == 1 or results[names[number - 2]].decision is not None,
+        )
+        for number, name in enumerate(names, 1)
+    ]
+    for kind in dict.fromkeys(result.kind for result in results.values()):
+        analysed = [(report.models[n], found) for n, found in results.items() if found.kind == kind]
+        if blocks := section_of(kind).library(analysed):
+            chapters.append(_Chapter("Device library", blocks, starts_page=True))
+    for number, record in enumerate(report.workshops, 1):
+        title = "Record of the workshop" + f" {number}" * (len(report.workshops) > 1)
+        tables = (listing.as_table(len(listing.rows), "") for listing in workshop_listings(record))
+        chapters.append(_Chapter(title, [*tables]))
+    repeat = Table("To repeat this report", ("Item", "Value"), report.provenance)
+    closing: list[Block] = [*notes, Points("Assumptions", report.assumptions), repeat]
+    chapters.append(_Chapter("Basis of this report", closing, "basis"))
+    for name in names:
+        if blocks := list(detail_blocks(results[name])):
+            title = f"Appendix: what matters in {name}"
+            chapters.append(_Chapter(title, blocks, starts_page=True))
+    return chapters
 
 
 def for_notebook(results: Mapping[str, Result]) -> str:
@@ -88,153 +122,11 @@ def _environment() -> Environment:
 
 
 def _summary(results: Mapping[str, Result]) -> dict[str, object]:
-    rows = []
-    for name, result in results.items():
-        main, verdict = leading_measure(result), result.verdict
-        label = figures = strip = ""
-        if main is not None:
-            quantity, label = result.measures[main], name_of(main, result)
-            figures = span(quantity.central_range) + " *" * bool(quantity.quantiles)
-            bar = charts.Bar(name, quantity.central_range, quantity.nominal, figures)
-            strip = svg_charts.strip(bar, SIL_LIMITS[main]) if main in SIL_LIMITS else ""
-        if verdict is None:
-            decision = wording.DECISIONS[result.decision] if result.decision else ""
-            label = label or section_of(result.kind).summary(result)
-            rows.append(_Summary(name, "", decision, "", label, figures, strip))
-        else:
-            reaches = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
-            asked = ", ".join(
-                filter(None, [wording.sil(verdict.target), terminal.required_figure(verdict)])
-            )
-            judged = asked, wording.DECISIONS[result.decision or verdict.decision]
-            reaches = re.sub(r"(\d to) SIL", r"\1", reaches)
-            rows.append(_Summary(name, *judged, reaches, label, figures, strip))
+    tables = summary_tables(results)
+    cells = (cell for rows in tables for row in rows for cell in row.cells.values())
     return {
-        "summary": rows,
+        "summary": tables,
         "bands": svg_charts.strip_heading(),
         "colours": charts,
-        "any_strips": any(row.strip for row in rows),
-        "any_quantiles": any(row.figures.endswith("*") for row in rows),
+        "any_quantiles": any(cell.endswith("*") for cell in cells),
     }
-
-
-def _blocks(report: Report, name: str) -> Iterator[Block]:
-    result, verdict = report.results[name], report.results[name].verdict
-    yield from section_of(result.kind).blocks(report.models[name], result)
-    if lines := explanations.advice(result, in_full=True):
-        yield Points(
-            "How safely it is met" if result.decision == "met" else "What would decide it", lines
-        )
-    if leading_measure(result) or any(measure.mean for measure in result.measures.values()):
-        yield _measures(result)
-    yield from (listing.as_table(MOST_ROWS, "in the workbook") for listing in listings(result))
-    if verdict is not None:
-        yield _limits(result)
-    for chart in (
-        charts.belief(result) if leading_measure(result) else None,
-        charts.over_time(result),
-        charts.shares(result),
-        charts.tornado(result),
-        charts.importance(result),
-    ):
-        if isinstance(chart, charts.Bars):
-            chart = replace(
-                chart, bars=[bar._replace(label=short(bar.label, name)) for bar in chart.bars]
-            )
-        if chart is not None:
-            yield Figure(chart.title, svg_charts.draw(chart), _chart_note(chart, result))
-    for noun, factors in (("events", result.importance), ("groups", result.group_importance)):
-        if factors:
-            yield _importance(noun, factors, result)
-    if result.cut_sets is not None and result.cut_sets.top:
-        rows = [
-            (
-                ", ".join(cut_set.events) or "(no event)",
-                span(cut_set.probability.central_range),
-                explanations.share(cut_set.share.central_range),
-                wording.common_standing([cut_set.probability, cut_set.share]),
-            )
-            for cut_set in result.cut_sets.top
-        ]
-        title = "Minimal cut sets"
-        if len(rows) < result.cut_sets.count:
-            title += f": the {len(rows)} most probable of {result.cut_sets.count:,}"
-        yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
-    inputs = [
-        (
-            stated.name,
-            stated.typed,
-            f"{span(stated.ends)} {stated.unit}" if stated.ends else "",
-            stated.source,
-        )
-        for stated in report.inputs(name)
-    ]
-    if inputs:
-        yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), inputs, (2,))
-
-
-def _measures(result: Result) -> Table:
-    rows = []
-    for name, measure in result.measures.items():
-        title = terminal.title(name, result)
-        rows.append((title, figure(measure.nominal), span(measure.central_range), basis(measure)))
-        if measure.mean is not None:
-            error = (
-                f"sampled: standard error {figure(measure.sampling.standard_error, 2)}"
-                if measure.sampling
-                else "enumerated"
-            )
-            rows += [
-                ("… mean", "", span(measure.mean), error),
-                ("… bounds", "", span(measure.bounds), wording.standing(measure)),
-            ]
-    return Table("Measures", ("Measure", "Nominal", "Range", "Basis"), rows, (1, 2))
-
-
-def _limits(result: Result) -> Table:
-    verdict = result.verdict
-    assert verdict is not None
-    belief, plausibility = map(percent, verdict.target_met)
-    note = f"The belief that the target is met is {belief}, and its plausibility {plausibility}"
-    note += f" (sampled, within {percent(verdict.sampling_error)})" * bool(verdict.sampling_error)
-    note += f"; {percent(verdict.confidence)} is required."
-    note += f" {wording.NO_ROUTE}" * (verdict.architecture_assessed is False)
-    return Table(
-        "Limits of the verdict",
-        ("Limit", "Allows", "", "Because of"),
-        terminal.limit_rows(verdict),
-        (1,),
-        note,
-    )
-
-
-def _importance(noun: str, factors: FactorTable, result: Result) -> Table:
-    shown = list(factors.items())[: charts.MOST_BARS]
-    rows = [
-        (name, *(span(row[key].central_range) for key in wording.FACTORS)) for name, row in shown
-    ]
-    ranking, when = (
-        result.ranking if noun == "events" else result.group_ranking,
-        result.importance_basis,
-    )
-    assert ranking is not None
-    assert when is not None
-    quantities = [quantity for _, row in shown for quantity in row.values()]
-    note = f"Basis: {wording.common_standing(quantities)}"
-    if result.curve is not None:
-        note += f", {'averaged over' if when.averaged else 'at'} {wording.duration(when.time)}"
-    note += f". May be the most critical: {explanations.listed(ranking.may_be_first)}."
-    note += f" {wording.FUSSELL_VESELY}"
-    title = f"Importance of {charts.first_of(len(factors), noun)}"
-    return Table(title, ("", *wording.FACTORS.values()), rows, range(1, 6), note)
-
-
-def _chart_note(chart: charts.Chart, result: Result) -> str:
-    if isinstance(chart, charts.Lines):
-        return ""
-    of_shares = (
-        f" Basis: {wording.common_standing(list(result.shares.values()))}."
-        if result.shares and chart.axis.label == "%"
-        else ""
-    )
-    return f"A diamond marks the nominal value.{of_shares}"

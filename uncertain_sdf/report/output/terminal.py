@@ -7,14 +7,14 @@ from collections import Counter
 from collections.abc import Callable, Mapping
 
 from uncertain_sdf.analysis.results import Result, Results
-from uncertain_sdf.analysis.verdict import SIL_LIMITS, Verdict
+from uncertain_sdf.analysis.verdict import Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import explanations, section, wording
+from uncertain_sdf.report import explanations, plain_words, section, wording
 from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.columns import Row, headed, table
 from uncertain_sdf.report.output import scale
-from uncertain_sdf.report.section import bands_of, name_of
+from uncertain_sdf.report.section import bands_of, name_of, title_of
 from uncertain_sdf.report.wording import figure, percent, percent_span, span
 from uncertain_sdf.uncertainty.value import Range
 
@@ -27,14 +27,18 @@ def headline(name: str, result: Result) -> str:
 def details(result: Result, *, in_full: bool = False) -> str:
     """What follows the headline: the main measure on its scale, and then all else."""
     main = section.leading_measure(result)
-    others = [_brief(title(n, result), q) for n, q in result.measures.items() if main and n != main]
+    others = [
+        _brief(title_of(n, result), q) for n, q in result.measures.items() if main and n != main
+    ]
     shares = [_brief(name, share, percent_span) for name, share in (result.shares or {}).items()]
+    parts = [_brief(plain_words.part_name(name), q) for name, q in (result.by_part or {}).items()]
     blocks = [
         *(_leading(main, result) if main else ()),
         _limits(result.verdict) if result.verdict else [],
-        explanations.advice(result, in_full=in_full),
+        explanations.advice(result, None if in_full else explanations.BEST_FEW, "with --advice"),
         headed(("Other measures", "range", "nominal", ""), others),
         *map(_listing, section.listings(result)),
+        headed(("By itself", "range", "nominal", ""), parts),
         headed(("Subsystem", "share", "nominal", ""), shares),
         _time_in_bands(result.time_in_bands) if result.time_in_bands else [],
         ["Over time", *table(_curve_rows(result.curve))] if result.curve else [],
@@ -48,7 +52,7 @@ def _leading(main: str, result: Result) -> list[list[str]]:
     quantity = result.measures[main]
     return [
         scale.draw(quantity.central_range, quantity.nominal, bands_of(main, result)),
-        [title(main, result), *table(_rows(quantity, result.verdict))],
+        [title_of(main, result), *table(_rows(quantity, result.verdict))],
     ]
 
 
@@ -78,21 +82,13 @@ def overview(results: Results) -> str:
             rows.append((name, "a limit" if decision else "none", "", decision, "", *figures, ""))
         else:
             reached = wording.sil_range(verdict.sil_guaranteed, verdict.sil_possible)
-            asked = wording.sil(verdict.target), required_figure(verdict)
+            asked = wording.sil(verdict.target), wording.required_in_brief(verdict)
             rows.append((name, *asked, decision, reached, *figures, _binding(result, verdict)))
     notes = ["* From the 5 % to the 95 % quantile."] * any(row[6].endswith("*") for row in rows)
     if not any(row[2] for row in rows[1:]):
         rows = [row[:2] + row[3:] for row in rows]
     advice = "Use --model NAME for the details of one."
     return "\n".join([tally(results), "", *table(rows, ""), "", *notes, advice])
-
-
-def required_figure(verdict: Verdict) -> str:
-    """The tightest figure to reach in brief, as `RRF 800`; nothing if there is none."""
-    limit = wording.tightest_figure(verdict)
-    if limit is None or limit.required is None:
-        return ""
-    return f"{wording.FIGURES[limit.kind].replace('risk reduction', 'RRF')} {span(limit.required)}"
 
 
 def _binding(result: Result, verdict: Verdict) -> str:
@@ -123,13 +119,12 @@ def _brief(label: str, quantity: Quantity, shown: Callable[[Range], str] = span)
     return label, shown(quantity.central_range), shown((quantity.nominal,) * 2), how
 
 
-def limit_rows(verdict: Verdict) -> list[Row]:
+def _limit_rows(verdict: Verdict) -> list[Row]:
     """Each limit's kind, the SIL that it allows or its decision, whether it binds, and why."""
     rows: list[Row] = []
     for limit in verdict.limits:
-        value = f" {percent_span(limit.value.central_range)}" if limit.value else ""
         allowed = wording.sil_range(limit.sil_guaranteed, limit.sil_possible)
-        reason = limit.subject + value
+        reason = wording.cap_reason(limit)
         if limit.required:
             allowed, reason = wording.DECISIONS[limit.decision], wording.required(limit)
             reason += ", from the LOPA" * (limit.kind == "target_from")
@@ -139,7 +134,7 @@ def limit_rows(verdict: Verdict) -> list[Row]:
 
 
 def _limits(verdict: Verdict) -> list[str]:
-    rows = limit_rows(verdict) if len(verdict.limits) > 1 else []
+    rows = _limit_rows(verdict) if len(verdict.limits) > 1 else []
     unassessed = verdict.architecture_assessed is False
     return headed(("Limit", "allows", "", ""), rows) + [wording.NO_ROUTE] * unassessed
 
@@ -151,17 +146,6 @@ def _time_in_bands(cases: Mapping[str, Mapping[int, float]]) -> list[str]:
         for case, mapping in cases.items()
     ]
     return headed(("Time spent in", *map(wording.sil, levels)), rows)
-
-
-def title(measure: str, result: Result) -> str:
-    """A measure's name, with the time that it refers to."""
-    title = name_of(measure, result)
-    if measure in (at_the_end := section.section_of(result.kind).AT_THE_END):
-        timed = at_the_end[measure] in result.measures
-        return f"{title} at {wording.duration(result.mission_time)}" if timed else title
-    return (
-        f"{title} over {wording.duration(result.mission_time)}" if measure in SIL_LIMITS else title
-    )
 
 
 def _rows(quantity: Quantity, verdict: Verdict | None) -> list[Row]:

@@ -2,32 +2,18 @@
 
 from __future__ import annotations
 
-import io
-import math
-import re
-import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from itertools import islice
 from pathlib import Path
 from typing import Any
 
-from openpyxl import Workbook
-from openpyxl.styles import Font
-from openpyxl.utils import get_column_letter
-
-from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.report import section, wording
+from uncertain_sdf.report import plain_words, section
 from uncertain_sdf.report.blocks import Listing
 from uncertain_sdf.report.contents import Report
+from uncertain_sdf.report.output.book import Book, Row
+from uncertain_sdf.report.summary import summary_tables
 from uncertain_sdf.report.workshop_record import workshop_listings
 
-Row = Sequence[object]
-
-MOST_ROWS = 100_000
-"""Of one sheet. A last row says if more were left out."""
-
-_CUT_SHORT = "The further rows are left out. `usdf analyze --json` gives all the results."
 _FIGURES = (
     "nominal",
     "low",
@@ -55,20 +41,36 @@ _VERDICT = (
 
 def write_workbook(report: Report, path: Path) -> None:
     """The same inputs give the same bytes."""
-    book = Workbook()
-    book.remove(book.worksheets[0])
-    for title, heading, rows in _sheets(report):
-        _add_sheet(book, title, heading, rows)
-    packed = io.BytesIO()
-    book.save(packed)
-    with zipfile.ZipFile(packed) as dated, zipfile.ZipFile(path, "w") as undated:
-        for name in dated.namelist():
-            content = dated.read(name)
-            if name == "docProps/core.xml":
-                content = re.sub(rb"<dcterms:(\w+)[^>]*>[^<]*</dcterms:\1>", b"", content)
-            entry = zipfile.ZipInfo(name)
-            entry.create_system = 0
-            undated.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    book = Book()
+    first, *others = _sheets(report)
+    book.add_table(*first)
+    book.add_overview("Overview", _overview(report))
+    for sheet in others:
+        book.add_table(*sheet)
+    for name in report.worst_first:
+        model, result = report.models[name], report.results[name]
+        if worksheet := section.section_of(result.kind).worksheet:
+            title = ": ".join(filter(None, [name, model.description]))
+            book.add_worksheet(name, title, worksheet(model, result))
+    book.save(path)
+
+
+def _overview(report: Report) -> Iterator[tuple[bool, Sequence[str]]]:
+    """The first page of the report, as rows. Those of headings are marked."""
+    yield True, [report.title]
+    for key, text in report.document:
+        if key in ("author", "checker", "approver"):
+            yield False, [key.capitalize(), text, "Signature and date:"]
+        elif text:
+            yield False, [key.capitalize(), text]
+    names = report.worst_first
+    for rows in summary_tables({name: report.results[name] for name in names}):
+        yield False, []
+        yield True, ["Model", "Description", *rows[0].cells, "Decision", "Doubts and warnings"]
+        for name, cells, decision, _ in rows:
+            noted = [*report.results[name].doubts, *report.own_warnings(name)]
+            about, notes = report.models[name].description, "\n".join(map(plain_words.note, noted))
+            yield False, [name, about, *cells.values(), decision, notes]
 
 
 def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]]:
@@ -90,7 +92,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
     yield "Summary", ("model", *_VERDICT, "binding", "measure", *_FIGURES[:3], "in_words"), summary
     yield (
         "Inputs",
-        ("model", "input", "as_typed", "low", "high", "unit", "source"),
+        ("model", "input", "as_typed", "low", "high", "unit", "source", "in_words", "taken_as"),
         (
             (
                 name,
@@ -99,6 +101,8 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
                 *(stated.ends or (None, None)),
                 stated.unit,
                 stated.source,
+                stated.in_words,
+                stated.understood,
             )
             for name, _ in results
             for stated in report.inputs(name)
@@ -153,7 +157,7 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
                 item.subject,
                 item.value,
                 item.device_hours,
-                wording.change(item),
+                plain_words.change(item, result),
             )
             for name, result in results
             for how in ("alone", "together")
@@ -220,27 +224,3 @@ def _figures(quantity: Quantity) -> Row:
         *spread,
         *drawn,
     )
-
-
-def _add_sheet(book: Workbook, title: str, heading: Sequence[str], rows: Iterable[Row]) -> None:
-    sheet = book.create_sheet(re.sub(r"[][\\/*?:]", " ", title)[:28])  # Excel's rules for names
-    widths = [len(name) for name in heading]
-    kept = list(islice(rows, MOST_ROWS + 1))
-    kept[MOST_ROWS:] = [(_CUT_SHORT,)] * (len(kept) > MOST_ROWS)
-    for number, row in enumerate((heading, *kept), 1):
-        for column, value in enumerate(row):
-            if value is None:
-                continue
-            cell = sheet.cell(number, column + 1)
-            if isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
-                put_text(cell, str(value))
-                widths[column] = max(widths[column], min(len(str(value)), 70))
-            elif isinstance(value, int | float):
-                cell.value = value
-                if isinstance(value, float) and value and not 0.01 <= abs(value) < 1e5:
-                    cell.number_format = "0.000E+00"
-    for column, width in enumerate(widths, 1):
-        sheet.cell(1, column).font = Font(bold=True)
-        sheet.column_dimensions[get_column_letter(column)].width = max(width, 10) + 3
-    sheet.freeze_panes = "B2"
-    sheet.auto_filter.ref = sheet.dimensions

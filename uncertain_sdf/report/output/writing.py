@@ -2,28 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import InputError, Problem, Unanswered
 from uncertain_sdf.formats.files import FilePath, check_output, replacing
 from uncertain_sdf.formats.loading import study_of
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.report.contents import Report
+from uncertain_sdf.report.contents import FEW_MODELS, Report
 
-CONTENTS = {"importance": True, "sensitivity": True, "advice": True, "curve": 40, "cut_sets": 10}
-"""The options of the analysis behind a report."""
+CONTENTS = {"advice": True, "curve": 40, "by_part": True}
+DETAILS = {"importance": True, "sensitivity": True, "cut_sets": 10}
+"""The options of the analysis behind a report, and behind its appendix."""
 
 
-def write_report(study: Study | Model | FilePath, output: FilePath, **options: Any) -> Results:
+def write_report(
+    study: Study | Model | FilePath, output: FilePath, *, detail: bool | None = None, **options: Any
+) -> Results:
     """Analyse a study in full, and write it as one HTML page or as a workbook, by the ending.
 
     Args:
         study: A study, one model, or the name of a file.
         output: A name that ends in `.html` or `.xlsx`.
+        detail: Whether to add importance, sensitivity and cut sets. By default they are in a
+            workbook, and in a page on a few models.
         options: Those of `Study.analyze`.
 
     Returns:
@@ -32,7 +39,8 @@ def write_report(study: Study | Model | FilePath, output: FilePath, **options: A
     check_ending(path := Path(output))
     study = study_of(study)
     check_output(path, (name for name, _ in study.files))
-    results = study.analyze(**in_full(len(study.models)) | options)
+    names = Options(model=options.get("model")).model or study.models
+    results = study.analyze(**in_full([*map(study.find, names)], path, detail, options))
     results = as_asked(results, options)
     save_report(Report.of([study], results, options), path)
     return results
@@ -44,9 +52,17 @@ def check_ending(path: Path) -> None:
         raise InputError(Problem("a report's name ends in .html or .xlsx", file=str(path)))
 
 
-def in_full(models: int) -> dict[str, Any]:
-    """The options for a report on so many models, with the effort of two in all."""
-    return CONTENTS | {"effort": min(2 / max(models, 1), 1)}
+def in_full(
+    models: Sequence[Model | None], path: Path, detail: bool | None, asked: dict[str, Any]
+) -> dict[str, Any]:
+    """The options for a report, whose appendix has the effort of two models in all."""
+    sources = {source.name for model in models if model for source in model.target_sources}
+    is_few = sum(model.name not in sources for model in models if model) <= FEW_MODELS
+    is_asked = asked.keys() & {*DETAILS, "importance_method", "importance_at"}
+    if detail is None:
+        detail = bool(is_few or is_asked or path.suffix.lower() == ".xlsx")
+    effort = {"effort": min(2 / max(len(models), 1), 1)}
+    return CONTENTS | (DETAILS if detail else {}) | effort | asked
 
 
 def as_asked(results: Results, asked: dict[str, Any]) -> Results:

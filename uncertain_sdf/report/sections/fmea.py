@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from uncertain_sdf.analysis.results import Result
-from uncertain_sdf.report import charts, explanations, wording
+from uncertain_sdf.report import charts, wording
 from uncertain_sdf.report.blocks import Block, Entry, Figure, Listing
 from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.systems.rating.ranking import Rated, Ratings
@@ -45,7 +45,7 @@ def summary(result: Result) -> str:
     after = result.measures.get("highest_criticality_after")
     highest = whole(result.measures["highest_criticality"].central_range)
     highest += f", and {whole(after.central_range)} after the actions" if after else ""
-    named = explanations.listed(first) if len(first) <= 3 else f"any of {len(first)} rows"
+    named = ", ".join(first) if len(first) <= 3 else f"any of {len(first)} rows"
     return f"The highest criticality is {highest}. May be first: {named}."
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -141,6 +143,7 @@ class SifFormulation:
         if brief:
             return solution
 
+        solution.by_part = partial(self._by_part, budget)
         if "pfd_avg" in measures:
             solution.further = _risk_reduction
             if isinstance(average := measures["pfd_avg"], Integral):
@@ -151,10 +154,34 @@ class SifFormulation:
         if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
-            for name in self.groups:
-                part = self._expression(self.judged, name, budget)
-                sil.parts[name] = self._average(self.judged, part)
+            sil.parts = {name: self.judged_measure(name, budget) for name in self.groups}
         return solution
+
+    def judged_measure(self, subsystem: str | None, budget: Budget) -> Measure:
+        """Of one subsystem, or of them all."""
+        return self._average(self.judged, self._expression(self.judged, subsystem, budget))
+
+    def _by_part(self, budget: Budget) -> dict[str, Measure]:
+        """A part in series is taken as if it were the whole of each channel."""
+        found = {}
+        for name, group in self.groups.items():
+            found[name] = self.judged_measure(name, budget)
+            parts = () if group.block.channels or group.has_models else group.channels[0]
+            for part in parts if len(parts) > 1 else ():
+                alone = copy.copy(self)
+                whole = Assembly(self.inputs, self.sif, needs_intensities=True)
+                alone.danger, alone.logic = DangerLogic(self.sif, whole), whole.logic
+                alone.danger.groups[name] = replace(
+                    group, channels=((part,),) * group.vote.channels
+                )
+                alone.danger.subsystem(name)
+                if self.formulas:
+                    alone.formulas = {
+                        name: annex_b(alone.danger.groups[name], self.danger.failures)
+                    }
+                label = part.place.name.removeprefix(f"{self.sif.name}.")
+                found[label] = alone.judged_measure(name, budget)
+        return found
 
     def most_out_of_service(self, budget: Budget) -> float:
         """Well above the probability of being down or tripped at any time, for likely inputs."""

@@ -1,0 +1,1 @@
+"""Known answers that ship with the package, and the record of running them."""
