@@ -106,3 +106,31 @@ def test_only_files_below_the_model_are_included(tmp_path, href):
         assert nominal(path) == close(0.1)
     else:
         assert any("the model's own folder" in message for _, message in faults(path))
+
+
+def with_law(rate_unit, time_unit):
+    law = '<exponential><parameter name="r"/><parameter name="t"/></exponential>'
+    data = f'<define-basic-event name="a">{law}</define-basic-event>'
+    for name, unit in (("r", rate_unit), ("t", time_unit)):
+        data += f'<define-parameter name="{name}" unit="{unit}"><float value="0.1"/>'
+        data += "</define-parameter>"
+    return model(data=data)
+
+
+def test_units_that_do_not_fit_are_refused_or_doubted(write):
+    assert "takes a rate, then a time" in faults(write(with_law("hours", "hours"), "a.xml"))[0][1]
+    assert usdf.load(write(with_law("hours-1", "years"), "b.xml")).analyze()["top"].doubts
+    assert not usdf.load(write(with_law("years-1", "years"), "c.xml")).analyze()["top"].doubts
+    stray = model(data=EVENTS.replace('value="0.1"', 'value="0.1" unit="fit"'))
+    assert "takes no unit" in faults(write(stray, "d.xml"))[0][1]
+
+
+def test_a_phase_cannot_contradict_itself(write):
+    house = '<define-house-event name="h"><constant value="true"/></define-house-event>'
+    both = "".join(
+        f'<set-house-event name="h"><constant value="{state}"/></set-house-event>'
+        for state in ("true", "false")
+    )
+    phase = f'<define-phase name="p" time-fraction="1">{both}</define-phase>'
+    text = model(A, f'<define-alignment name="x">{phase}</define-alignment>', EVENTS + house)
+    assert "both true and false" in faults(write(text, "a.xml"))[0][1]

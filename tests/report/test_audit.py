@@ -93,3 +93,11 @@ def test_it_says_where_no_formula_applies(tmp_path):
     assert any("no formula for 2oo4" in str(row[0]) for row in rows)
     assert figures(book.worksheets[-1], "by Annex B") == []
     assert all(sheet.print_area and sheet.freeze_panes for sheet in book)
+
+
+def test_the_cases_of_a_distribution_are_its_percentiles(tmp_path):
+    keys = {"vote": "1oo1", "test_interval": "1 y"}
+    keys["lambda_du"] = {"lognormal": {"median": "900 FIT", "error_factor": 3}}
+    usdf.write_report(usdf.SIF("trip", subsystems={"a": keys}), tmp_path / "r.xlsx", samples=64)
+    sheet = openpyxl.load_workbook(tmp_path / "r.xlsx", data_only=True)["trip"]
+    assert figures(sheet, "by Annex B")[:2] == close([2700e-9 * 4380, 300e-9 * 4380], 1e-3)

@@ -118,3 +118,21 @@ def test_document_control_on_a_sheet(rows, tmp_path):
     for name in ("plant.xlsx", "plant.yaml"):
         document = usdf.load(tmp_path / name).document
         assert document.typed == {"project": "Tank farm", "revision": "B", "date": "2026-03-01"}
+
+
+def test_devices_of_one_name_in_two_files_stay_apart(cli, write, tmp_path):
+    text = """
+        devices: {valve: {lambda_du: RATE FIT}}
+        sifs: {trip-RATE: {subsystems: {a: {vote: 1oo1, device: valve, test_interval: 1 y}}}}
+    """
+    files = [write(text.replace("RATE", rate), f"{rate}.yaml") for rate in ("111", "222")]
+    assert cli("report", *files, "-o", tmp_path / "report.html").code == 0
+    rows = html.parse(tmp_path / "report.html").xpath("//tr[*[1]='valve']")
+    assert [re.findall(r"(\d+) FIT", row.text_content()) for row in rows] == [["111"], ["222"]]
+
+
+def test_a_bound_just_below_its_limit_is_not_rounded_up_to_it(write, tmp_path):
+    text = """
+        fault_trees: {tree: {top: a, target: 2, events: {a: {probability: [1e-3, 0.0099996]}}}}
+    """
+    assert "9.9996e-3" in page_of(write(text), tmp_path).text_content()

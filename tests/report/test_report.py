@@ -76,7 +76,7 @@ def test_what_the_page_holds(report):
     text = html.parse(report(PRESSURE_VESSEL)).getroot().find("body").text_content()
     digest = hashlib.sha256(PRESSURE_VESSEL.read_bytes()).hexdigest()
     assert "The target SIL 2 is undecided" in text[:400]
-    for expected in ("6.93e-4 to 1.30e-2", "628 FIT", "300 to 900 FIT", "10 y", digest):
+    for expected in ("6.93e-4 to 1.30e-2", "6.28e-7 /h", "300 to 900 FIT", "10 y", digest):
         assert expected in text
 
 

@@ -159,3 +159,18 @@ def test_a_dynamic_tree_converts_whole_and_is_drawn(cli, write, tmp_path):
     path = write("toplevel T; T pand A B; A lambda=1e-4; B lambda=1e-4;", "pand.dft")
     assert cli("report", path, "-o", tmp_path / "report.html").code == 0
     assert "PAND" in (tmp_path / "report.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("recovery", [{"mttr": 8}, {"test_interval": 100}])
+def test_a_trigger_that_can_recover_is_refused(recovery):
+    gates = {"t": {"and": ["a", "b"]}, "power": {"fdep": ["x", "a", "b"]}}
+    events = {"a": {"rate": 1e-6}, "b": {"rate": 1e-6}, "x": {"rate": 1e-4, **recovery}}
+    with pytest.raises(usdf.InputError, match="has to stay failed"):
+        tree_result(gates, events)
+
+
+def test_a_restriction_on_unused_events_is_a_doubt():
+    gates = {"t": {"or": ["a", "b"]}, "order": {"seq": ["c", "d"]}}
+    result = tree_result(gates, {name: {"rate": 1e-9} for name in "abcd"}, target=1)
+    assert result.decision == "undecided"
+    assert "no gate uses them" in result.doubts[0].cause

@@ -177,6 +177,7 @@ class _Assessment:
             settings = replace(
                 settings.with_effort(0.01),
                 samples=min(settings.samples or ROUGH_DRAWS, ROUGH_DRAWS),
+                is_rough=True,
             )
         request = Request(FOR_VERDICT, adjustments, settings, self.confidence)
         trial = _Assessment(variant.model, formulated(variant.model, adjustments), request)

@@ -93,8 +93,17 @@ def _replacements(studies: list[Study], path: Path | None) -> list[dict[str, Par
         study.note(doubts)
     used = [study.replaceable() for study in studies]
     known = set().union(*used)
+
+    def hint(name: str) -> str:
+        is_decision = name.endswith(("test_interval", "mission_time", "useful_life"))
+        return (
+            " as a value; a fixed time is changed in the study"
+            if is_decision
+            else did_you_mean(name, known)
+        )
+
     unknown = [
-        replace(cell, cause=f"no model uses '{name}'{did_you_mean(name, known)}")
+        replace(cell, cause=f"no model uses '{name}'{hint(name)}")
         for name, (_, cell) in values.items()
         if name not in known
     ]

@@ -179,8 +179,9 @@ class Inputs:
     ) -> Expression:
         parameter = self._replacement(place.name, *aliases) or stated
         source = parameter.source
-        while isinstance((parameter := self._renewed(parameter)).value, Parameter):
-            parameter = parameter.value
+        while isinstance((renewed := self._renewed(parameter)).value, Parameter):
+            parameter = renewed.value
+        source, parameter = source if renewed is parameter else renewed.source, renewed
         name, identity = parameter.name or place.name, parameter.name or place.path
         if (identity, role) not in self._expressions:
             given = parameter.value

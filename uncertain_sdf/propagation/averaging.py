@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,7 +14,7 @@ from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.measure import Enclosure, Measure, nominal_point
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, jumps
+from uncertain_sdf.propagation.quadrature import MOST_NODES, TOLERANCE, Quadrature, Rule, jumps
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats, Range
 
@@ -55,6 +56,15 @@ class Integral:
     def sum_for(self, low: Floats, high: Floats) -> tuple[Circuit, float]:
         """A sum for these boxes, and how far the integral is from it beyond the sum's margin."""
         return self._with_error(self.quadrature.rule_for(low, high))
+
+    def sketch(self) -> Measure:
+        """A cheap stand-in with no proof, which is right at the nominal inputs."""
+        rule = self.quadrature.plain(min(2 + 32 // len(self.quadrature.edges), MOST_NODES))
+        circuit = Circuit(self.program, self.domain, rule.instants, rule.weights)
+        point = nominal_point(self.unknowns)
+        rough, fine = circuit.evaluate(point)[0], self.evaluate(point)[0]
+        is_alike = 0.9 * fine < rough < 1.1 * fine
+        return replace(circuit, weights=rule.weights * fine / rough) if is_alike else self
 
     def evaluate(self, points: Floats) -> Floats:
         return self._at_points(points)[0]

@@ -18,6 +18,8 @@ from uncertain_sdf.uncertainty.value import Floats, Range
 ROUNDING_MARGIN = 1e-12
 MOST_LANES = 64
 WORK_ARRAY_BYTES = 2**27
+FEW_SLOTS = 2000
+"""So many fit the cache, even if none is reused."""
 TASK_SIZE = 4e6
 """Instructions in one call of a kernel: enough to pay for a thread, few enough to take Ctrl-C."""
 
@@ -85,16 +87,20 @@ class Circuit:
         return [slice(start, start + step) for start in range(0, rows, step)]
 
     def _outputs(self, rows: Floats, instants: Floats) -> Floats:
-        code, slots = self.program.compact
+        program = self.program
+        in_turns = len(rows) > 1 and len(instants) >= MOST_LANES and program.slots <= FEW_SLOTS
+        code, slots = (program.code, program.slots) if in_turns else program.compact
         columns, instants = np.ascontiguousarray(rows.T), np.ascontiguousarray(instants)
-        count = self.program.outputs
+        count = program.outputs
 
         def run(some: slice, when: slice) -> Floats:
             results = np.empty((len(rows[some]), len(instants[when]), count))
             work = _work_arrays(1, slots, results.size // count)[0]
             flat = results.reshape(-1, count)
-            first, constants = some.start or 0, self.program.constants
-            points.evaluate(code, constants, work, columns, first, instants[when], flat)
+            first, changed = some.start or 0, np.zeros(slots * in_turns, np.uint32)
+            points.evaluate(
+                code, program.constants, work, columns, first, instants[when], changed, flat
+            )
             return results
 
         values = np.empty((len(rows), len(instants), count))

@@ -14,6 +14,7 @@ from uncertain_sdf.budget import DEFAULT_SEED, Budget, progress
 from uncertain_sdf.execution.executor import Executor
 from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation import draws
+from uncertain_sdf.propagation.averaging import Integral
 from uncertain_sdf.propagation.expression import Truncation
 from uncertain_sdf.propagation.family import Family, Single
 from uncertain_sdf.propagation.measure import Measure, nominal_point, support_box
@@ -35,6 +36,8 @@ class Settings:
     seed: int = DEFAULT_SEED
     budget: Budget = field(default_factory=Budget)
     executor: Executor = field(default_factory=Local)
+    is_rough: bool = False
+    """Whether the figures only guide a search, whose outcome is confirmed afterwards."""
 
     def with_effort(self, share: float) -> Settings:
         """The same settings, with a share of the work."""
@@ -54,7 +57,14 @@ def propagate(measure: Measure, settings: Settings, limits: Sequence[float] = ()
 
     Fuzzy cuts are refined where they cross any of `limits`, which a verdict will ask about.
     """
+    if settings.is_rough and isinstance(measure, Integral) and is_sampled(measure):
+        measure = measure.sketch()
     return propagate_family(Single(measure), settings, limits)[0]
+
+
+def is_sampled(measure: Measure) -> bool:
+    """Whether any of its unknowns has a distribution."""
+    return any(unknown.value.nature is Nature.CONTINUOUS for unknown in measure.unknowns)
 
 
 def propagate_family(

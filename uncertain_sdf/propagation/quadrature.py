@@ -151,12 +151,16 @@ class Quadrature:
         found = self._strays(low, high, start, end, np.tile(_RADII, (len(start), 1)))
         return np.asarray((end - start) @ found[:, :2] / self._length * [1 - 1e-9, 1 + 1e-9])
 
+    def plain(self, nodes: int) -> Rule:
+        """So many nodes between each two jumps, with no proof."""
+        counts = np.full(len(self.edges) - 1, nodes)
+        return self._rule(self.edges[:-1], self.edges[1:], counts, math.inf)
+
     def fitted(self, low: Floats, high: Floats, least: float | None = None) -> Rule:
         """For one box, where values from `least` up matter."""
         if least is not None:
             return self._designed(low, high, least)._replace(least=float(least))
-        count = np.full(len(self.edges) - 1, 2)
-        rule, aim = self._rule(self.edges[:-1], self.edges[1:], count, math.inf), math.inf
+        rule, aim = self.plain(2), math.inf
         for _ in range(3):  # a first look may have missed where the integral lies
             least, typical = self._sizer(rule, low, high)
             wanted = max(least, 1e-6 * typical)
@@ -175,7 +179,8 @@ class Quadrature:
             if len(pilot) < MANY_JUMPS * 2:
                 start, end, origin = _cut_alike(self.edges, pilot - start[-1])
         rule = self._rule(*self._panels(low, high, size, start, end, origin))
-        if rule.error > POOR * size and len((slices := _sliced(low[0], high[0]))[0]) > 1:
+        may_gain = rule.error > POOR * size and np.isfinite(high).all()
+        if may_gain and len((slices := _sliced(low[0], high[0]))[0]) > 1:
             sliced = self._rule(*self._panels(*slices, size, start, end, origin))
             return min(rule, sliced, key=lambda rule: rule.error)
         return rule

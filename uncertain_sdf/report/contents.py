@@ -156,6 +156,8 @@ class Report:
         """A model's values, and then its other keys."""
         model = self.models[name]
         keys = [*_decisions(model, ""), *(row for p in parts_of(model) for row in _within(p, ""))]
+        hours = self.results[name].mission_time
+        keys = [_lasting(row, hours) if row.name == "mission_time" else row for row in keys]
         return [*map(partial(self._value, name), self.results[name].inputs), *dict.fromkeys(keys)]
 
     def inputs_not_shown(self, name: str) -> list[Stated]:
@@ -243,7 +245,10 @@ def _decision(path: str, spec: Spec, key: str) -> Stated:
     stated = Stated(path, spec.typed[key], in_words=plain_words.key_name(path))
     if spec.keys[key].reader not in (readers.PERIOD, readers.TIME):
         return stated
-    hours = getattr(spec, key)
+    return _lasting(stated, getattr(spec, key))
+
+
+def _lasting(stated: Stated, hours: float) -> Stated:
     understood = dict.fromkeys([plain_words.in_unit((hours, hours), "h"), as_duration(hours)])
     in_words = ", or ".join(list(understood)[: 1 + (hours >= 730 and not hours % 730)])
     return stated._replace(ends=(hours, hours), unit="hours", understood=in_words)

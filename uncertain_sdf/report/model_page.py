@@ -43,9 +43,8 @@ def main_blocks(report: Report, name: str) -> Iterator[Block]:
         yield Points("What would decide it", lines)
     if warnings := report.own_warnings(name):
         yield Points("Warnings", [*map(plain_words.note, warnings)])
-    main = result.measures.get(leading_measure(result) or "")
-    if main and (main.boxes is not None or main.alpha_cuts is not None):
-        yield from _figures(result, charts.belief(result))
+    if not section_of(result.kind).inputs_in_blocks:  # which leave no room for it
+        yield from _belief(result)
     if inputs := report.inputs_not_shown(name):
         rows = [(row.in_words or row.name, row.typed, row.understood, row.source) for row in inputs]
         yield Table("Inputs", ("Input", "As typed", "Taken as", "Source"), rows)
@@ -57,6 +56,8 @@ def detail_blocks(result: Result) -> Iterator[Block]:
         return
     if sentences := list(_what_matters(result)):
         yield Points("What matters most", sentences)
+    if section_of(result.kind).inputs_in_blocks:
+        yield from _belief(result)
     yield from _figures(
         result, charts.tornado(result), charts.shares(result), charts.importance(result)
     )
@@ -77,6 +78,12 @@ def detail_blocks(result: Result) -> Iterator[Block]:
         if len(rows) < result.cut_sets.count:
             title += f": the {len(rows)} most probable of {result.cut_sets.count:,}"
         yield Table(title, ("Events", "Probability", "Share", "Basis"), rows, (1, 2))
+
+
+def _belief(result: Result) -> Iterator[Figure]:
+    main = result.measures.get(leading_measure(result) or "")
+    if main and (main.boxes is not None or main.alpha_cuts is not None):
+        yield from _figures(result, charts.belief(result))
 
 
 def _what_matters(result: Result) -> Iterator[str]:
@@ -128,10 +135,9 @@ def _measures(result: Result) -> Table:
                 if measure.sampling
                 else "enumerated"
             )
-            rows += [
-                ("… mean", "", span(measure.mean), error),
-                ("… bounds", "", span(measure.bounds), wording.standing(measure)),
-            ]
+            rows.append(("… mean", "", span(measure.mean), error))
+            if measure.bounds != (0, 1):
+                rows.append(("… bounds", "", span(measure.bounds), wording.standing(measure)))
     return Table("", ("Measure", "Nominal", "Range", "Basis"), rows, (1, 2))
 
 
@@ -155,14 +161,14 @@ def _limits(result: Result) -> Table:
         else:
             bands = SIL_LIMITS[limit.kind][verdict.target - 1 : verdict.target]
             needed += "".join(f": below {plain_words.number(band)}" for band in bands)
-            reached += f": {wording.spread(quantity)}"
+            reached += f": {wording.spread(quantity, *bands)}"
         decision = wording.DECISIONS[limit.decision] + ", binds" * (limit == verdict.binding)
         rows.append((plain_words.capital(wording.limit_name(limit)), needed, reached, decision))
     rows += [
         (
             plain_words.capital(limited.subject),
             f"below {figure(limited.limit)}",
-            wording.spread(limited.value),
+            wording.spread(limited.value, limited.limit),
             wording.DECISIONS[limited.decision],
         )
         for limited in result.requirements or ()

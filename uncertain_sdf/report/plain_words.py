@@ -50,6 +50,7 @@ OTHER_KEYS = {
         )
     },
 }
+_MEMBERS = {"layers": "the PFD of the layer '{}'", "modifiers": "the modifier '{}'"}
 _CONTAINERS = {*KINDS, *LIBRARIES, "parameters", "subsystems", "events", "gates"}
 _POSITION = re.compile(r"\.each(?:\.(\d+))?|\.channels\.(\d+)(?:\.(\d+))?")
 _UNIT = re.compile(r"\d\s*(%|(?:/|per\s)?\s*[A-Za-z]+)")
@@ -75,6 +76,8 @@ def key_name(path: str, is_equipment: bool = False) -> str:
     ("the valves' proof-test coverage", 'the rate of pump')
     """
     owner, _, key = path.rpartition(".")
+    if owner in _MEMBERS:
+        return _MEMBERS[owner].format(key)
     if (noun := OF_EQUIPMENT.get(key) or OTHER_KEYS.get(key)) is None:
         return path
     owner, where = _POSITION.sub("", owner), _position(owner)
@@ -136,6 +139,8 @@ def in_unit(ends: Range, unit: str, digits: int = 6) -> str:
     """A range, rounded outward; or one number."""
     low, high = (end / size_of(unit) for end in ends)
     text = f"{number(low, digits, ROUND_FLOOR)} to {number(high, digits, ROUND_CEILING)}"
+    if low == high == 1 and unit in ("months", "years", "days", "weeks", "hours"):
+        unit = unit[:-1]
     return f"{number(low, digits) if low == high else text} {unit}".strip()
 
 

@@ -97,9 +97,13 @@ def is_graded(quantity: Quantity) -> bool:
     return quantity.boxes is not None
 
 
-def spread(quantity: Quantity) -> str:
-    """The bounds, or else the quantiles with a word that says so."""
-    return span(quantity.central_range) + " (5 % to 95 %)" * bool(quantity.quantiles)
+def spread(quantity: Quantity, limit: float = math.inf) -> str:
+    """The bounds, or else the quantiles with a word that says so. None rounds up to a `limit`."""
+    ends = quantity.central_range
+    apart = (
+        n for n in range(3, 8) if not ends[1] < limit <= float(figure(ends[1], n, ROUND_CEILING))
+    )
+    return span(ends, next(apart, 8)) + " (5 % to 95 %)" * bool(quantity.quantiles)
 
 
 def starred(ends: Range, quantity: Quantity) -> str:

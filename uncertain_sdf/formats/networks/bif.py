@@ -118,6 +118,9 @@ def read_xdsl(source: Source) -> Nodes:
         tables.declare(name, [state.get("id", "") for state in node.iterfind("state")], line)
     for node in nodes:
         name, line = node.get("id", ""), node.sourceline
+        for tag in ("parents", "probabilities", "resultingstates"):
+            if len(node.findall(tag)) > 1:
+                raise source.error(f"'{name}' has <{tag}> twice", line)
         parents = [tables.known(each, line) for each in node.findtext("parents", "").split()]
         numbers = tables.numbers(node.findtext("probabilities", "").split(), line)
         for result in node.findtext("resultingstates", "").split():

@@ -18,6 +18,7 @@ EVENTS = ("gate", "basic-event", "house-event")
 _KINDS = (*EVENTS, "parameter", "CCF-group", "initiating-event", "event-tree", "rule", "alignment")
 MOST_FILES = 200
 _WHOLE_FILE = re.compile(r"|xpointer\(/(opsa-mef|open-psa|\*)/(\*|node\(\))\)")
+_WITH_UNITS = ("define-parameter", "parameter", "system-mission-time", "mission-time")
 _NOTES = ("label", "attributes")
 _WHY_NOT = {
     "include": "a file can be included only where a definition can stand",
@@ -93,7 +94,11 @@ class Catalogue:
                 if root.tag not in ROOTS:
                     cause = f"this is not an Open-PSA model: it starts with <{root.tag}>"
                     raise source.error(cause, root.sourceline)
-                roots.append(Definition("model", "", root, source, ()))
+                roots.append(model := Definition("model", "", root, source, ()))
+                for element in root.iterfind(".//*[@unit]"):
+                    if element.tag not in _WITH_UNITS:
+                        cause = f"<{element.tag}> takes no unit; define a parameter that has it"
+                        raise model.error(cause, element)
         self.problems.raise_if_any()  # with a file unread, every name in it would seem undefined
         count = 0
         for model in roots:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import Doubt, InputError
 from uncertain_sdf.formats.open_psa.catalogue import Catalogue, Definition, contents
 from uncertain_sdf.formats.xml_document import Element
 from uncertain_sdf.modelling import readers
@@ -26,6 +26,9 @@ MOST_DEPTH = 150
 _MISSION_TIME = Parameter("", Calculation("mission-time"))
 _UNIT_SIZES = {"years": YEAR, "years-1": 1 / YEAR, "fit": 1e-9}
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "demands", *_UNIT_SIZES)
+_TIME_BASES = {"hours": "h", "hours-1": "h", "years": "y", "years-1": "y", "fit": "1e9 h"}
+_MISPLACED = (("hours", "years"), ("hours-1", "years-1", "fit"))
+"""As the first argument of an exponential law, and as its second."""
 _TESTS = ("test-initiating-event", "test-functional-event")
 
 
@@ -153,14 +156,20 @@ class Expressions:
         parameter = self.parameters.get(definition.name)
         unit, user = self._unit(element, owner), element.getparent()
         assert user is not None
+        if user.tag == "exponential" and unit in _MISPLACED[user[0] is not element]:
+            raise InputError(f"'{parameter.name}' is in {unit}, but this takes a rate, then a time")
         if unit not in _UNIT_SIZES or user.tag == "frequency":
             return parameter
         is_law = user.tag in OPERATORS and OPERATORS[str(user.tag)].is_law
         if is_law and str(user[-1].tag).endswith("mission-time"):
             return self._calculation("mul", parameter, Parameter("", _UNIT_SIZES[unit]))
         cause = f"'{parameter.name}' is in {unit}, and enters this expression unconverted"
-        self._warn(cause, element, owner)
+        self._warn(cause, element, owner, is_doubt=is_law and self._mixes_units(user, owner))
         return parameter
+
+    def _mixes_units(self, law: Element, owner: Definition) -> bool:
+        units = (self._unit(child, owner) for child in law if child.tag == "parameter")
+        return len({_TIME_BASES[unit] for unit in units if unit in _TIME_BASES}) > 1
 
     def _unit(self, reference: Element, owner: Definition) -> str:
         definition = self.catalogue.resolve(reference, owner)
@@ -209,11 +218,14 @@ class Expressions:
             for item, (left, right) in zip(bins, pairwise(edges), strict=True)
         )
 
-    def _warn(self, cause: str, element: Element, owner: Definition) -> None:
+    def _warn(
+        self, cause: str, element: Element, owner: Definition, *, is_doubt: bool = False
+    ) -> None:
         """Once, although a parameter in a long chain is read more often."""
         if element not in self._warned:
             self._warned.add(element)
-            owner.source.warnings.append(owner.problem(cause, element))
+            problem = owner.problem(cause, element)
+            owner.source.warnings.append(Doubt.of(problem) if is_doubt else problem)
 
     def _number(
         self, element: Element, owner: Definition, what: str = "an argument of a deviate"

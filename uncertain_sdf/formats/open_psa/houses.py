@@ -85,8 +85,10 @@ def _phases(alignment: Definition, catalogue: Catalogue) -> tuple[Phase, ...]:
         if name in phases or not 0 < share <= 1:
             cause = "a phase needs a name of its own, and a time-fraction above 0 and up to 1"
             raise alignment.error(cause, element)
-        settings = (setting(child, alignment, catalogue) for child in contents(element))
-        phases[name] = Phase(name, share, tuple(settings))
+        settings = tuple(setting(child, alignment, catalogue) for child in contents(element))
+        if len(set(settings)) > len(dict(settings)):
+            raise alignment.error("this phase sets a house event both true and false", element)
+        phases[name] = Phase(name, share, settings)
     if abs((whole := math.fsum(phase.share for phase in phases.values())) - 1) > 1e-4:
         raise alignment.error(f"the time fractions sum to {whole:g}, and not to 1")
     return tuple(phases.values())

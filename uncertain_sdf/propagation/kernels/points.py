@@ -129,10 +129,18 @@ def _in_lanes(op: int, code: Code, step: int, work: Floats, lanes: int) -> None:
 
 
 @helper
-def _run(code: Code, work: Floats, lanes: int) -> None:
-    """Naming each common operation gives it a loop of its own, which can be vectorised."""
+def _run(code: Code, work: Floats, lanes: int, changed: Code) -> None:
+    """Naming each common operation gives it a loop of its own, which can be vectorised.
+
+    If `changed` has a flag for each slot, a result whose operands have not changed is kept.
+    """
     for step in range(len(code)):
         op = code[step, 0]
+        if len(changed):
+            flag = changed[code[step, 2]] | changed[code[step, 3]] | changed[code[step, 4]]
+            changed[code[step, 1]] = flag = flag | changed[code[step, 5]]
+            if not flag:
+                continue
         if op == Op.BLEND:
             _in_lanes(Op.BLEND, code, step, work, lanes)
         elif op == Op.MIX:
@@ -177,6 +185,39 @@ def _load_columns(work: Floats, columns: Floats, instants: Floats, start: int, l
         work[len(columns), lane] = instants[0]
 
 
+@helper
+def _store(code: Code, work: Floats, lanes: int, start: int, results: Floats) -> None:
+    for output in range(results.shape[1]):
+        for lane in range(lanes):
+            results[start + lane, output] = work[code[output - results.shape[1], 1], lane]
+
+
+@helper
+def _in_turns(
+    code: Code,
+    work: Floats,
+    columns: Floats,
+    first: int,
+    instants: Floats,
+    changed: Code,
+    results: Floats,
+) -> None:
+    for start in range(0, len(instants), work.shape[1]):
+        lanes = min(work.shape[1], len(instants) - start)
+        for lane in range(lanes):
+            work[len(columns), lane] = instants[start + lane]
+        for point in range(len(results) // len(instants)):
+            for slot in range(len(columns), code[0, 1]):  # the time and the constants
+                changed[slot] = point == 0
+            for column in range(len(columns)):
+                value = columns[column, first + point]
+                changed[column] = point == 0 or value != work[column, 0]
+                for lane in range(lanes if changed[column] else 0):
+                    work[column, lane] = value
+            _run(code, work, lanes, changed)
+            _store(code, work, lanes, point * len(instants) + start, results)
+
+
 @kernel
 def evaluate(
     code: Code,
@@ -185,20 +226,23 @@ def evaluate(
     columns: Floats,
     first: int,
     instants: Floats,
+    changed: Code,
     results: Floats,
 ) -> None:
     """Fill `results` with the last instructions' values, a row for each point and time.
 
-    A point is a column of `columns`, from the `first` on.
+    A point is a column of `columns`, from the `first` on. With room in `changed` for a flag for
+    each slot, the points take turns at the same instants, and share what they have in common.
     """
     load_constants(work, len(columns), constants)
+    if len(changed):
+        _in_turns(code, work, columns, first, instants, changed, results)
+        return
     for start in range(0, len(results), work.shape[1]):
         lanes = min(work.shape[1], len(results) - start)
         _load_columns(work, columns, instants, first * len(instants) + start, lanes)
-        _run(code, work, lanes)
-        for output in range(results.shape[1]):
-            for lane in range(lanes):
-                results[start + lane, output] = work[code[output - results.shape[1], 1], lane]
+        _run(code, work, lanes, changed)
+        _store(code, work, lanes, start, results)
 
 
 @kernel

@@ -14,8 +14,15 @@ from uncertain_sdf.errors import InputError
 from uncertain_sdf.modelling.inputs import Adjustments, Input
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.propagation.measure import nominal_point
+from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.report import plain_words
-from uncertain_sdf.report.sections.sif_inputs import device_of, input_of, time_unit, vote_setting
+from uncertain_sdf.report.sections.sif_inputs import (
+    device_of,
+    input_of,
+    inputs_of,
+    time_unit,
+    vote_setting,
+)
 from uncertain_sdf.report.worksheet import Term, Worksheet, total
 from uncertain_sdf.systems.sif import SIF
 from uncertain_sdf.systems.sif.annex_b import annex_b
@@ -24,7 +31,7 @@ from uncertain_sdf.systems.sif.subsystem import Group, Setting, Unit
 from uncertain_sdf.systems.sif.vote import beta_multiplier
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension
-from uncertain_sdf.uncertainty.value import Nature
+from uncertain_sdf.uncertainty.value import Interval, Nature, Value
 
 ABOUT = (
     "The inputs at which the worst and the best case are attained, and Annex B of IEC 61508-6 as "
@@ -34,7 +41,6 @@ _DISTRIBUTIONS = " A distribution has no worst case, so its 5 % or 95 % quantile
 _NOUNS = (
     plain_words.OF_EQUIPMENT | plain_words.OTHER_KEYS | {"test_interval": "proof-test interval"}
 )
-_UNITS = {Dimension.RATE: "/h", Dimension.DURATION: "h"}
 _FACTORS = {"1oo2": 2, "2oo3": 6, "1oo3": 6}
 
 
@@ -54,9 +60,30 @@ def worksheet(sif: SIF, result: Result) -> Worksheet:
     return _Calculation(sif, result).whole()
 
 
-def _cases(result: Result) -> list[dict[str, float]]:
+def _formulated(sif: SIF, result: Result, values: Mapping[str, Value]) -> SifFormulation:
+    replaced = {name: Parameter("", value) for name, value in values.items()}
+    named = frozenset(name for name in values if result.inputs[name].parameter.name)
+    return SifFormulation(sif, Adjustments(result.mission_time, None, replaced, named))
+
+
+def _range_of(used: Input, low: float, high: float) -> Interval:
+    found = Interval(*(min(max(end, used.role.least), used.role.most) for end in (low, high)))
+    found.dimension = used.role.dimension
+    return found
+
+
+def _cases(sif: SIF, result: Result) -> list[dict[str, float]]:
     """Each input in the worst and in the best case."""
-    ends = result.measures[result.main_measure or ""].attained_at or ({}, {})
+    quantity = result.measures[result.main_measure or ""]
+    if any(used.value.nature is Nature.CONTINUOUS for used in result.inputs.values()):
+        ranges = {
+            name: value if isinstance(value, Affine) else _range_of(used, *value.tails(0.05))
+            for name, used in result.inputs.items()
+            for value in [used.value]
+        }
+        measure = _formulated(sif, result, ranges).judged_measure(None, Budget())
+        quantity = propagate(measure, Settings())
+    ends = quantity.attained_at or ({}, {})
     return [
         {name: _value_at(name, used, point) for name, used in result.inputs.items()}
         for point in reversed(ends)
@@ -76,7 +103,7 @@ def _value_at(name: str, used: Input, point: Mapping[str, float]) -> float:
 
 class _Calculation:
     def __init__(self, sif: SIF, result: Result) -> None:
-        self.sif, self.result, self.cases = sif, result, _cases(result)
+        self.sif, self.result, self.cases = sif, result, _cases(sif, result)
         natures = {used.value.nature for used in result.inputs.values()}
         about = ABOUT + _DISTRIBUTIONS * (Nature.CONTINUOUS in natures)
         self.sheet = Worksheet(("Worst case", "Best case"), about)
@@ -89,12 +116,8 @@ class _Calculation:
 
     def _formulated(self, case: Mapping[str, float]) -> SifFormulation:
         inputs = self.result.inputs
-        units = {
-            name: _UNITS.get(inputs[name].role.dimension or Dimension.FRACTION) for name in case
-        }
-        values = {name: Parameter("", f"{case[name]!r} {units[name] or ''}") for name in case}
-        named = frozenset(name for name in case if inputs[name].parameter.name)
-        return SifFormulation(self.sif, Adjustments(self.result.mission_time, None, values, named))
+        values = {name: _range_of(inputs[name], value, value) for name, value in case.items()}
+        return _formulated(self.sif, self.result, values)
 
     def whole(self) -> Worksheet:
         figures = []
@@ -102,6 +125,7 @@ class _Calculation:
             self.sheet.say(f"{name} ({group.vote})", "heading")
             if reason := self._obstacle(group):
                 self.sheet.say(f"No formula applies: {reason}.")
+                self._list_inputs(group)
             figures.append(self._compared(name, None if reason else self._subsystem(group)))
         self.sheet.say("The whole function", "heading")
         if self.sif.connections or None in figures:
@@ -109,9 +133,16 @@ class _Calculation:
             self.sheet.say(f"No formula applies: it {why}.")
             self._compared(None, None)
         else:
-            added = total([*filter(None, figures)])
-            self._compared(None, (added if self.is_pfh else added.at_most(1), "the sum"))
+            self._compared(None, (total([*filter(None, figures)]), "the sum"))
         return self.sheet
+
+    def _list_inputs(self, group: Group) -> None:
+        for name in sorted(inputs_of([group], self.result)):
+            used = self.result.inputs[name]
+            unit = plain_words.unit_of(used, self.result)
+            label = plain_words.capital(plain_words.input_name(name, self.result))
+            values = [case[name] / plain_words.size_of(unit) for case in self.cases]
+            self.sheet.put("fixed", label, unit, values, plain_words.amount(used, self.result))
 
     def _obstacle(self, group: Group) -> str:
         if group.has_models:
@@ -124,6 +155,8 @@ class _Calculation:
 
     def _compared(self, name: str | None, formula: tuple[Term, str] | None) -> Term | None:
         put, measure = self.sheet.put, self.measure
+        if formula and not self.is_pfh:
+            formula = formula[0].at_most(1), formula[1]
         found = put("result", f"{measure} by Annex B", self.unit, *formula) if formula else None
         measures = (case.judged_measure(name, Budget()) for case in self._formulations)
         values = [float(each.evaluate(nominal_point(each.unknowns))[0]) for each in measures]

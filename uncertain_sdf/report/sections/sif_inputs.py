@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
 
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.modelling.parameter import Parameter
+from uncertain_sdf.modelling.spec import is_same
 from uncertain_sdf.report import plain_words, wording
 from uncertain_sdf.report.blocks import Block, Table
 from uncertain_sdf.report.section import name_of
@@ -74,10 +74,7 @@ def input_of(setting: Setting, result: Result) -> tuple[str, Input] | None:
 def time_unit(sif: SIF, setting: Setting) -> str:
     """That in which a test interval or another fixed time was typed."""
     key = setting.place.path[-1]
-    blocks: list[Any] = [*sif.subsystems.values()]
-    for block in blocks:
-        blocks += [*(block.each or ()), *(part for parts in block.channels or () for part in parts)]
-    specs = (spec for block in blocks for spec in (block, block.device) if spec is not None)
+    specs = (spec for block in sif.blocks for spec in (block, block.device) if spec is not None)
     texts = (
         s.typed.get(str(key), "") for s in specs if getattr(s, str(key), None) is setting.value
     )
@@ -86,7 +83,12 @@ def time_unit(sif: SIF, setting: Setting) -> str:
 
 def shown(sif: SIF, result: Result) -> set[str]:
     """The inputs that the table of its parts holds."""
-    settings = [setting for part in _parts(sif.groups.values()) for setting in _settings(part)]
+    return inputs_of(sif.groups.values(), result)
+
+
+def inputs_of(groups: Iterable[Group], result: Result) -> set[str]:
+    """The names of those that some subsystems use."""
+    settings = [setting for part in _parts(groups) for setting in _settings(part)]
     return {found[0] for setting in settings if (found := input_of(setting, result))}
 
 
@@ -206,15 +208,19 @@ class _Cells:
 
 def library(analysed: Sequence[tuple[SIF, Result]]) -> list[Block]:
     """Each device once, with what it brings to every function that uses it."""
-    texts: dict[str, dict[str, str]] = {}
-    sources: dict[str, dict[str, None]] = {}
-    users: dict[str, dict[str, None]] = {}
+    texts: dict[tuple[str, int], dict[str, str]] = {}
+    sources: dict[tuple[str, int], dict[str, None]] = {}
+    users: dict[tuple[str, int], dict[str, None]] = {}
+    namesakes: dict[str, list[Device]] = {}  # several files may each have their own
     for sif, result in analysed:
-        cells = _Cells(sif, result)
+        cells, devices = _Cells(sif, result), sif.devices
         for unit in (unit for group in sif.groups.values() for unit in group.units):
             stated = {k: s for k, s in unit.settings.items() if s.place.path[0] == Device.section}
-            if name := device_of(unit):
-                known = texts.setdefault(name, {})
+            if device := devices.get(device_of(unit)):
+                seen = namesakes.setdefault(device.name, [])
+                at = next((n for n, o in enumerate(seen) if is_same(o, device)), len(seen))
+                seen[at : at + 1] = [device]
+                known = texts.setdefault(name := (device.name, at), {})
                 known |= {
                     key: cells.text(setting)
                     for key, setting in stated.items()
@@ -225,13 +231,13 @@ def library(analysed: Sequence[tuple[SIF, Result]]) -> list[Block]:
     rates, *others = COLUMNS.values()
     rows = [
         (
-            name,
+            name[0],
             _labelled(rates, texts[name]),
             _joined(_labelled(_with_nouns(labels), texts[name]) for labels in others),
             _joined(sources[name]),
             ", ".join(users[name]) if len(users[name]) <= 16 else f"{len(users[name]):,} functions",
         )
-        for name in sorted(texts, key=str.casefold)
+        for name in sorted(texts, key=lambda name: name[0].casefold())
     ]
     note = "Each value of a device is one unknown, the same in every function that uses it."
     heading = ("Device", "Rates", "Properties", "Source", "Used in")

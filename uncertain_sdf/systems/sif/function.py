@@ -12,7 +12,7 @@ from uncertain_sdf.modelling.parameter import FREQUENCY, Parameter
 from uncertain_sdf.modelling.spec import Reader, Scope, key
 from uncertain_sdf.systems.lopa import LOPA
 from uncertain_sdf.systems.sif.connections import Connections, check_connections
-from uncertain_sdf.systems.sif.equipment import ROUTE
+from uncertain_sdf.systems.sif.equipment import ROUTE, Device
 from uncertain_sdf.systems.sif.subsystem import Block, Group, Subsystem
 
 ASSUMED_BETA = "10 %"
@@ -91,6 +91,19 @@ class StatedSif(Model):
         """The layout of each subsystem."""
         where = self.place.within("subsystems")
         return {name: subsystem.layout(where / name) for name, subsystem in self.subsystems.items()}
+
+    @property
+    def blocks(self) -> list[Block]:
+        """The subsystems, and all blocks within them."""
+        found: list[Block] = [*self.subsystems.values()]
+        for block in found:
+            found += [part for parts in block.channels or [block.each or ()] for part in parts]
+        return found
+
+    @property
+    def devices(self) -> dict[str, Device]:
+        """Those of the library that it uses."""
+        return {block.device.name: block.device for block in self.blocks if block.device}
 
     def check(self, problems: Problems) -> None:
         if not self.subsystems:

@@ -40,7 +40,7 @@ def obstacles(module: Module, layout: Layout) -> dict[str, str]:
         if name in layout.tree.group_of:
             found[name] = "a common-cause group"
         elif event and (keys := event.given - _KEYS):
-            found[name] = f"'{min(keys)}'"
+            found[name] = f"'{min(keys)}'".replace("'standby'", "'standby' (in Galileo, 'phases')")
         elif gate and gate.connective in ("not", "xor", "alternatives", "transfer", "model"):
             found[name] = f"'{gate.connective}'"
         elif gate and not gate.independent:

@@ -18,6 +18,7 @@ from uncertain_sdf.systems.fault_tree.tree import StatedTree
 
 STATES_FOR_MTTF = 100_000
 """If the whole tree is not one module anyway."""
+_MAY_RECOVER = {"mttr", "test_interval", "exposure_time", "model", "transfer", "not", "xor"}
 
 
 class StaticForm:
@@ -82,11 +83,26 @@ class StaticForm:
         for label in layout.failed_by.get(name, ()):
             dependency = layout.dependencies[label]
             trigger = self._with_triggers(str(dependency.inputs[0]))
+            self._require_lasting(label, str(dependency.inputs[0]))
             if dependency.probability is not None:
                 self._events[label] = Event(probability=dependency.probability)
             causes.append(Gate("and", (trigger, label)) if dependency.probability else trigger)
         if causes:
             self._gates[self._with_triggers(name)] = Gate("or", (name, *causes))
+
+    def _require_lasting(self, dependency: str, trigger: str) -> None:
+        """An OR would restore the dependent events together with their trigger."""
+        layout = self.layout
+        for name in sorted(layout.all_below([trigger])):
+            gate, group = layout.gates.get(name), layout.tree.group_of.get(name)
+            event = layout.tree.common_causes[group].each if group else layout.tree.events.get(name)
+            stated = {gate.connective} if gate else event.given if event else set()
+            if ways := sorted(_MAY_RECOVER.intersection(stated)):
+                layout.refuse(
+                    dependency,
+                    f"'{ways[0]}' at '{name}' is not supported in a trigger, which has to stay "
+                    "failed; if its events work again as soon as it does, use an 'or' gate",
+                )
 
     def _with_triggers(self, name: str) -> str:
         is_plain = name not in self.layout.failed_by or self._owners.get(name)
@@ -94,6 +110,14 @@ class StaticForm:
 
     def _doubt_strays(self) -> None:
         layout = self.layout
+        triggers = (str(gate.inputs[0]) for gate in layout.dependencies.values())
+        used = layout.all_below([*layout.gates, *triggers])
+        for name in (name for name in layout.restrictions if used.isdisjoint(layout.below(name))):
+            layout.inputs.doubt(
+                "this only restricts its inputs, and no gate uses them; for 'one after the other', "
+                "also put them under an 'and'",
+                layout.place(name),
+            )
         spares = layout.all_below(name for gate in layout.spares for name in layout.below(gate))
         for name in sorted(layout.dormant - spares):
             event = layout.tree.events.get(name)
