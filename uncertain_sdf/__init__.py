@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.design.optimum import Optimum
     from uncertain_sdf.errors import InputError, TooLargeError
     from uncertain_sdf.formats.conversion import convert
+    from uncertain_sdf.formats.follow_up import follow_up
     from uncertain_sdf.formats.loading import load
     from uncertain_sdf.formats.study.designs import find_designs
     from uncertain_sdf.formats.study.linked_files import load_draws, load_log, load_panel
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from uncertain_sdf.propagation.quantity import Quantity
     from uncertain_sdf.report import plot
     from uncertain_sdf.report.output.writing import write_report
+    from uncertain_sdf.report.record_of_changes import diff
     from uncertain_sdf.systems.block_diagram import BlockDiagram
     from uncertain_sdf.systems.event_tree.tree import EventTree
     from uncertain_sdf.systems.failure_logic import FailureLogic
@@ -76,8 +78,10 @@ __all__ = [
     "TooLargeError",
     "Verdict",
     "convert",
+    "diff",
     "evidence",
     "find_designs",
+    "follow_up",
     "load",
     "load_draws",
     "load_log",

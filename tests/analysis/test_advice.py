@@ -16,7 +16,7 @@ def valve(rate, **keys):
 
 def test_the_pressure_vessel_against_its_band_alone(cli, write):
     path = write(PRESSURE_VESSEL.read_text("utf-8").replace("target_from: release", "target: 2"))
-    assert "SIF-101.valves.lambda_du is below 3.97e-6 /h" in cli("analyze", path).out
+    assert "valves' dangerous undetected rate is below 3.97e-6 /h" in cli("analyze", path).out
     study = usdf.load(path)
     for highest, decision in ((3.97e-6, "met"), (3.98e-6, "undecided")):
         changed = study.analyze(

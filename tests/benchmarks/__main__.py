@@ -15,6 +15,7 @@ NAMES = [
     "proofs",
     "importance",
     "report",
+    "records",
     "network",
     "synthesis",
     "design",

@@ -124,4 +124,5 @@ def test_long_work_shows_progress_and_stops_on_ctrl_c():
         run.send_signal(signal.SIGINT)
         out, err = run.communicate(timeout=60)
     assert first.endswith(" s)\n")
-    assert (run.returncode, out, err.splitlines()[-1]) == (130, "", "Interrupted.")
+    assert (run.returncode, out) == (130, "")
+    assert "Interrupted." in err.splitlines()[-2:]

@@ -4,8 +4,11 @@ import mpmath as mp
 import numpy as np
 import pytest
 
+import uncertain_sdf as usdf
 from tests.random_trees import points_in
 from tests.support import close
+from uncertain_sdf.budget import Budget
+from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.kernels.exponential import exp, expm1, log
@@ -141,3 +144,15 @@ def test_log_is_right_to_a_few_rounding_errors():
         1.5,
     ]:
         assert log(x) == close(float(mp.log(x)), 1e-15)
+
+
+def test_points_that_take_turns_get_what_each_gets_alone():
+    rng = np.random.default_rng(1)
+    valves = {"vote": "2oo3", "lambda_du": [1e-7, 9e-6], "beta": [0.02, 0.2], "test_interval": 730}
+    logic = {"vote": "1oo1", "lambda_du": [1e-8, 1e-7], "test_interval": 8760, "mttr": [4, 9]}
+    sif = usdf.SIF("trip", mission_time="5 y", subsystems={"valves": valves, "logic": logic})
+    measure = sif.formulate(Adjustments()).judged_measure(None, Budget())
+    ends = np.array([unknown.value.support for unknown in measure.unknowns])
+    points = np.where(rng.random((40, len(ends))) < 0.8, ends[:, 0], ends[:, 1])
+    alone = [measure.evaluate(point[None])[0] for point in points]
+    assert list(measure.evaluate(points)) == close(alone, 1e-7)

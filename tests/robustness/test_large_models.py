@@ -16,7 +16,6 @@ from tests.robustness.samples import tree_of
 from tests.support import close, faults, tree_result
 from uncertain_sdf.formats.open_psa import expressions
 from uncertain_sdf.modelling import spec
-from uncertain_sdf.report.output import workbook
 
 LONG = 1100
 """More than Python's stack has frames."""
@@ -135,7 +134,7 @@ def test_a_chain_of_structures():
 def test_a_sheet_that_is_cut_short_says_so(cli, write, tmp_path, monkeypatch):
     import openpyxl
 
-    monkeypatch.setattr(workbook, "MOST_ROWS", 5)
+    monkeypatch.setattr("uncertain_sdf.report.output.book.MOST_ROWS", 5)
     assert cli("report", write(as_study(wide_or(9))), "-o", tmp_path / "r.xlsx").code == 0
     book = openpyxl.load_workbook(tmp_path / "r.xlsx")
     assert book["Importance"].max_row == 7

@@ -46,8 +46,9 @@ STATED = {
     "An event tree": "modelling.forks.branches MOST_PATHS MOST_FORKS_IN_A_ROW",
     "Rows in the table": "systems.network.nodes MOST_ROWS",
     "States": "systems.statechart.exploration MOST_STATES",
+    "Inputs of a spare": "systems.fault_tree.dynamic.layout MOST_SPARE_INPUTS",
     "Cut sets": "systems.synthesis.formulation MOST_CUT_SETS",
-    "Rows on": "report.output.workbook MOST_ROWS",
+    "Rows on": "report.output.book MOST_ROWS",
 }
 
 

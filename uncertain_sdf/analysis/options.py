@@ -130,3 +130,6 @@ class Options(Spec):
 
 
 OPTIONS = {name: key for name, key in Options.keys.items() if isinstance(key, Option)}
+
+OF_REVISIONS = ("mission_time", "spread", "samples", "seed")
+"""The options under which two revisions can be compared."""

@@ -107,6 +107,11 @@ class Result:
         """The measure that is judged, or else the first. A qualitative model has none."""
         return self.verdict.measure if self.verdict else next(iter(self.measures), None)
 
+    @property
+    def main_bounds(self) -> tuple[float, float]:
+        """Of that measure. With none, they are not numbers."""
+        return self.measures[self.main_measure].bounds if self.main_measure else (math.nan,) * 2
+
     def to_frame(self) -> pd.DataFrame:
         """One row for each measure."""
         return Results({"": self}).to_frame().drop(columns="model")
@@ -140,7 +145,7 @@ class Results(Mapping[str, Result]):
 
     def to_dict(self) -> dict[str, Any]:
         """What `usdf analyze --json` prints, as plain data."""
-        return {"format": JSON_FORMAT, "results": _plain(self._results)}
+        return {"format": JSON_FORMAT, "results": as_plain_data(self._results)}
 
     def to_json(self) -> str:
         """What `usdf analyze --json` prints: strict JSON, with infinity as `"inf"`."""
@@ -180,7 +185,7 @@ _COLUMNS = (
 _VERDICT_COLUMNS = ("target", "decision", "sil_guaranteed", "sil_possible")
 
 
-def _plain(item: Any) -> Any:
+def as_plain_data(item: Any) -> Any:
     """Results as lists, dictionaries, text and finite numbers. What is absent is left out."""
     if isinstance(item, float):
         return item if math.isfinite(item) else None if math.isnan(item) else str(item)
@@ -193,11 +198,14 @@ def _plain(item: Any) -> Any:
         return str(item)
     if isinstance(item, list | tuple | np.ndarray):
         return [
-            _plain(entry) for entry in (item.tolist() if isinstance(item, np.ndarray) else item)
+            as_plain_data(entry)
+            for entry in (item.tolist() if isinstance(item, np.ndarray) else item)
         ]
     if isinstance(item, Mapping):
-        return {str(key): _plain(entry) for key, entry in item.items()}
+        return {str(key): as_plain_data(entry) for key, entry in item.items()}
     if is_dataclass(item):
         stated = (entry.name for entry in fields(item) if entry.metadata.get("json", True))
-        return {key: _plain(entry) for key in stated if (entry := getattr(item, key)) is not None}
+        return {
+            key: as_plain_data(entry) for key in stated if (entry := getattr(item, key)) is not None
+        }
     return item

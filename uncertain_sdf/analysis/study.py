@@ -35,12 +35,15 @@ from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.modelling.names import check_names, parameter_names, parts_of
 from uncertain_sdf.modelling.readers import CONFIDENCE
 from uncertain_sdf.propagation.propagate import Settings
+from uncertain_sdf.propagation.quantity import Decision
 
 DEFAULT_CONFIDENCE = 0.9
 FEW_MODELS = 8
 
 Locator = Callable[[Problem], Problem]
 """Gives a problem the file and the line of its path."""
+Trial = Callable[[str, Model], Decision | None]
+"""The decision on a model, by its name, once it or a part of it has been changed."""
 
 
 class Study:
@@ -154,14 +157,7 @@ class Study:
         self._check_nodes(selected, options)
         models = [_observing(model, options.query, options.evidence) for model in selected]
         self._check_names(options.values)
-        named = parameter_names(self.models.values()) if options.values else ()
-        adjustments = Adjustments(
-            options.mission_time,
-            options.spread,
-            options.values,
-            frozenset(named),
-            self._as_parts(options),
-        )
+        adjustments = self._adjustments(options)
         if options.advice is None and (
             options.verdicts_only or sum(model.needs_verdict for model in models) > FEW_MODELS
         ):
@@ -169,6 +165,27 @@ class Study:
         with _started(options) as settings:
             request = Request(options, adjustments, settings, self.confidence)
             return Results(dict(self._results(models, request)))
+
+    @contextmanager
+    def trials(self, **asked: Any) -> Iterator[Trial]:
+        """For many verdicts under the same options."""
+        options = Options(**asked, verdicts_only=True, advice=False)
+        adjustments = self._adjustments(options)
+
+        def decision(name: str, changed: Model) -> Decision | None:
+            parts = {**adjustments.models, changed.place.path: changed}
+            request = Request(
+                options, replace(adjustments, models=parts), settings, self.confidence
+            )
+            return assess(changed if changed.name == name else self.models[name], request).decision
+
+        with _started(options) as settings:
+            yield decision
+
+    def _adjustments(self, options: Options) -> Adjustments:
+        named = frozenset(parameter_names(self.models.values()) if options.values else ())
+        parts = self._as_parts(options)
+        return Adjustments(options.mission_time, options.spread, options.values, named, parts)
 
     def _results(self, models: list[Model], request: Request) -> Iterator[tuple[str, Result]]:
         options, settings = request.options, request.settings

@@ -1,12 +1,14 @@
 """The commands. Each imports what it needs only when it runs, so that `--help` is instant."""
 
 import json as json_text
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
-from uncertain_sdf.cli import console, options
+from uncertain_sdf.analysis.options import OF_REVISIONS
+from uncertain_sdf.cli import console, evidence_commands, options
 from uncertain_sdf.cli.console import Decided
 from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.files import check_output, replacing
@@ -114,11 +116,62 @@ def report(
     output: options.Report,
     columns: options.Columns = None,
     detail: options.Detail = None,
+    since: Annotated[
+        Path | None, typer.Option(metavar="OLD", help="Add the record of changes since this file.")
+    ] = None,
 ) -> None:
     """Write a full report, as one HTML page or as a workbook."""
     from uncertain_sdf.cli import reporting
 
-    reporting.report(files, output, asked, columns, detail)
+    reporting.report(files, output, asked, columns, detail, since)
+
+
+@app.command()
+@options.taking(*OF_REVISIONS)
+def diff(
+    old: Annotated[Path, typer.Argument(metavar="OLD", help="Any file of models.")],
+    new: Annotated[Path, typer.Argument(metavar="NEW", help="Its revision, in any format.")],
+    asked: options.Asked,
+    json: options.Json = False,
+    columns: options.Columns = None,
+) -> None:
+    """Show what changed, and what that did to each decision. Exits 1 if any got worse."""
+    from uncertain_sdf.cli import operating
+
+    if operating.diff(old, new, columns, asked, as_json=json):
+        raise Decided(NOT_MET)
+
+
+@app.command()
+@options.taking("mission_time", "samples", "seed")
+def follow_up(
+    study: Annotated[Path, typer.Argument(metavar="STUDY", help="A study or a list, with tags.")],
+    records: Annotated[Path, typer.Argument(metavar="RECORDS", help="A table of test records.")],
+    asked: options.Asked,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="The updated study, or a report."),
+    ] = None,
+    json: options.Json = False,
+    columns: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="What the records' unknown words are.")
+    ] = None,
+    dates: Annotated[
+        str | None, typer.Option(metavar="ORDER", help="day-first, month-first or year-first.")
+    ] = None,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(metavar="YYYY-MM-DD", formats=["%Y-%m-%d"], help="When tests are overdue."),
+    ] = None,
+    logs: Annotated[
+        Path | None, typer.Option(metavar="FOLDER", help="Write each device's failure log here.")
+    ] = None,
+) -> None:
+    """Compare the rates with the plant's test records, update them, and judge again."""
+    from uncertain_sdf.cli import operating
+
+    reading = {"columns": columns, "dates": dates, "as_of": as_of and as_of.date()}
+    operating.follow_up(study, records, output, logs, asked, as_json=json, **reading)
 
 
 @app.command()
@@ -263,50 +316,8 @@ def convert(
     console.say(f"Wrote {output}", error=True)
 
 
-@app.command()
-def observed(
-    log: Annotated[
-        Path | None, typer.Argument(metavar="[LOG]", help="A failure log, in place of counts.")
-    ] = None,
-    failures: Annotated[int | None, typer.Option(metavar="N", help="How many were seen.")] = None,
-    time: Annotated[
-        str | None, typer.Option(metavar="T", help="The total time in service.")
-    ] = None,
-    demands: Annotated[
-        int | None, typer.Option(metavar="N", help="Or the number of demands.")
-    ] = None,
-) -> None:
-    """Compare what each method makes of the same field data."""
-    from uncertain_sdf.evidence.field_data import Count
-    from uncertain_sdf.formats.study.linked_files import LinkedFiles
-    from uncertain_sdf.report.output import evidence
-
-    if (log is None) == (failures is None) or (log and (time, demands) != (None, None)):
-        raise InputError("give either a log, or --failures with --time or --demands")
-    files = LinkedFiles(Path())
-    count = Count.read(failures, time, demands) if log is None else files.log(str(log)).total()
-    console.list_problems(
-        "warning", (warning for source in files.sources for warning in source.warnings)
-    )
-    console.say(evidence.methods(count))
-
-
-@app.command()
-def experts(
-    file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="A table of answers, or Excalibur's .dtt file.")
-    ],
-) -> None:
-    """Score experts on their seed questions, by Cooke's classical model."""
-    from uncertain_sdf.formats.study.linked_files import LinkedFiles
-    from uncertain_sdf.report.output import evidence
-
-    files = LinkedFiles(Path())
-    panel = files.panel(str(file))
-    console.list_problems(
-        "warning", (warning for source in files.sources for warning in source.warnings)
-    )
-    console.say(evidence.scores(panel))
+for command in (evidence_commands.observed, evidence_commands.experts, evidence_commands.library):
+    app.command()(command)
 
 
 @app.command()

@@ -7,9 +7,17 @@ from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.cli import console, running
+from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source, check_output
+from uncertain_sdf.formats.loading import load_revisions
 from uncertain_sdf.report.contents import Report
-from uncertain_sdf.report.output.writing import as_asked, check_ending, in_full, save_report
+from uncertain_sdf.report.output.writing import (
+    as_asked,
+    check_ending,
+    in_full,
+    save_report,
+    with_changes,
+)
 
 
 def report(
@@ -18,12 +26,16 @@ def report(
     asked: dict[str, Any],
     columns: Path | None,
     detail: bool | None,
+    since: Path | None,
 ) -> None:
     """Analyse the files in full, and replace `output` once the report is complete."""
     check_ending(output)
-    check_output(output, [*files, asked.get("values"), columns])
+    check_output(output, [*files, asked.get("values"), columns, since])
     with console.showing_progress():
         selection = running.select(files, asked, columns)
+        if since and len(selection) > 1:
+            raise InputError("--since: this compares one study with one other")
+        old = load_revisions(since, files[0], columns)[0] if since else None
         models = [study.find(name) for study, names in selection for name in names]
         options = in_full(models, output, detail, asked)
         results = as_asked(running.analyse(selection, options), asked)
@@ -33,6 +45,7 @@ def report(
         }
         report = Report.of([study for study, _ in selection], results, stated)
         tables = [Source.open(asked["values"]).fingerprint] if "values" in asked else []
+        report = with_changes(report, old, selection[0][0], asked) if old else report
         save_report(replace(report, files=[*report.files, *tables]), output)
     running.warn(results)
     console.say(f"Wrote {output}", error=True)

@@ -203,6 +203,7 @@ def from_count(
     if level is not None and name != "upper_bound":
         raise InputError("a level goes with the method upper_bound alone")
     value: Value
+    stated = None if prior is None else read_value(prior)
     if name == "belief":
         value, how = DempsterInterval(count), "Dempster's belief function"
     elif name == "upper_bound":
@@ -216,8 +217,8 @@ def from_count(
     elif name in METHODS or prior is not None:
         weight = 0.5 if name == "jeffreys" else 1.0
         first, second = (
-            _prior(prior, on_demand)
-            if prior is not None
+            _prior(stated, on_demand)
+            if stated is not None
             else ((weight,) * 2, (weight * on_demand,) * 2)
         )
         rest = exposure - failures * on_demand
@@ -225,12 +226,15 @@ def from_count(
         value = family([end + failures for end in first], [end + rest for end in second])
         which = "given" if prior is not None else name.replace("jeffreys", "Jeffreys")
         how = f"posterior from the {which} prior"
+        if stated is not None:
+            how += f", {stated.provenance}" * bool(stated.provenance)
+            value.cautions, value.doubts = stated.cautions, stated.doubts
     else:
         raise InputError(
             f"there is no method '{method}'{did_you_mean(method, METHODS, always=True)}"
         )
     value.dimension = Dimension.FRACTION if on_demand else Dimension.RATE
-    return value.noting(f"{count}; {how}")
+    return value.noting(f"{count}; {how}", *value.cautions)
 
 
 def compare_methods(
@@ -242,8 +246,7 @@ def compare_methods(
     }
 
 
-def _prior(given: object, on_demand: bool) -> list[Range]:
-    prior = read_value(given)
+def _prior(prior: Value, on_demand: bool) -> list[Range]:
     if not isinstance(prior, Beta if on_demand else Gamma):
         raise InputError("a prior is a beta distribution for demands, and a gamma for a time")
     require_dimension("the prior", prior.dimension, None if on_demand else Dimension.RATE)

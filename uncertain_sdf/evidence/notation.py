@@ -6,8 +6,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, Protocol
 
 from uncertain_sdf.errors import InputError, Problems, did_you_mean
-from uncertain_sdf.evidence import cooke, field_data, fits, quantile_fit
+from uncertain_sdf.evidence import cooke, field_data, fits, generic_data, quantile_fit
 from uncertain_sdf.evidence.combination import RULES, combine
+from uncertain_sdf.evidence.experience import Experience
 from uncertain_sdf.evidence.field_data import Count, FailureLog
 from uncertain_sdf.evidence.pools import Tabulated
 from uncertain_sdf.evidence.posterior import Posterior
@@ -23,8 +24,8 @@ from uncertain_sdf.uncertainty.notation import (
     key_problems,
     object_schema,
 )
-from uncertain_sdf.uncertainty.units import read_number
-from uncertain_sdf.uncertainty.value import Fuzzy, Value
+from uncertain_sdf.uncertainty.units import Dimension, read_number, require_dimension
+from uncertain_sdf.uncertainty.value import Fuzzy, Nature, Value, as_interval
 
 Keys = Mapping[str, Any]
 
@@ -47,6 +48,9 @@ class Files(Protocol):
     def draws(self, name: str) -> Posterior:
         """Someone's own draws."""
 
+    def library(self, name: str) -> generic_data.Library:
+        """A table of generic data."""
+
     def panel(self, name: str) -> cooke.Panel:
         """Experts' answers, some to seed questions."""
 
@@ -65,6 +69,19 @@ class Notation:
                     "level": NUMBER_SCHEMA,
                     "prior": _VALUE,
                 },
+            ),
+            "generic": _form(
+                self._generic,
+                {"take": _TEXT, "library": _TEXT, "widen": NUMBER_SCHEMA, "feet": NUMBER_SCHEMA},
+                "take",
+            ),
+            "followed_up": _form(
+                self._followed_up,
+                {"design": _VALUE, "failures": SPAN_SCHEMA, "time": SPAN_SCHEMA}
+                | {"level": NUMBER_SCHEMA, "from": _TEXT, "to": _TEXT},
+                "design",
+                "failures",
+                "time",
             ),
             "hierarchical": _form(
                 self._hierarchical, {"log": _TEXT, "prior_time": NUMBER_SCHEMA} | _FIT, "log"
@@ -135,9 +152,29 @@ class Notation:
         return self.files.log(keys["log"]).total(keys.get("unit"))
 
     def _observed(self, keys: Keys) -> Value:
+        prior = self.read(keys["prior"]) if "prior" in keys else None
         return field_data.from_count(
-            self._count(keys), keys.get("method"), keys.get("level"), keys.get("prior")
+            self._count(keys), keys.get("method"), keys.get("level"), prior
         )
+
+    def _generic(self, keys: Keys) -> Value:
+        table = (
+            self.files.library(keys["library"]) if "library" in keys else generic_data.built_in()
+        )
+        sizes = {
+            key: read_number(keys[key], Dimension.FRACTION).number
+            for key in keys.keys() & {"widen", "feet"}
+        }
+        return table.take(keys["take"]).value(**sizes)
+
+    def _followed_up(self, keys: Keys) -> Value:
+        design, time = self.read(keys["design"]), as_interval(keys["time"])
+        require_dimension("the design value", design.dimension, Dimension.RATE)
+        require_dimension("the time", time.dimension, Dimension.DURATION)
+        if design.nominal < 0 or (design.support[0] < 0 and design.nature is not Nature.CONTINUOUS):
+            raise InputError("the design rate cannot be negative")
+        level = read_number(keys.get("level", Experience.level), Dimension.FRACTION).number
+        return Experience(as_interval(keys["failures"]).support, time.support, level).update(design)
 
     def _hierarchical(self, keys: Keys) -> Value:
         fit = fits.fit_hierarchical(

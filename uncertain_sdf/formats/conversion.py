@@ -10,7 +10,7 @@ from typing import Any
 
 from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.catalogue import imported
-from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem
 from uncertain_sdf.formats.files import FilePath, Source, check_output, replacing
 from uncertain_sdf.formats.loading import open_all, read_one
 from uncertain_sdf.formats.recognition import format_of
@@ -18,6 +18,7 @@ from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import data_text, study_data
 from uncertain_sdf.formats.yaml.document import MOST_DEPTH, Document
+from uncertain_sdf.formats.yaml.editing import Editor
 
 OPEN_PSA_ENDINGS, STUDY_ENDINGS = (".xml", ".opsa"), (".yaml", ".yml")
 _LONGEST_KEY = 1000
@@ -64,6 +65,43 @@ def _convert(inputs: Sequence[Path], output: Path, columns: Path | None) -> list
     return [*warnings, *map(study.locate, losses)]
 
 
+def write_with_values(
+    study: Study,
+    source: Source,
+    output: Path,
+    values: Mapping[KeyPath, object],
+    doubts: Sequence[Doubt],
+) -> None:
+    """The study in `source` as a study file, with other values and further doubts.
+
+    A study file keeps its comments and its layout.
+    """
+    is_study = format_of(source) == "study"
+    text = source.text() if is_study else _study_text(study, source, output)[0]
+    editor = Editor(Source(str(output), text.encode()))
+    for path, value in values.items():
+        editor.put(path, value)
+    stated = [
+        {"cause": str(doubt.without_folder())}
+        | ({"models": [*doubt.models]} if doubt.models else {})
+        for doubt in doubts
+    ]
+    if stated:
+        editor.put(("doubts",), [*editor.data.get("doubts", ()), *stated])
+    _require_readable(editor.data, output)
+    with replacing(output) as temporary:
+        temporary.write_text(editor.text, encoding="utf-8")
+
+
+def _require_readable(data: Mapping[str, object], output: Path) -> None:
+    try:
+        _check_shape(data)
+        read_study(data, LinkedFiles(output.parent))
+    except InputError as error:
+        cause = "not written, since it would have these faults as a study file"
+        raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
+
+
 def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[Problem]]:
     losses: list[Problem] = []
     if format_of(source) == "open_psa":
@@ -77,12 +115,7 @@ def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[P
             losses.append(Problem("comments are left out"))
     else:
         data = study_data(_with_all_doubts(study))
-    try:
-        _check_shape(data)
-        read_study(data, LinkedFiles(output.parent))
-    except InputError as error:
-        cause = "not written, since it would have these faults as a study file"
-        raise InputError([Problem(cause, file=str(output)), *error.problems]) from None
+    _require_readable(data, output)
     return data_text(data, "\n".join(map(str, losses))), losses
 
 

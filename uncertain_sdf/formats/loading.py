@@ -34,6 +34,12 @@ def load(path: FilePath, *more: FilePath, columns: FilePath | None = None) -> St
     return read_one(open_all([path, *more], columns))
 
 
+def load_revisions(old: FilePath, new: FilePath, columns: FilePath | None) -> tuple[Study, Study]:
+    """A columns file is for whichever of them are tables."""
+    sources = open_all([old, new], columns)
+    return read_one(sources[:1]), read_one(sources[1:] or open_all([new], columns))
+
+
 def read_one(sources: Iterable[Source]) -> Study:
     """As `load`."""
     study, *others = read_all(sources)

@@ -102,6 +102,11 @@ class Model(Named):
         return ()
 
     @property
+    def depends_on_order(self) -> bool:
+        """Whether it refers by position to lists whose order would not matter otherwise."""
+        return False
+
+    @property
     def covers_tests(self) -> bool:
         """Whether its default mission lasts as long as its longest test interval."""
         return self.needs_verdict
@@ -126,6 +131,10 @@ class Model(Named):
         return self._with(
             doubts=(*self.doubts, *doubts), other_readings=(*self.other_readings, *other_readings)
         )
+
+    def with_doubts(self, doubts: Iterable[Doubt]) -> Self:
+        """A copy with these alone, and with no other reading."""
+        return self._with(doubts=tuple(doubts), other_readings=())
 
     def formulate(self, adjustments: Adjustments) -> Formulation:
         """Resolve the inputs. Faults are noted in the result's `inputs`.

@@ -48,10 +48,24 @@ def parameter_names(models: Iterable[Model]) -> set[str]:
     }
 
 
+def all_names(models: Iterable[Model]) -> set[tuple[str, str]]:
+    """The section and the name of all that has one."""
+    return {
+        (item.section if isinstance(item, Named) else "parameters", item.name)
+        for item in _within(models)
+        if isinstance(item, Named | Parameter) and item.name
+    }
+
+
 def parts_of(model: Model) -> list[Model]:
     """The models that stand in it as `{model: NAME}`, however deep."""
     found = (item.model for item in _within([model]) if isinstance(item, ModelPart))
     return list({part.name: part for part in found}.values())[::-1]
+
+
+def models_in(model: Model) -> list[Model]:
+    """All others that it refers to, however deep."""
+    return [item for item in _within([model]) if isinstance(item, Model) and item is not model]
 
 
 def check_names(models: Iterable[Model], problems: Problems) -> None:

@@ -64,6 +64,12 @@ class Parameter:
         renamed.name = name
         return renamed
 
+    def restated(self, value: Value, data: object) -> Parameter:
+        """With another value, and the plain data that a study file would state it by, if any."""
+        changed = Parameter(self.name, value, source=self.source)
+        changed._given = value if data is None else data
+        return changed
+
     @property
     def origin(self) -> Parameter:
         """The parameter that this is another name for, or else this one."""
@@ -88,6 +94,10 @@ class Parameter:
         if not isinstance(self._given, Mapping | list | tuple | str | int | float):
             raise InputError(f"a study file cannot hold the value {self.written}")
         return self._given
+
+    def with_source(self) -> object:
+        """The same, wrapped with its source if it has one."""
+        return {"value": self.as_data(), "source": self.source} if self.source else self.as_data()
 
     def __repr__(self) -> str:
         return f"Parameter({self.name!r}, {self.written})" if self.name else self.written
@@ -178,9 +188,8 @@ def read_parameter(name: str, given: object, scope: Scope) -> Parameter:
         return given
     if not (isinstance(given, Mapping) and NOTATION in scope):
         return Parameter(name, given, source=source)
-    parameter = Parameter(name, look_up(scope, NOTATION, NOTATION).read(given), source=source)
-    parameter._given = given
-    return parameter
+    value = look_up(scope, NOTATION, NOTATION).read(given)
+    return Parameter(name, value, source=source).restated(value, given)
 
 
 def value_schema() -> Schema:

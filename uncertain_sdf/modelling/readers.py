@@ -203,4 +203,4 @@ def alternatives(words: Iterable[str]) -> str:
     return f"{', '.join(others)} or {last}" if others else last
 
 
-TAGS = one_or_more(NAME)
+TAGS = one_or_more(NAME).in_any_order

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import cached_property
 from types import FrameType
 from typing import Any, ClassVar, Generic, NamedTuple, Self, TypeVar
 
@@ -150,6 +151,13 @@ class Reader(Generic[Item]):
 
     read: Callable[[object, Scope], Item]
     schema: Schema
+    is_ordered: bool = True
+    """Whether the order of a list that it reads matters."""
+
+    @property
+    def in_any_order(self) -> Reader[Item]:
+        """The same, for a list whose order does not."""
+        return Reader(self.read, self.schema, is_ordered=False)
 
 
 RECURSIVE_SCHEMAS: dict[str, Callable[[], Schema]] = {}
@@ -265,9 +273,12 @@ class Spec:
         """Note faults that can be found even so. A faulty key or entry has been left out."""
 
     def replacing(self, **keys: object) -> Self:
-        """A copy with other values for some keys, checked like any other."""
-        changed = copy.copy(self)
-        changed._fill(self.stated(self.keys) | keys, {})
+        """A copy with other values for some keys, or None for none, checked like any other."""
+        changed, stated = copy.copy(self), self.stated(self.keys) | keys
+        for name in vars(self):
+            if isinstance(getattr(type(self), name, None), cached_property):
+                del vars(changed)[name]
+        changed._fill({name: item for name, item in stated.items() if item is not None}, {})
         return changed
 
     def stated(self, names: Iterable[str]) -> dict[str, object]:

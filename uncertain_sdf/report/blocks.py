@@ -69,6 +69,15 @@ class Listing:
         return Table(self.title, self.heading, rows, tight, " ".join(filter(None, notes)))
 
 
+@dataclass(frozen=True)
+class Chapter:
+    """A part of a report that is about no one model."""
+
+    title: str
+    lead: str
+    listings: Sequence[Listing]
+
+
 def _as_text(entry: Entry) -> str:
     if isinstance(entry, Quantity):
         return wording.span(entry.central_range)

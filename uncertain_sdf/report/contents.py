@@ -20,6 +20,7 @@ from uncertain_sdf.modelling.names import parts_of
 from uncertain_sdf.modelling.spec import BY_DEFAULT, Spec
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import plain_words, wording
+from uncertain_sdf.report.blocks import Chapter
 from uncertain_sdf.report.section import section_of
 from uncertain_sdf.uncertainty.units import Dimension, as_duration
 from uncertain_sdf.version import __version__
@@ -75,6 +76,7 @@ class Report:
     """Each key of document control, with what the studies state."""
     of_files: frozenset[Problem] = frozenset()
     """The warnings that concern no model more than another."""
+    chapters: Sequence[Chapter] = ()
 
     @classmethod
     def of(cls, studies: Sequence[Study], results: Results, options: Mapping[str, object]) -> Self:

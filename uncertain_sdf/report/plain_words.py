@@ -51,7 +51,7 @@ OTHER_KEYS = {
     },
 }
 _MEMBERS = {"layers": "the PFD of the layer '{}'", "modifiers": "the modifier '{}'"}
-_CONTAINERS = {*KINDS, *LIBRARIES, "parameters", "subsystems", "events", "gates"}
+CONTAINERS = {*KINDS, *LIBRARIES, "parameters", "subsystems", "events", "gates"}
 _POSITION = re.compile(r"\.each(?:\.(\d+))?|\.channels\.(\d+)(?:\.(\d+))?")
 _UNIT = re.compile(r"\d\s*(%|(?:/|per\s)?\s*[A-Za-z]+)")
 _FORM = re.compile(r"\{(\w+)")
@@ -178,7 +178,7 @@ def note(problem: Problem) -> str:
     """A warning or a doubt: what it concerns, its cause, and where that stands."""
     found = problem.without_folder()
     steps = (step + 1 if isinstance(step, int) else step for step in found.path)
-    subject = ", ".join(str(step) for step in steps if step not in _CONTAINERS)
+    subject = ", ".join(str(step) for step in steps if step not in CONTAINERS)
     where = ", ".join(filter(None, [found.file, f"line {found.line}" * bool(found.line)]))
     return ": ".join(filter(None, [subject, found.cause])) + f" ({where})" * bool(where)
 

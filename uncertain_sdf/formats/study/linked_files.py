@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from uncertain_sdf.catalogue import imported
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.evidence.cooke import Panel
 from uncertain_sdf.evidence.field_data import FailureLog
+from uncertain_sdf.evidence.generic_data import Library
 from uncertain_sdf.evidence.posterior import Posterior
 from uncertain_sdf.formats.evidence.excalibur import read_excalibur
+from uncertain_sdf.formats.evidence.generic_data import read_library
 from uncertain_sdf.formats.evidence.tables import read_draws, read_log, read_panel_table
 from uncertain_sdf.formats.files import FilePath, Source
 
@@ -27,11 +29,19 @@ class LinkedFiles:
         self.sources: list[Source] = []
         self._read: dict[tuple[str, object], Any] = {}
 
+    @property
+    def warnings(self) -> list[Problem]:
+        """Of all that were read."""
+        return [warning for source in self.sources for warning in source.warnings]
+
     def log(self, name: str) -> FailureLog:
         return self._once(name, read_log)
 
     def draws(self, name: str) -> Posterior:
         return self._once(name, read_draws)
+
+    def library(self, name: str) -> Library:
+        return self._once(name, read_library)
 
     def panel(self, name: str) -> Panel:
         return self._once(name, self._read_panel)

@@ -3,49 +3,58 @@
 from __future__ import annotations
 
 import csv
-import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import islice
 
 from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.tables.sheet import MOST_COLUMNS, Cell, Sheet
+from uncertain_sdf.formats.tables.sheet import MOST_COLUMNS, Cell, Line, Sheet
 
 DELIMITERS = ",;\t|"
 MOST_CELLS = 5_000_000
+ROWS_HELD = 5000
 
 
 def beginnings(source: Source, rows: int) -> Iterator[Sheet]:
     """The first rows, as each possible delimiter would split them. The right one shows a header."""
     text = source.text()
-    if text.count("\n") + max(map(text.count, DELIMITERS)) > MOST_CELLS:
-        raise source.error(f"a text table is limited to {MOST_CELLS:,} cells")
     stated = re.match(r'"?sep=([^"\n])"?\s*\n', text, re.IGNORECASE)
     for delimiter in stated[1] if stated else sorted(DELIMITERS, key=text.count, reverse=True):
-        yield _split(source, text, delimiter, rows)
+        yield _sheet(islice(_lines(source, text, delimiter), rows), delimiter)
 
 
-def whole(source: Source, delimiter: str) -> Sheet:
-    """All the rows."""
-    return _split(source, source.text(), delimiter, MOST_CELLS + 1)
+def whole(source: Source, delimiter: str, *, is_long: bool = False) -> Sheet:
+    """All the rows. Of a long table, most are split only as they are read, and can be read once."""
+    text = source.text()
+    lines = _lines(source, text, delimiter)
+    if is_long:
+        return replace(_sheet(islice(lines, ROWS_HELD), delimiter), further=lines)
+    if text.count("\n") + text.count(delimiter) > MOST_CELLS:
+        raise source.error(f"a text table is limited to {MOST_CELLS:,} cells")
+    return _sheet(lines, delimiter)
 
 
-def _split(source: Source, text: str, delimiter: str, most_rows: int) -> Sheet:
+def _sheet(lines: Iterable[Line], delimiter: str) -> Sheet:
     sheet = Sheet("", {}, delimiter)
-    records = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=delimiter != " ")
-    line = 1
+    for number, cells, width in lines:
+        sheet.rows[number], sheet.widths[number] = cells, width
+    return sheet
+
+
+def _lines(source: Source, text: str, delimiter: str) -> Iterator[Line]:
+    pieces = (found[0] for found in re.finditer(r".*\n|.+", text))
+    records, line = csv.reader(pieces, delimiter=delimiter, skipinitialspace=delimiter != " "), 1
     try:
         for fields in records:
             if len(fields) > MOST_COLUMNS:
                 raise source.error(f"a table is limited to {MOST_COLUMNS:,} columns", line)
             cells = (Cell(field.strip(), line, column) for column, field in enumerate(fields, 1))
             if row := {cell.column: _unswallowed(cell, delimiter) for cell in cells if cell.text}:
-                sheet.rows[line], sheet.widths[line] = row, len(fields)
-            if len(sheet.rows) == most_rows:
-                break
+                yield line, row, len(fields)
             line = records.line_num + 1
     except csv.Error as error:
         raise source.error(f"this is not valid CSV: {error}", line) from None
-    return sheet
 
 
 def _unswallowed(cell: Cell, delimiter: str) -> Cell:

@@ -38,9 +38,8 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
         )
         header = max(suiting, key=lambda header: header.layout.has_layers, default=None)
         if header and sheet.delimiter:
-            header = Header(
-                delimited.whole(source, sheet.delimiter), header.row, header.layout, file
-            )
+            whole = delimited.whole(source, sheet.delimiter, is_long=header.layout.is_long)
+            header = Header(whole, header.row, header.layout, file)
             tables, skipped = [Table(source, header, file)], []
             break
         if header:
@@ -62,7 +61,7 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
         _account_for(sheet, source, file)
     for table in (table for table in tables if not table.layout.accounts_itself):
         table.account()
-    source.warnings += file.unused()
+    source.warnings += [] if layouts[0].is_long else file.unused()
     return tables
 
 

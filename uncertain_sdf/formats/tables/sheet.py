@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -49,6 +50,10 @@ def column_letters(column: int) -> str:
     return letters
 
 
+Line = tuple[int, dict[int, Cell], int]
+"""A row's number, its cells, and how many fields it has in a text file."""
+
+
 @dataclass
 class Sheet:
     """The cells that are not empty, by row and then by column."""
@@ -60,6 +65,8 @@ class Sheet:
     """In a text file, how many fields each row has."""
     merged_to: dict[tuple[int, int], int] = field(default_factory=dict)
     """By row and column: the last column that a merged cell covers."""
+    further: Iterable[Line] = ()
+    """The rest of a long table."""
 
     def place(self, cell: Cell) -> str:
         """As in `cell SIFs!B4`."""

@@ -5,8 +5,9 @@ from __future__ import annotations
 import copy
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from itertools import chain
 
 from uncertain_sdf.errors import Doubt, InputError, Problem, Problems
 from uncertain_sdf.formats.files import SheetReading, Source
@@ -14,7 +15,7 @@ from uncertain_sdf.formats.tables import delimited, numbers, unread
 from uncertain_sdf.formats.tables.columns_file import ColumnsFile
 from uncertain_sdf.formats.tables.header import Column, Header, in_group
 from uncertain_sdf.formats.tables.numbers import Written
-from uncertain_sdf.formats.tables.sheet import Cell, Sheet, column_letters
+from uncertain_sdf.formats.tables.sheet import Cell, Line, Sheet, column_letters
 from uncertain_sdf.formats.tables.units import is_unit, read_unit
 from uncertain_sdf.uncertainty.units import find_unit, looks_like_a_number
 
@@ -148,28 +149,27 @@ class Table:
 
     def cells_in(self, column: Column) -> list[Cell]:
         """Those that are not empty."""
-        cells = (mapping.get(column.position) for _, mapping in self._body())
+        cells = (mapping.get(column.position) for _, mapping, _ in self._body())
         return [cell for cell in cells if cell and cell.text not in _NOTHING]
 
-    def _body(self) -> Iterator[tuple[int, dict[int, Cell]]]:
+    def _body(self, further: Iterable[Line] = ()) -> Iterator[Line]:
         """A repeated header is passed over."""
-        for number, cells in self.sheet.rows.items():
+        held = ((n, cells, self.sheet.widths.get(n, 0)) for n, cells in self.sheet.rows.items())
+        for number, cells, width in chain(held, further):
             is_below = number > self._last_heading
             if is_below and any(self._headings.get(at) != cell.text for at, cell in cells.items()):
-                yield number, cells
+                yield number, cells, width
 
     def rows(self) -> Iterator[Row]:
         """Each row that has something in a known column."""
         sheet = self.sheet
         usual_width = Counter(sheet.widths.values()).most_common(1)
         widest = max(sheet.widths[self.header], usual_width[0][0]) if usual_width else 0
-        for number, cells in self._body():
+        for number, cells, width in self._body(sheet.further):
             runaway = [cell for cell in cells.values() if cell.fault == delimited.RUNAWAY_QUOTE]
             if runaway:
                 self.problems.append(self.problem(delimited.RUNAWAY_QUOTE, runaway[0]))
-            elif widest and (
-                sheet.widths[number] > widest or max(cells) > sheet.widths[self.header]
-            ):
+            elif widest and (width > widest or max(cells) > sheet.widths[self.header]):
                 cause = f"more cells than the header has; is there a stray '{sheet.delimiter}'?"
                 self.problems.append(self.source.problem(cause, number))
             elif row := {

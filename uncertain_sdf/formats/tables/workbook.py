@@ -23,6 +23,7 @@ MOST_UNPACKED_BYTES = 256 * 2**20
 MOST_ELEMENTS = 5_000_000
 """Of XML, in all its parts. A cell takes one, and its content another."""
 LONGEST_TEXT = 32_767
+IS_A_DATE = "this is a date or a time of day"
 
 _FORMULA = re.compile(rb"<(?:\w+:)?f[ >/]")
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell\s+ref="([A-Z]+\d+:[A-Z]+\d+)"')
@@ -138,7 +139,7 @@ def _cell(stored: Any) -> Cell:
     if isinstance(value, timedelta):
         return Cell(f"{value / timedelta(hours=1):.15g} h", row, column, is_typed=True)
     if stored.is_date:
-        return Cell(str(value), row, column, fault=f"this is a date or a time of day: {value}")
+        return Cell(str(value), row, column, fault=f"{IS_A_DATE}: {value}")
     if isinstance(value, bool) or not isinstance(value, int | float):
         return Cell(_ESCAPED_CONTROL.sub(" ", _as_shown(value)).strip(), row, column)
     text = f"{value:.15g}"  # all that Excel shows

@@ -1,11 +1,15 @@
-"""Field data by each method, and experts' scores, as plain text."""
+"""Field data by each method, experts' scores and generic data, as plain text."""
 
 from __future__ import annotations
+
+import textwrap
+from collections.abc import Sequence
 
 import numpy as np
 
 from uncertain_sdf.evidence.cooke import Panel, Score
 from uncertain_sdf.evidence.field_data import METHODS, Count, from_count
+from uncertain_sdf.evidence.generic_data import HOURS_IN, GenericEntry
 from uncertain_sdf.report.columns import Row, headed
 from uncertain_sdf.report.wording import figure, span
 from uncertain_sdf.uncertainty.distributions import Distribution
@@ -62,3 +66,16 @@ def scores(panel: Panel) -> str:
             *headed(("Pool", *heading), pooled),
         ]
     )
+
+
+def generic_entries(entries: Sequence[GenericEntry]) -> str:
+    """Each with its mean and percentiles, and then their sources."""
+    rows: list[Row] = []
+    for entry in entries:
+        value, size = entry.value(), HOURS_IN.get(entry.unit, 1)
+        unit = entry.unit.replace("_", " ") + " of running" * (entry.time_basis == "operating")
+        figures = (figure(size * number) for number in (value.nominal, *value.tails(0.05)))
+        rows.append((entry.code, *figures, unit, entry.description))
+    sources = dict.fromkeys(entry.source for entry in entries)
+    notes = [textwrap.fill(f"Source: {source}.", 100) for source in sources]
+    return "\n".join([*headed(("Code", "mean", "5 %", "95 %", "", ""), rows), "", *notes])

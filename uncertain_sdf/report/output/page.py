@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from uncertain_sdf.analysis.results import Result
 from uncertain_sdf.report import charts, wording
-from uncertain_sdf.report.blocks import Block, Points, Table
+from uncertain_sdf.report.blocks import Block, Listing, Points, Table
 from uncertain_sdf.report.contents import FEW_MODELS, Report
 from uncertain_sdf.report.drawing import svg_charts
 from uncertain_sdf.report.model_page import detail_blocks, main_blocks
@@ -77,6 +77,10 @@ def _in_brief(notes: Points) -> Points:
 def _chapters(report: Report, notes: list[Points]) -> list[_Chapter]:
     results, names = report.results, report.worst_first
     chapters = [
+        _Chapter(item.title, _in_full(item.listings), lead=item.lead, starts_page=True)
+        for item in report.chapters
+    ]
+    chapters += [
         _Chapter(
             name,
             list(main_blocks(report, name)),
@@ -93,8 +97,7 @@ def _chapters(report: Report, notes: list[Points]) -> list[_Chapter]:
             chapters.append(_Chapter("Device library", blocks, starts_page=True))
     for number, record in enumerate(report.workshops, 1):
         title = "Record of the workshop" + f" {number}" * (len(report.workshops) > 1)
-        tables = (listing.as_table(len(listing.rows), "") for listing in workshop_listings(record))
-        chapters.append(_Chapter(title, [*tables]))
+        chapters.append(_Chapter(title, _in_full(workshop_listings(record))))
     repeat = Table("To repeat this report", ("Item", "Value"), report.provenance)
     closing: list[Block] = [*notes, Points("Assumptions", report.assumptions), repeat]
     chapters.append(_Chapter("Basis of this report", closing, "basis"))
@@ -103,6 +106,10 @@ def _chapters(report: Report, notes: list[Points]) -> list[_Chapter]:
             title = f"Appendix: what matters in {name}"
             chapters.append(_Chapter(title, blocks, starts_page=True))
     return chapters
+
+
+def _in_full(listings: Iterable[Listing]) -> list[Block]:
+    return [listing.as_table(len(listing.rows), "") for listing in listings]
 
 
 def for_notebook(results: Mapping[str, Result]) -> str:

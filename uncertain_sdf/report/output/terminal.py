@@ -11,12 +11,14 @@ from uncertain_sdf.analysis.verdict import Verdict
 from uncertain_sdf.propagation.curve import Curve
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import explanations, plain_words, section, wording
-from uncertain_sdf.report.blocks import Listing
+from uncertain_sdf.report.blocks import Chapter, Listing
 from uncertain_sdf.report.columns import Row, headed, table
 from uncertain_sdf.report.output import scale
 from uncertain_sdf.report.section import bands_of, name_of, title_of
 from uncertain_sdf.report.wording import figure, percent, percent_span, span
 from uncertain_sdf.uncertainty.value import Range
+
+MOST_IN_A_CHAPTER = 100
 
 
 def headline(name: str, result: Result) -> str:
@@ -56,8 +58,14 @@ def _leading(main: str, result: Result) -> list[list[str]]:
     ]
 
 
-def _listing(listing: Listing) -> list[str]:
-    shown = listing.as_table(explanations.MOST_ROWS, "with --json")
+def chapter(shown: Chapter) -> str:
+    """Its lead, and then each of its listings."""
+    listings = ("\n".join(_listing(listing, MOST_IN_A_CHAPTER)) for listing in shown.listings)
+    return "\n\n".join([textwrap.fill(shown.lead, explanations.WIDTH), *listings])
+
+
+def _listing(listing: Listing, most_rows: int = explanations.MOST_ROWS) -> list[str]:
+    shown = listing.as_table(most_rows, "with --json")
     note = textwrap.wrap(
         shown.note, explanations.WIDTH, initial_indent="  ", subsequent_indent="  "
     )

@@ -174,6 +174,8 @@ def _sheets(report: Report) -> Iterator[tuple[str, Sequence[str], Iterable[Row]]
         heading, rows = _in_columns(listing)
         found.setdefault((listing.title, noun, *heading), []).extend((name, *row) for row in rows)
     yield from ((title, heading, rows) for (title, *heading), rows in found.items())
+    for listing in (listing for chapter in report.chapters for listing in chapter.listings):
+        yield listing.title, *_in_columns(listing)
     notes = [*report.provenance, *(("Doubt", doubt) for doubt in report.doubts)]
     notes += [("Warning", warning) for warning in report.warnings]
     yield (

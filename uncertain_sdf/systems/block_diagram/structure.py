@@ -30,7 +30,7 @@ def _read_pair(given: object, scope: Scope) -> tuple[str, ...]:
 PART = Reader(
     _read_part, {"anyOf": [readers.NAME.schema, nested(lambda: Structure, "structure").schema]}
 )
-_PARTS = readers.list_of(PART)
+_PARTS = readers.list_of(PART).in_any_order
 _PAIR = Reader(_read_pair, {**_NODES.schema, "minItems": 2, "maxItems": 2})
 
 
@@ -68,7 +68,9 @@ class Structure(Spec):
     atleast: int | None = key(readers.COUNT, "How many have to work.", None)
     of: tuple[str | Structure, ...] = key(_PARTS, "Out of these.", None)
     voter: str | None = key(readers.NAME, "A block that has to work as well.", None)
-    network: tuple[Link, ...] = key(readers.list_of(Link.reader()), "Links between nodes.", None)
+    network: tuple[Link, ...] = key(
+        readers.list_of(Link.reader()).in_any_order, "Links between nodes.", None
+    )
     ends: tuple[str, str] = key(_PAIR, "The nodes that the network has to connect.", ["in", "out"])
     description: str = key(readers.TEXT, "Free text.", "")
 

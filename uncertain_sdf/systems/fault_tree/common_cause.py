@@ -25,7 +25,9 @@ _FACTORS = readers.list_of(FRACTION.reader)
 class CommonCause(Spec):
     """A common-cause group, which also defines its members. The keys are those of a study file."""
 
-    members: tuple[str, ...] = key(readers.list_of(readers.NAME), "The names that gates use.")
+    members: tuple[str, ...] = key(
+        readers.list_of(readers.NAME).in_any_order, "The names that gates use."
+    )
     each: Event = key(Event.reader(), "How one member fails, from all causes together.")
     beta: Parameter | None = key(FRACTION.reader, "The share that fails all members.", None)
     mgl: tuple[Parameter, ...] = key(_FACTORS, "Multiple Greek letters: beta, gamma, ...", None)

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Set
+import math
+from collections.abc import Callable, Mapping, Set
 from functools import partial
+from typing import Self
 
 from uncertain_sdf.errors import InputError, Problems
 from uncertain_sdf.modelling import readers
@@ -59,7 +61,9 @@ class StatedSif(Model):
     target_pfd: float | None = key(readers.REQUIRED_SHARE, "The PFDavg to stay below.", None)
     target_pfh: float | None = key(readers.REQUIRED_RATE, "The PFH to stay below.", None)
     target_from: LOPA | tuple[LOPA, ...] | None = key(
-        Reader(_read_lopas, _LOPAS.schema), "The LOPAs whose risk reductions it must reach.", None
+        Reader(_read_lopas, _LOPAS.schema).in_any_order,
+        "The LOPAs whose risk reductions it must reach.",
+        None,
     )
     demand_rate: Parameter | None = key(FREQUENCY.reader, "How often it is asked to act.", None)
     mode: str = key(_MODE, "Judged by its PFDavg, or by its PFH.", "low_demand")
@@ -87,6 +91,10 @@ class StatedSif(Model):
         return (self.target_from,) if isinstance(self.target_from, LOPA) else self.target_from or ()
 
     @property
+    def depends_on_order(self) -> bool:
+        return bool(self.connections)
+
+    @property
     def groups(self) -> dict[str, Group]:
         """The layout of each subsystem."""
         where = self.place.within("subsystems")
@@ -104,6 +112,23 @@ class StatedSif(Model):
     def devices(self) -> dict[str, Device]:
         """Those of the library that it uses."""
         return {block.device.name: block.device for block in self.blocks if block.device}
+
+    @property
+    def test_intervals(self) -> set[float]:
+        """Of all its proof tests."""
+        return {block.test_interval for block in self.blocks if block.test_interval}
+
+    def with_intervals_times(self, factor: float) -> Self:
+        """With all proof tests so much further apart, but no further than the mission is long."""
+
+        def changed(key: str, block: Block) -> float:
+            interval: float = getattr(block, key)
+            if key == "partial_test_interval":
+                return min(interval, factor * min(self.test_intervals)) if factor < 1 else interval
+            return min(round(factor * interval, 6), max(self.stated_mission or math.inf, interval))
+
+        subsystems = self.subsystems.items()
+        return self.replacing(subsystems={n: _rescheduled(item, changed) for n, item in subsystems})
 
     def check(self, problems: Problems) -> None:
         if not self.subsystems:
@@ -144,19 +169,21 @@ def _tripping(sif: StatedSif, _: float) -> StatedSif:
 
 
 def _retested(name: str, sif: StatedSif, interval: float) -> StatedSif:
-    return _changed(name, _tested_within(interval, sif.subsystems[name]), sif)
+    block = _rescheduled(sif.subsystems[name], lambda key, item: min(getattr(item, key), interval))
+    return sif.replacing(subsystems={**sif.subsystems, name: block})
 
 
-def _tested_within(interval: float, block: Block) -> dict[str, object]:
-    """The keys with which no test of a block, or of its parts, is further apart than this."""
+def _rescheduled(block: Block, interval: Callable[[str, Block], float]) -> Block:
+    """With a new interval for each test of a block, and of its parts."""
 
     def parts(blocks: tuple[Block, ...]) -> list[Block]:
-        return [item.replacing(**_tested_within(interval, item)) for item in blocks]
+        return [_rescheduled(item, interval) for item in blocks]
 
     tests = block.given & {"test_interval", "partial_test_interval"}
-    keys: dict[str, object] = {name: min(getattr(block, name), interval) for name in tests}
+    keys: dict[str, object] = {name: interval(name, block) for name in tests}
     keys |= {"each": parts(block.each)} if block.each else {}
-    return keys | ({"channels": [*map(parts, block.channels)]} if block.channels else {})
+    keys |= {"channels": [*map(parts, block.channels)]} if block.channels else {}
+    return block.replacing(**keys)
 
 
 def _changed(name: str, keys: Mapping[str, object], sif: StatedSif, _: float = 0) -> StatedSif:

@@ -143,7 +143,7 @@ def _read_channel(given: object, scope: Scope) -> tuple[Block, ...]:
     return (_read_part(given, scope),)
 
 
-_CHANNEL = Reader(_read_channel, recursive("channel", lambda: _channel_schema()))
+_CHANNEL = Reader(_read_channel, recursive("channel", lambda: _channel_schema())).in_any_order
 
 
 class Block(Equipment):
@@ -154,7 +154,7 @@ class Block(Equipment):
     model: ModelPart | None = part_key()
     each: tuple[Block, ...] | None = key(_CHANNEL, "What each channel is made of.", None)
     channels: tuple[tuple[Block, ...], ...] | None = key(
-        readers.list_of(_CHANNEL), "Diverse channels, one by one.", None
+        readers.list_of(_CHANNEL).in_any_order, "Diverse channels, one by one.", None
     )
     beta: Parameter | None = key(FRACTION.reader, "The common share of undetected failures.", None)
     beta_d: Parameter | None = key(FRACTION.reader, "Of detected failures; beta by default.", None)

@@ -7,6 +7,7 @@ import { poll, request } from "./server.js";
 
 let state, version;
 let actions = 0;
+let latest = Promise.resolve(); // each change waits for the one before, so that the last one stands
 
 /** Asks the server for a change, and says why if it refuses. Returns undefined in that case. */
 async function act(method, path, body) {
@@ -14,7 +15,8 @@ async function act(method, path, body) {
   say(byId("notice"), "");
   actions += 1;
   try {
-    return await request(method, `facilitator/${path}`, body);
+    const send = () => request(method, `facilitator/${path}`, body);
+    return await (latest = latest.then(send, send));
   } catch (error) {
     say(byId("refusal"), error.message);
   } finally {

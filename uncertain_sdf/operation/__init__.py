@@ -1,0 +1,1 @@
+"""The plant's own test records, against the rates that a study assumed."""
