@@ -74,7 +74,7 @@ def test_a_device_stands_once_and_the_worsened_come_first(diff):
     assert one["causes"] == [{"change": "devices.valve.lambda_du", "enough": True, "needed": True}]
 
 
-@pytest.mark.parametrize(("rate", "interval", "enough"), [(2000, 15, False), (2500, 24, True)])
+@pytest.mark.parametrize(("rate", "interval", "enough"), [(2000, 17, False), (2500, 24, True)])
 def test_causes_that_need_each_other_and_those_that_do_not(diff, rate, interval, enough):
     found = diff(("1500 FIT", f"{rate} FIT"), ("1 y}", f"{interval} months}}"), ("10 %]", "11 %]"))
     causes = found["models"]["one"]["causes"]

@@ -54,7 +54,7 @@ def test_counts_and_hours(follow):
     )
     valve = found.devices["valve"]
     assert (valve.failures, valve.hours, valve.finding) == (1, 2 * 8760, "worse")
-    assert valve.updated == close(stats.chi2.ppf([0.05, 0.95], [2, 4]) / (2 * 1.5 * 8760))
+    assert valve.updated == close(stats.chi2.ppf([0.05, 0.95], [2, 4]) / [4 * 8760, 3 * 8760])
     assert found.functions["trip"].decision == ("met", "not_met")
     assert found.unknown_tags == {"P-7": 1}
 
@@ -177,7 +177,7 @@ def test_the_updated_study_gives_the_same_and_is_not_updated_twice(cli, write, t
     assert "# also elsewhere" in (tmp_path / "new.yaml").read_text("utf-8")
     assert "<b>'" not in (page := (tmp_path / "report.html").read_text("utf-8"))
     assert "Record of operation" in page
-    assert usdf.load_log(tmp_path / "log_valve.csv").total()[:2] == (1, 1.5 * 8760)
+    assert usdf.load_log(tmp_path / "log_valve.csv").total()[:2] == (1, 8760)
     assert "count twice" in cli("follow-up", tmp_path / "new.yaml", records).err
 
 

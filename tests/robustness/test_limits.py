@@ -136,7 +136,7 @@ BEYOND = {
     "unpacked.xlsx": (lambda: workbook(padding=bytes(2**28)), "limit of 256 MiB"),
     "elements.xlsx": (lambda: workbook(f"<row>{'<c/>' * 5_000_000}</row>"), "5,000,000 XML"),
     "columns.xlsx": (lambda: workbook('<row><c r="ZZZ9"/></row>'), ":9: a table is limited to"),
-    "cells.csv": (lambda: "1,1,1,1,1\n" * 1_000_001, "5,000,000 cells"),
+    "cells.csv": (lambda: "sif,vote,lambda_du\n" + "1,1,1,1,1\n" * 1_000_001, "5,000,000 cells"),
     "columns.csv": (lambda: "sif,vote" + ",x" * 16_383, "16,384 columns"),
     "table.bif": (lambda: bif(40), "more than 65,536 rows"),
     "tests.yaml": (lambda: tree_of("1e-6, test_interval: 1 s", key="rate"), "limit is 200,000"),

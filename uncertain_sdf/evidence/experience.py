@@ -18,7 +18,7 @@ from uncertain_sdf.uncertainty.value import Belief, Floats, Fuzzy, Interval, Nat
 Finding = Literal["worse", "unconfirmed", "too_short", "agrees", "better"]
 FINDINGS: dict[Finding, str] = {
     "worse": "contradicts the design rate",
-    "unconfirmed": "fits ten times the design rate too",
+    "unconfirmed": "fits a far higher rate too",
     "too_short": "is too short to confirm the design rate",
     "agrees": "agrees with the design rate",
     "better": "is better than the design rate allows",
@@ -69,7 +69,10 @@ class Experience:
             return "better"
         if GROSS_ERROR * design.nominal < self.limits[1]:
             return "unconfirmed" if most else "too_short"
-        return "agrees"
+        is_beyond = (
+            design.nature is Nature.CONTINUOUS and most / shortest > design.tails(self._tail)[1]
+        )
+        return "unconfirmed" if is_beyond else "agrees"
 
     def update(self, design: Value) -> Value:
         """The design rate after this record, with how it came about."""

@@ -204,6 +204,6 @@ class Tally:
 
 def _hours_watched(history: History, uses: Sequence[Use]) -> Range:
     """At the least and the greatest share of failures that its tests find."""
-    hours = history.hours_watched(max(use.interval for use in uses))
+    least, most = history.hours_watched(max(use.interval for use in uses))
     lows, highs = zip(*(use.share_seen for use in uses), strict=True)
-    return hours * min(lows), hours * max(highs)
+    return least * min(lows), most * max(highs)

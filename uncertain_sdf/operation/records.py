@@ -11,6 +11,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from uncertain_sdf.errors import Problem
+from uncertain_sdf.uncertainty.value import Range
 
 DAY = 24.0
 
@@ -70,17 +71,19 @@ class History:
         """Or else its start."""
         return self.tests[-1].day if self.tests else self.start
 
-    def hours_watched(self, interval: float) -> float:
+    def hours_watched(self, interval: float) -> Range:
         """Those in which a failure could have arisen, and would have been found by now.
 
-        One that was found failed had been so, on average, for half the time since its last test.
+        One that was found failed may have been so since its previous test. That time is left out of
+        the least: only half of it, if it is over two intervals or all the time that there is.
         """
-        steps = pairwise([self.start, *(max(test.day, self.start) for test in self.tests)])
-        gaps = (DAY * (later - earlier).days for earlier, later in steps)
-        return sum(
-            gap - min(gap / 2, interval) * (test.outcome is Outcome.FAILED)
-            for gap, test in zip(gaps, self.tests, strict=True)
-        )
+        days = [self.start, *(max(test.day, self.start) for test in self.tests)]
+        gaps = [DAY * (later - earlier).days for earlier, later in pairwise(days)]
+        down = [
+            g for g, test in zip(gaps, self.tests, strict=True) if test.outcome is Outcome.FAILED
+        ]
+        lost = sum(max(min(gap, interval), gap / 2) for gap in down)
+        return sum(gaps) - (lost if lost < sum(gaps) else lost / 2), sum(gaps)
 
 
 @dataclass(frozen=True)
