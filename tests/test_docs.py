@@ -92,7 +92,7 @@ def test_commands_in_the_text_exist_and_all_that_exist_are_in_the_text():
         name: {flag for own in command.params for flag in own.opts if flag.startswith("--")}
         for name, command in typer.main.get_command(app).commands.items()
     }
-    for name, rest in re.findall(r"`usdf (\w+)([^`]*)`", TEXT):
+    for name, rest in re.findall(r"`usdf (\w[\w-]*)([^`]*)`", TEXT):
         assert set(re.findall(r"--[\w-]+", rest)) <= flags[name], (name, rest)
     wanted = {f"usdf {name}" for name in flags}.union(*flags.values()) - {"--output"}
     assert sorted(own for own in wanted if own not in TEXT) == []
