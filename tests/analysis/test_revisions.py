@@ -134,3 +134,14 @@ def test_a_report_has_the_record_of_changes(cli, write, tmp_path):
     usdf.write_report(new, tmp_path / "r.xlsx", since=old, detail=False)
     rows = list(openpyxl.load_workbook(tmp_path / "r.xlsx")["Changes"].values)
     assert rows[1][2:] == ("[500 FIT, 1500 FIT]", "[500 FIT, 2500 FIT]", "one, two")
+
+
+def test_a_new_name_hides_no_change(diff):
+    found = diff(
+        ("one:", "O-ne:"), ("valve: {vote: 1oo1, each", "trim: {vote: 1oo1, each"), ("1 y}", "3 y}")
+    )
+    model = found["models"]["O-ne"]
+    assert model["worse"]
+    assert [cause["change"] for cause in model["causes"]] == [
+        "sifs.O-ne.subsystems.trim.test_interval"
+    ]

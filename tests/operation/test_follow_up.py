@@ -189,3 +189,35 @@ def test_the_plant_after_five_years():
     ] == ["SIF-203"]
     assert found["SIF-502"].decision == ("undecided", "met")
     assert found["SIF-502"].longest_interval.factor > 1
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "unclear"),
+    [("Test type", "Walkdown", 0), ("Text", "Partial stroke", 0), ("Text", "Stuck, freed", 2)],
+)
+def test_other_cells_can_make_a_pass_less(follow, heading, cell, unclear):
+    rows = "".join(f"XV-1A;{year}-01-15;Pass;{cell}\n" for year in (2020, 2021))
+    valve = follow(f"Tag;Date;Result;{heading}\n{rows}").devices["valve"]
+    assert (valve.unclear, valve.tags["XV-1A"].hours_watched) == (unclear, 0)
+
+
+def test_years_with_no_record_earn_nothing(follow):
+    found = follow(HEADER + "XV-1A;2001-01-15;Installed;\nXV-1A;2021-01-15;Pass;\n")
+    assert found.devices["valve"].tags["XV-1A"].hours_watched == 2 * 8760
+
+
+def test_tests_that_were_not_done_fall_due(follow):
+    function = follow(PASSES + "XV-1A;14.03.2025;Not done;\n").functions["trip"]
+    assert (function.overdue[0].due, function.decision[1]) == ("2023-03-14", "undecided")
+
+
+def test_failures_with_nowhere_to_go_are_doubts(follow, write, tmp_path):
+    part = "fault_trees: {air: {top: k, events: {k: {probability: 1e-4}}}}\n    sifs:"
+    study = STUDY.replace("sifs:", part) + "          air: {model: air, tags: [K-1]}\n"
+    assert "no rate" in follow(PASSES + "K-1;14.03.2022;Fail;DU", study).doubts[0].cause
+    book = openpyxl.Workbook()
+    for line in PASSES.splitlines():
+        book.active.append(line.split(";"))
+    book.create_sheet("More").append(["XV-1A", "2022-01-01", "FTC"])
+    book.save(tmp_path / "records.xlsx")
+    assert "'More'" in usdf.follow_up(write(STUDY), tmp_path / "records.xlsx").doubts[0].cause

@@ -5,11 +5,11 @@ from __future__ import annotations
 import csv
 import datetime
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.analysis.study import Study
-from uncertain_sdf.errors import InputError, Problem
 from uncertain_sdf.formats.conversion import write_with_values
 from uncertain_sdf.formats.evidence.records import read_records
 from uncertain_sdf.formats.files import FilePath, Source, replacing
@@ -54,8 +54,8 @@ def write_updated(found: FollowUp, study: Study, source: Source, output: Path) -
 
 def write_logs(found: FollowUp, folder: Path) -> None:
     """A failure log for each device, in the hours that its tests watched."""
-    if not folder.is_dir():
-        raise InputError(Problem("there is no such folder", file=str(folder)))
+    with suppress(OSError):  # which writing the first log then reports
+        folder.mkdir(exist_ok=True)
     taken: set[str] = set()
     for name, device in found.devices.items():
         stem = re.sub(r"[^\w.+-]+", "_", name)[:100]

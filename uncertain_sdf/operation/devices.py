@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ import numpy as np
 from uncertain_sdf.errors import Doubt, InputError, Problem
 from uncertain_sdf.evidence.experience import Experience, Finding
 from uncertain_sdf.modelling.parameter import Parameter
-from uncertain_sdf.operation.records import DAY, History, Outcome
+from uncertain_sdf.operation.records import LONGEST_GAP, History, Outcome
 from uncertain_sdf.operation.tags import DesignRate, Use
 from uncertain_sdf.uncertainty.distributions import special
 from uncertain_sdf.uncertainty.value import Range, Value
@@ -88,6 +88,7 @@ class Tally:
         }
         figures = failures, unclear, float(self.hours.sum()), tags
         self._doubt_rows()
+        self._warn_of_gaps()
         watched = np.sum(each, axis=0).tolist()
         design = self.rate.parameter.value
         if not (self.rate.is_rate and isinstance(design, Value) and watched[0] > 0):
@@ -150,18 +151,20 @@ class Tally:
     def _doubt_rows(self) -> None:
         """Each kind once for a device."""
         alike: dict[str, list[Problem]] = {}
-        for history, uses in self.tagged:
-            for doubt in history.doubts:
-                alike.setdefault(doubt.cause, []).append(doubt)
-            wait = history.records[0].day - history.start
-            if DAY * wait.days > 3 * max(use.interval for use in uses):
-                cause = (
-                    "this tag's records begin more than three test intervals after its start, and "
-                    "failures in between may be missing; let it start when its records do"
-                )
-                alike.setdefault(cause, []).append(history.place)
+        for doubt in (doubt for history in self.histories for doubt in history.doubts):
+            alike.setdefault(doubt.cause, []).append(doubt)
         for cause, (first, *others) in alike.items():
             self._doubt(cause + f" (and {len(others):,} more like it)" * bool(others), first)
+
+    def _warn_of_gaps(self) -> None:
+        for history, uses in self.tagged:
+            if max(history.gaps, default=0) > (LONGEST_GAP + 0.1) * max(u.interval for u in uses):
+                cause = (
+                    f"{history.tag} has no test on record for more than {LONGEST_GAP} intervals; "
+                    "as records may be missing, the rest of such a time is not credited"
+                )
+                self.noted.append(replace(history.place, cause=cause))
+                return
 
     def _doubt_single_tags(self, updated: Value) -> None:
         """The rate of all flatters a function whose own device is far worse."""

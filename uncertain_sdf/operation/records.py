@@ -7,13 +7,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
+from statistics import median
 from typing import NamedTuple
 
 from uncertain_sdf.errors import Problem
 from uncertain_sdf.uncertainty.value import Range
 
 DAY = 24.0
+LONGEST_GAP = 2
+"""In test intervals. Beyond it, records may be missing."""
 
 
 class Outcome(Enum):
@@ -22,6 +25,7 @@ class Outcome(Enum):
     PASSED = "a proof test was passed"
     FAILED = "a dangerous undetected failure was found"
     UNCLEAR = "it was not understood, and may be such a failure"
+    HARMLESS = "a safe or a detected failure, perhaps at a test"
     OTHER = "the device was in service, and no proof test is shown"
 
 
@@ -71,19 +75,30 @@ class History:
         """Or else its start."""
         return self.tests[-1].day if self.tests else self.start
 
+    @cached_property
+    def gaps(self) -> list[float]:
+        """The hours that lead up to each of its `tests`."""
+        days = [self.start, *(max(test.day, self.start) for test in self.tests)]
+        return [DAY * (later - earlier).days for earlier, later in pairwise(days)]
+
+    @property
+    def usual_interval(self) -> float:
+        """Between its tests, or 0 if too few are on record to tell."""
+        tests = (Outcome.PASSED, Outcome.FAILED, Outcome.HARMLESS)
+        days = sorted({record.day for record in self.records if record.outcome in tests})
+        gaps = [DAY * (later - earlier).days for earlier, later in pairwise(days)]
+        return median(gaps) if gaps and self.count(Outcome.PASSED) >= 3 else 0
+
     def hours_watched(self, interval: float) -> Range:
         """Those in which a failure could have arisen, and would have been found by now.
 
-        One that was found failed may have been so since its previous test. That time is left out of
-        the least: only half of it, if it is over two intervals or all the time that there is.
+        The least leaves out all beyond the `LONGEST_GAP`, and the interval in which a device that
+        was found failed may have been so; but only half of that, if it is all the time there is.
         """
-        days = [self.start, *(max(test.day, self.start) for test in self.tests)]
-        gaps = [DAY * (later - earlier).days for earlier, later in pairwise(days)]
-        down = [
-            g for g, test in zip(gaps, self.tests, strict=True) if test.outcome is Outcome.FAILED
-        ]
-        lost = sum(max(min(gap, interval), gap / 2) for gap in down)
-        return sum(gaps) - (lost if lost < sum(gaps) else lost / 2), sum(gaps)
+        counted = [min(gap, LONGEST_GAP * interval) for gap in self.gaps]
+        failed = (test.outcome is Outcome.FAILED for test in self.tests)
+        lost = sum(min(gap, interval) for gap in compress(counted, failed))
+        return sum(counted) - (lost if lost < sum(counted) else lost / 2), sum(self.gaps)
 
 
 @dataclass(frozen=True)
@@ -91,10 +106,6 @@ class Records:
     """A file's histories by `tag_key`, with what reading it brought up."""
 
     histories: Mapping[str, History]
+    last_day: datetime.date
     noted: Sequence[Problem] = ()
     files: Sequence[tuple[str, str]] = ()
-
-    @property
-    def last_day(self) -> datetime.date:
-        """Of any record."""
-        return max(history.records[-1].day for history in self.histories.values())

@@ -8,8 +8,6 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
-from statistics import median
 from typing import Any
 
 from uncertain_sdf.analysis.results import JSON_FORMAT, Results, as_plain_data
@@ -17,8 +15,8 @@ from uncertain_sdf.analysis.study import Study
 from uncertain_sdf.errors import Doubt, InputError, Problem, warnings_and_doubts
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.operation.devices import DeviceRecord, Tally
-from uncertain_sdf.operation.intervals import LongestInterval, longest_intervals
-from uncertain_sdf.operation.records import DAY, History, Outcome, Records
+from uncertain_sdf.operation.intervals import MONTH, LongestInterval, longest_intervals
+from uncertain_sdf.operation.records import DAY, LONGEST_GAP, History, Outcome, Records
 from uncertain_sdf.operation.tags import DesignRate, Use, design_rates
 from uncertain_sdf.propagation.quantity import Decision
 from uncertain_sdf.systems.sif import SIF
@@ -27,8 +25,6 @@ from uncertain_sdf.uncertainty.value import Range
 
 LEVELS = 0.9, 0.999
 """The limits of a rate have the study's confidence, within these."""
-LATE = 1.5
-"""Tests that are usually this many intervals apart are not those that the study assumes."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +73,10 @@ class FollowUp:
 
     def to_dict(self) -> dict[str, Any]:
         """What `usdf follow-up --json` prints, as plain data."""
-        return {"format": JSON_FORMAT, **as_plain_data(self)}
+        data = {"format": JSON_FORMAT, **as_plain_data(self)}
+        for function in data["functions"].values():
+            function.setdefault("longest_interval", None)
+        return data
 
 
 def review(study: Study, records: Records, as_of: datetime.date | None, **options: Any) -> FollowUp:
@@ -88,7 +87,7 @@ def review(study: Study, records: Records, as_of: datetime.date | None, **option
     known = {key for rate in rates for key in rate.uses}
     if not known:
         cause = "no safety function has tags, by which records would lead to its devices"
-        raise InputError(study.locate(Problem(cause)))
+        raise InputError(map(study.locate, [Problem(cause), *noted[len(records.noted) :]]))
     level = min(max(study.confidence, LEVELS[0]), LEVELS[1])
     devices: dict[str, DeviceRecord] = {}
     try:
@@ -100,7 +99,6 @@ def review(study: Study, records: Records, as_of: datetime.date | None, **option
     unknown = {key: history for key, history in histories.items() if key not in known}
     noted += [*_near_misses(unknown, rates), *_of_shared_tags(rates, histories)]
     uses = _uses_by_function(rates)
-    noted += (doubt for name in uses for doubt in _late_tests(uses[name], histories))
     noted = [problem if problem.file else study.locate(problem) for problem in noted]
 
     updated = study.with_models(study.models.values())
@@ -112,6 +110,10 @@ def review(study: Study, records: Records, as_of: datetime.date | None, **option
     before, after = study.analyze(**asked), updated.analyze(**asked, values=values)
     longest = longest_intervals(updated, after, options | {"values": values})
     day = as_of or records.last_day
+    met = (name for name in longest if after[name].decision == "met")
+    if late := [d for n in met for d in _late_tests(uses[n], histories, longest[n].factor, day)]:
+        updated.note(late)
+        noted, after = noted + late, updated.analyze(**asked, values=values)
     outcomes = {
         name: FunctionRecord(
             (before[name].decision, after[name].decision),
@@ -165,21 +167,22 @@ def _overdue(
                 yield Overdue(use.tag, str(last), str(last + datetime.timedelta(days)))
 
 
-def _late_tests(uses: Mapping[str, Use], histories: Mapping[str, History]) -> Iterator[Doubt]:
-    """At most one doubt for a function. A list of failures alone does not tell of the tests."""
-    for key, use in uses.items():
-        history = histories.get(key)
-        if history is None or history.count(Outcome.PASSED) < 3:
+def _late_tests(
+    uses: Mapping[str, Use], histories: Mapping[str, History], factor: float, day: datetime.date
+) -> Iterator[Doubt]:
+    """For a function that is met up to this factor on its intervals: whether they are kept to."""
+    for history, use in ((histories[key], use) for key, use in uses.items() if key in histories):
+        if history.usual_interval > (factor + 0.05) * use.interval:
+            fact = f"is tested about every {history.usual_interval / MONTH:.0f} months"
+        elif DAY * (day - history.last_test).days > (LONGEST_GAP + 0.1) * use.interval:
+            fact = f"has no proof test on record since {history.last_test}"
+        else:
             continue
-        days = sorted({test.day for test in history.tests})
-        gaps = [DAY * (later - earlier).days for earlier, later in pairwise(days)]
-        if gaps and median(gaps) > LATE * use.interval:
-            cause = (
-                f"{use.tag} is tested about every {median(gaps) / 730:.0f} months, but the study "
-                f"assumes {as_duration(use.interval)}; state the interval that is kept"
-            )
-            yield Doubt.of(replace(history.place, cause=cause), use.function)
-            return
+        cause = (
+            f"{use.tag} {fact}, but the study assumes {as_duration(use.interval)}; keep to that, "
+            "or state the interval that is kept"
+        )
+        yield Doubt.of(replace(history.place, cause=cause), use.function)
 
 
 def _near_misses(unknown: Mapping[str, History], rates: Sequence[DesignRate]) -> Iterator[Doubt]:
@@ -200,7 +203,7 @@ def _near_misses(unknown: Mapping[str, History], rates: Sequence[DesignRate]) ->
 
 def _core(tag: str) -> tuple[str, str] | None:
     """Its last letters that a number follows, and that number."""
-    found = re.findall(r"([A-Z]+)[\W_]*0*(\d+)", tag.upper())
+    found = re.findall(r"([A-Z]+)[\W_]*0*(\d+)", re.sub(r"(?<=\d)O", "0", tag.upper()))
     longer = [pair for pair in found if len(pair[0]) > 1] or found
     return longer[-1] if longer else None
 

@@ -15,6 +15,7 @@ from uncertain_sdf.systems.sif.subsystem import Group, Unit
 from uncertain_sdf.uncertainty.value import Range, Value
 
 _SEVERAL = re.compile(r"(.*\d[-_ ]?)([A-Za-z](?:\s*[/&+]\s*[A-Za-z])+|[A-Za-z](?:-|\.\.)[A-Za-z])")
+_RUN = re.compile(r"(.*?\D)(\d{1,9}) ?\.\.\.? ?(\d{1,9})")
 _NUMBERS = re.compile(r"(.*?\D)(\d{2,}[A-Za-z]?(?:/\d{2,}[A-Za-z]?)+)")
 
 
@@ -35,7 +36,10 @@ def single_tags(entries: Iterable[str]) -> Iterator[str]:
     """
     apart = r"[,;\n]|(?:(?<=\d)|(?<=\d[A-Z]))[\s/&+]+(?=[A-Z]{2,}[-_ ]?\d)"
     for tag in filter(None, (tag.strip() for text in entries for tag in re.split(apart, text))):
-        if found := _SEVERAL.fullmatch(tag) or _NUMBERS.fullmatch(tag):
+        if found := _RUN.fullmatch(tag):
+            numbers = range(int(found[2]), min(int(found[3]), int(found[2]) + 999) + 1)
+            yield from (found[1] + str(number).zfill(len(found[2])) for number in numbers)
+        elif found := _SEVERAL.fullmatch(tag) or _NUMBERS.fullmatch(tag):
             ends = re.findall(r"\w+", found[2])
             if re.search(r"[-.]", found[2]):
                 ends = [*map(chr, range(ord(ends[0]), ord(ends[1]) + 1))]
@@ -107,8 +111,9 @@ def design_rates(functions: Iterable[SIF], noted: list[Problem]) -> list[DesignR
         devices = sif.devices
         for top in sif.groups.values():
             for unit, tags in _tagged(top, (), sif.name, noted):
-                lead = next(name for name in RATE_FORMS if name in unit.settings)
+                lead = next(name for name in ("model", *RATE_FORMS) if name in unit.settings)
                 stated, place = unit.settings[lead]
+                stated = Parameter("", 0) if lead == "model" else stated
                 origin, is_device = stated.origin, place.path[0] == Device.section
                 path = ("parameters", origin.name) if origin.name else place.path
                 new = DesignRate(origin.name or place.name, path, origin, unit.has_rates)
@@ -135,5 +140,5 @@ def _tagged(
     for part in (part for channel in group.distinct_channels for part in channel):
         if isinstance(part, Group):
             yield from _tagged(part, tags, function, noted)
-        elif not part.get("model"):
+        else:
             yield part, part.get("tags") or tags

@@ -19,6 +19,7 @@ from uncertain_sdf.modelling.spec import Spec
 from uncertain_sdf.report import plain_words, wording
 from uncertain_sdf.report.blocks import Chapter, Entry, Listing
 from uncertain_sdf.report.section import leading_measure, name_of
+from uncertain_sdf.uncertainty.value import Value
 
 LONGEST_TEXT = 200
 MOST_NAMED = 12
@@ -72,6 +73,13 @@ def record_of_changes(revision: Revision, since: str) -> Chapter:
         if touched
         else f"Since {since}, no model changed."
     )
+    for status, verb in (("added", "Added"), ("removed", "Removed")):
+        names = [
+            name + "".join(f" ({wording.DECISIONS[item]})" for item in model.decisions if item)
+            for name, model in touched.items()
+            if model.status == status
+        ]
+        lead += f" {verb}: {_listed(names)}." * bool(names)
     return Chapter("Record of changes", lead, [listing for listing in listings if listing.rows])
 
 
@@ -118,7 +126,9 @@ def subject(change: Difference) -> str:
     dotted = ".".join(
         str(s) for s in steps[: len(steps) - is_source] if s not in plain_words.CONTAINERS
     )
-    what = "its name" if change.kind == "renamed" else plain_words.key_name(dotted) or "its value"
+    what = plain_words.key_name(dotted) or "its value"
+    if change.kind == "renamed":
+        what = f"the name of {dotted.removesuffix('.name')}" if steps[1:] else "its name"
     return f"{path[1]}: {'the source of ' * is_source}{what}"
 
 
@@ -134,6 +144,9 @@ def _before_and_after(change: Difference) -> list[str]:
             typed = holder.written
         text = " ".join((typed or _text(item)).split())
         texts.append(text if len(text) <= LONGEST_TEXT else f"{text[:LONGEST_TEXT]}…")
+    if texts[0] == texts[1] and isinstance(change.old, Value) and isinstance(change.new, Value):
+        ends = (value.tails(0.05) for value in (change.old, change.new))
+        return [f"{texts[0]}, which gives {wording.span(pair)}" for pair in ends]
     return texts
 
 

@@ -115,11 +115,7 @@ class Comparison:
             self._keeps_order = any(isinstance(m, Model) and m.depends_on_order for m in (old, new))
             fork = self._of_bodies(old, new, after, ordered=True)
             self._keeps_order = outer
-            if is_renamed:
-                renaming = Difference((*after, NAME), old.name, new.name, kind="renamed")
-                named = {NAME: Fork(old.name, new.name, renaming)}
-                fork = Fork(old, new, None, {**named, **(fork.parts if fork else {})})
-            self._named[pair] = fork
+            self._named[pair] = _renamed(old, new, after, old.name, fork) if is_renamed else fork
         return self._named[pair]
 
     def _of_bodies(self, old: Any, new: Any, path: KeyPath, ordered: bool) -> Fork | None:
@@ -157,10 +153,23 @@ class Comparison:
     def _of_entries(
         self, old: Mapping[Any, Any], new: Mapping[Any, Any], path: KeyPath, ordered: bool
     ) -> dict[Any, Fork | None]:
-        return {
+        """One record that has gone, and one that has come, are taken for the same."""
+        gone, come = old.keys() - new.keys(), new.keys() - old.keys()
+        parts = {
             key: self.of(old.get(key), new.get(key), (*path, key), ordered=ordered)
             for key in {**old, **new}
         }
+        if len(gone) == len(come) == 1:
+            (was,), (now,) = gone, come
+            if (
+                isinstance(old[was], Spec)
+                and type(old[was]) is type(new[now])
+                and not _name(old[was])
+            ):
+                del parts[now]
+                fork = self.of(old[was], new[now], (*path, now))
+                parts[was] = _renamed(old[was], new[now], (*path, now), was, fork)
+        return parts
 
     def _of_lists(self, old: Any, new: Any, path: KeyPath, ordered: bool) -> dict[Any, Fork | None]:
         """Out of order, equal items are paired first, and then those that differ least."""
@@ -187,6 +196,13 @@ class Comparison:
                 del left[one], right[other]
         parts |= {place: _whole(item, None, (*path, place)) for place, item in left.items()}
         return parts | {len(old) + n: _whole(None, item, (*path, n)) for n, item in right.items()}
+
+
+def _renamed(old: Any, new: Any, path: KeyPath, former: str, fork: Fork | None) -> Fork:
+    renaming = Difference((*path, NAME), former, path[-1], kind="renamed")
+    return Fork(
+        old, new, None, {NAME: Fork(former, path[-1], renaming), **(fork.parts if fork else {})}
+    )
 
 
 def _whole(old: Any, new: Any, path: KeyPath) -> Fork:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import suppress
@@ -56,9 +57,9 @@ class RevisedModel:
 
     @property
     def is_worse(self) -> bool:
-        """Whether it has a decision in both, and that has fallen."""
+        """Whether its decision has fallen. One that has lost its target is undecided."""
         old, new = self.decisions
-        return bool(old and new and _RANKS[new] < _RANKS[old])
+        return bool(old and self.new and _RANKS[new or "undecided"] < _RANKS[old])
 
     @property
     def status(self) -> str:
@@ -112,7 +113,7 @@ def _urgency(model: RevisedModel) -> tuple[bool, bool, bool, int]:
 
 
 def _former_names(old: Study, new: Study, comparison: Comparison) -> dict[str, str]:
-    """A model was renamed if all else is the same, or its description is, or it is the only one."""
+    """By the tests below, the surest first. The last is that each study has only one."""
     former = {name: name for name in new.models if name in old.models}
     gone, come = (
         {name: model for name, model in study.models.items() if name not in former}
@@ -127,7 +128,10 @@ def _former_names(old: Study, new: Study, comparison: Comparison) -> dict[str, s
     def is_described_alike(before: Model, after: Model) -> bool:
         return bool(before.description) and before.description == after.description
 
-    tests: list[Callable[[Model, Model], bool]] = [is_same, is_described_alike]
+    def is_spelt_alike(*models: Model) -> bool:
+        return len({re.sub(r"[\W_]", "", model.name).casefold() for model in models}) == 1
+
+    tests: list[Callable[[Model, Model], bool]] = [is_spelt_alike, is_same, is_described_alike]
     for matches in [*tests, lambda *_: len(old.models) == len(new.models) == 1]:
         for name, model in list(come.items()):
             alike = (

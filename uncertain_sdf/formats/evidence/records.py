@@ -5,8 +5,9 @@ from __future__ import annotations
 import datetime
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from functools import cache
+from functools import cache, lru_cache
 
 from uncertain_sdf.errors import Doubt, InputError, Problem, Problems
 from uncertain_sdf.formats.files import Source
@@ -19,10 +20,28 @@ from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.formats.tables.workbook import IS_A_DATE
 from uncertain_sdf.operation.records import History, Outcome, Record, Records
 from uncertain_sdf.operation.tags import single_tags, tag_key
+from uncertain_sdf.systems.lopa.tags import tags_in
 from uncertain_sdf.uncertainty.units import looks_like_a_number
 
 MOST_FAULTS = 1000
 _SAYING = ("result", "as_found", "failure_class", "failure_mode")
+
+
+@lru_cache(maxsize=4096)
+def _speaks_of_failure(text: str) -> bool:
+    is_word = vocabulary.cell_word(text, "outcome") in ("fail", "DU") and len(text) > 1
+    return is_word or vocabulary.mentions(text, "of_failures")
+
+
+@lru_cache(maxsize=4096)
+def _speaks_of_a_partial_test(text: str) -> bool:
+    return vocabulary.mentions(text, "partial")
+
+
+def _is_of_a_record(text: str) -> bool:
+    return bool(tags_in(text)) or _speaks_of_failure(text)
+
+
 _LAYOUT = Layout(
     "a list of test records",
     frozenset({"tag", "date", *_SAYING, "in_service", "test_type", "order"}),
@@ -30,10 +49,12 @@ _LAYOUT = Layout(
     has_units=False,
     word="records",
     accounts_itself=True,
+    belongs=_is_of_a_record,
     is_long=True,
 )
 _SIGNS = dict.fromkeys("✓✔☑", "pass") | dict.fromkeys("✗✘☒", "fail")
 _UNKNOWN = "?"
+_NOTE = "free text"
 
 
 def read_records(source: Source, order: str | None = None) -> Records:
@@ -44,10 +65,10 @@ def read_records(source: Source, order: str | None = None) -> Records:
         reader.read(table)
     if reader.problems:
         raise InputError([*reader.problems, *(note for table in tables for note in table.not_read)])
-    histories = reader.histories(order)
+    histories, last_day = reader.histories(order)
     noted = [*source.warnings, *reader.remarks(), *tables[0].file.unused()]
     files = [file.fingerprint for file in (source, source.columns_file) if file]
-    return Records(histories, noted, files)
+    return Records(histories, last_day, noted, files)
 
 
 @dataclass
@@ -68,19 +89,24 @@ class _Reader:
         self.source, self.file, self.problems = source, first.file, Problems()
         self._tags: dict[str, _Tag] = {}
         self._dates: dict[str, Problem] = {}
+        self._not_done: set[str] = set()
+        """The dates of such rows."""
         self._stored_as_dates: set[str] = set()
         self._remarks: dict[str, Problem] = {}
         self._times: Counter[str] = Counter()
         self._meaning, self._tags_in = cache(self._meaning_of), cache(self._tags_named)
+        self._is_proof_test = cache(lambda text: vocabulary.mentions(text, "proof_test"))
 
     def read(self, table: Table) -> None:
         if table.columns.keys().isdisjoint(_SAYING):
             cause = f"the header has no column 'result'; {self.file.lists(table.unread_headings)}"
             raise self.source.error(cause.removesuffix("; "), table.header)
-        for column in table.unread:
+        for column in list(table.unread):
             words = {vocabulary.cell_word(cell.text, "outcome") for cell in table.cells_in(column)}
-            reason = "its cells speak of failures" * bool(words & {"fail", "DU"})
-            table.suspect(column, reason, "as_found")
+            if words & {"fail", "DU"} or vocabulary.mentions(column.heading, "failure_headings"):
+                table.suspect(column, "it speaks of failures", "as_found")
+            else:
+                table.take(column, f"{_NOTE} {column.position}", "")
         table.account()
         for row in table.rows():
             with self.problems.at():
@@ -93,9 +119,11 @@ class _Reader:
         outcome, unknown = self._outcome(table, row)
         first = next(iter(row.values()))
         if outcome is None:
+            self._not_done.update([row["date"].text] if "date" in row else ())
             self._remark("this was not done, so the row does not count", table.problem("", first))
             return
-        names = self._tags_in(table.text(row, "tag")) if "tag" in row else None
+        has_tag = "tag" in row and any(map(str.isalnum, row["tag"].text))
+        names = self._tags_in(table.text(row, "tag")) if has_tag else None
         if names is None:
             place = table.problem("", first)
             is_grave = outcome is Outcome.FAILED
@@ -142,18 +170,33 @@ class _Reader:
                 self._remark(cause, table.problem("", row[next(iter(said))]))
             return Outcome.FAILED, ""
         if is_harmless and not (unknown and unknown != "as_found"):
-            return Outcome.PASSED if "pass" in meanings else Outcome.OTHER, ""
+            return Outcome.HARMLESS, ""
         if unknown or any(row[name].is_struck for name in said):
             return Outcome.UNCLEAR, unknown
         if "not done" in meanings:
             return None, ""
         if "pass" in meanings:
-            is_partial = "test_type" in row and vocabulary.mentions(
-                row["test_type"].text, "partial"
-            )
-            return Outcome.OTHER if is_partial else Outcome.PASSED, ""
+            return self._kind_of_pass(table, row)
         is_start = "installed" in meanings or ("in_service" in row and "date" not in row)
         return Outcome.OTHER if is_start else Outcome.UNCLEAR, ""
+
+    def _kind_of_pass(self, table: Table, row: Row) -> tuple[Outcome, str]:
+        """What the other cells say may make it less."""
+        notes = [name for name in row if name.startswith(_NOTE) and not row[name].text.isdigit()]
+        for name in (name for name in notes if _speaks_of_failure(row[name].text)):
+            if self._meaning(table.text(row, name)) not in ("", "pass"):
+                return Outcome.UNCLEAR, name
+        kind = row["test_type"].text if "test_type" in row else ""
+        if any(map(_speaks_of_a_partial_test, [kind, *(row[name].text for name in notes)])):
+            return Outcome.OTHER, ""
+        if kind and not (self._is_proof_test(kind) or self._meaning(kind) == "pass"):
+            cause = (
+                f"'{kind}' is not counted as a proof test; if it is one, in {self.file.name}, "
+                f'write "cell {kind}": pass'
+            )
+            self._remark(cause, table.problem("", row["test_type"], "test_type"))
+            return Outcome.OTHER, ""
+        return Outcome.PASSED, ""
 
     def _meaning_of(self, text: str) -> str:
         """Empty if it says nothing."""
@@ -203,15 +246,20 @@ class _Reader:
             for more in [self._times[cause] - 1]
         ]
 
-    def histories(self, order: str | None) -> dict[str, History]:
-        """By `tag_key`."""
+    def histories(self, order: str | None) -> tuple[dict[str, History], datetime.date]:
+        """By `tag_key`; and the last day of any row, done or not."""
         if not self._tags:
             raise self.source.error("the table has no records")
         tomorrow = datetime.date.today() + datetime.timedelta(1)
         days, warnings = read_dates(self._dates, order, tomorrow)
         self.source.warnings += warnings
         self._doubt_swapped(days)
-        return {
+        last = max(days.values())
+        for text in self._not_done:  # these may be planned, or in any other way be no date
+            with suppress(InputError):
+                places = {text: Problem("")}
+                last = max(last, read_dates(places, order, tomorrow)[0][text])
+        histories = {
             key: History(
                 tag.name,
                 sorted((Record(days[day], said) for day, said in tag.rows), key=_in_order),
@@ -221,6 +269,7 @@ class _Reader:
             )
             for key, tag in self._tags.items()
         }
+        return histories, last
 
     def _doubt_swapped(self, days: dict[str, datetime.date]) -> None:
         """Excel converts the dates that fit its own order of day and month, and leaves the rest."""

@@ -64,6 +64,8 @@ class Layout:
     """Whether its reader has a say in which columns are read, and calls `Table.account` then."""
     has_layers: bool = False
     """Whether any further column may be a layer of protection."""
+    belongs: Callable[[str], bool] | None = None
+    """Whether a cell's text shows that a sheet with no known header is meant to be of this kind."""
     is_long: bool = False
     """Whether it may not fit in memory. Its reader warns of unused lines of the columns file."""
     reads_formats: bool = True

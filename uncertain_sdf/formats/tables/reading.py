@@ -58,7 +58,7 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
     if not tables:
         raise _no_table(source, layouts[0], nearest, file)
     for sheet in skipped:
-        _account_for(sheet, source, file)
+        _account_for(sheet, source, file, layouts[0])
     for table in (table for table in tables if not table.layout.accounts_itself):
         table.account()
     source.warnings += [] if layouts[0].is_long else file.unused()
@@ -176,8 +176,14 @@ def _no_table(
     return source.error(cause)
 
 
-def _account_for(sheet: Sheet, source: Source, file: ColumnsFile) -> None:
-    cell = unread.first_input_on(sheet)
+def _account_for(sheet: Sheet, source: Source, file: ColumnsFile, layout: Layout) -> None:
+    cells = (cell for row in sheet.rows.values() for cell in row.values())
+    is_meant = layout.belongs
+    cell = (
+        next((c for c in cells if is_meant(c.text)), None)
+        if is_meant
+        else unread.first_input_on(sheet)
+    )
     source.title_block = (block := read_title_block(sheet)) | source.title_block
     meaning = f"document control: {', '.join(sorted(block))}" if block else "not read"
     source.sheets[sheet.name] = SheetReading("not read: a doubt" if cell else meaning)
