@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import islice, takewhile
 
@@ -21,7 +21,8 @@ from uncertain_sdf.propagation.expression import ONE, Expression
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.uncertainty.value import Range
+from uncertain_sdf.propagation.ratios import shares_of
+from uncertain_sdf.uncertainty.value import Nature, Range
 
 SHARE_EFFORT = 0.2
 MOST_COST_FOR_SHARES = 1e6
@@ -92,17 +93,27 @@ def minimal_cut_sets(
 
     domain = PROBABILITY if np.all(structure.directions()[: len(events)] > 0) else NOT_NEGATIVE
     jointly = top[0].cost * len(found) <= MOST_COST_FOR_SHARES
+    are_intervals = all(unknown.value.nature is Nature.FIXED for unknown in top[0].unknowns)
     listed = []
     for index, (_, names, circuit) in enumerate(found):
         share_of_work = settings.with_effort(SHARE_EFFORT / len(found)).with_share_of_time(
             0.5 / (len(found) - index)
         )
         probability = propagate(circuit, share_of_work)
-        if jointly and top[0].unknowns:
+        if jointly and not are_intervals:
             share = propagate(Composite(operator.truediv, [circuit, top[0]], domain), share_of_work)
         else:
             share = _quotient(probability, top[1], domain)
         listed.append(CutSet(tuple(names), probability, share))
+    if (
+        listed
+        and top[0].unknowns
+        and are_intervals
+        and top[0].cost * len(found) <= settings.budget.work
+    ):
+        parts, known = [entry[2] for entry in found], [item.share for item in listed]
+        shares = shares_of(parts, top[0], known, settings.with_effort(SHARE_EFFORT).budget)
+        listed = [replace(item, share=share) for item, share in zip(listed, shares, strict=True)]
     return MinimalCutSets(sum(by_order.values()), by_order, tuple(listed))
 
 

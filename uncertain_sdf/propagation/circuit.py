@@ -112,6 +112,11 @@ class Circuit:
         """Each output at each instant, times its weight: by end, box, instant and output."""
         return self._enclose(low, high, slopes=False, apart=True)
 
+    def enclose_sums(self, low: Floats, high: Floats, *, slopes: bool) -> Floats:
+        """Of a program with no solved law: by end, box, output, and value or slope."""
+        ends = self._enclose_inputs(low, high, slopes, apart=False)
+        return ends.reshape(2, len(low), self.program.outputs, -1)
+
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         ends = self._enclose(low, high, slopes, apart=False)[:, :, 0]
         return Enclosure(ends[0, :, 0], ends[1, :, 0], ends[0, :, 1:], ends[1, :, 1:])
@@ -137,7 +142,7 @@ class Circuit:
     def _enclose_inputs(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
         code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
         low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
-        columns = self.program.outputs + low.shape[1] * slopes
+        columns = self.program.outputs * (1 + low.shape[1] * slopes)
 
         def run(some: slice, when: slice) -> Floats:
             instants, count = self.instants[when], len(low[some])
@@ -145,13 +150,14 @@ class Circuit:
             boxes.enclose(
                 code,
                 self.program.constants,
+                self.program.outputs,
                 _work_arrays(4 if slopes else 2, slots + boxes.SCRATCH, count * len(instants)),
                 np.zeros(slots * slopes, np.uint32),
                 low[some],
                 high[some],
                 instants,
                 self.weights[when],
-                results.reshape(2, -1, columns),
+                results,
             )
             return results
 

@@ -97,7 +97,7 @@ class Program:
         results = [slot[output] for output in outputs]
         if results != [self.slots - 1] or self.slots == self.leaves:
             for result in results:  # the kernels return the results of the last instructions
-                self._add(Op.MAX, [result, result])
+                self._add(Op.MAX, [result, result, zero + 1])
         self._close_rows()
         self.code: Code = np.concatenate(self._blocks)
         del self._blocks

@@ -2,7 +2,8 @@
 
 The lowest and the highest value on each box are separate problems, both put as a minimum. Each
 round encloses the value and the slopes on the open boxes. An input whose slope has one sign is
-pinned to an end, which loses nothing. If none can be, the box is split.
+pinned to an end, which loses nothing. If none can be, the box is split. Where a measure
+marks an input as `extreme_at_ends`, it is split into its two ends, and not into halves.
 """
 
 from __future__ import annotations
@@ -169,6 +170,7 @@ class _Search:
         self.measure, self.start, self.flipped, self.sampled = measure, start, flipped, sampled
         self.cost = measure.cost + 20 * start.low.shape[1] + 200
         self.enough: float | None = None
+        self.at_ends = getattr(measure, "extreme_at_ends", np.zeros(start.low.shape[1], np.bool_))
         self.best = np.full(len(start), np.inf)
         self.best_inputs = start.low.copy()
         self.closed_floor = np.full(len(start), np.inf)
@@ -209,7 +211,7 @@ class _Search:
         """
         boxes = self.start[~self._is_done(self.start, np.zeros(len(self.start), np.bool_))]
         boxes = boxes[self._most_urgent_first(boxes)[: int(budget.work / self.cost / CLIMBS / 2)]]
-        points, work = _cuts(boxes.low, boxes.high), 0.0
+        points, work = cuts(boxes.low, boxes.high), 0.0
         for _ in range(CLIMBS):
             if not len(boxes) or budget.is_late:
                 break
@@ -256,35 +258,37 @@ class _Search:
             return self._settle_points(boxes)
 
         # The mean-value form, about the centre that makes its lower bound highest.
-        cuts = _cuts(boxes.low, boxes.high)
+        middles = cuts(boxes.low, boxes.high)
         centre = (up * boxes.low - down * boxes.high) / (up - down)
-        centre = np.clip(np.where(np.isfinite(centre), centre, cuts), boxes.low, boxes.high)
+        centre = np.clip(np.where(np.isfinite(centre), centre, middles), boxes.low, boxes.high)
         drop = np.minimum(down * (boxes.high - centre), up * (boxes.low - centre))
         drop = np.where(free, drop, 0).sum(axis=1) * (1 + 1e-9)
         boxes.floor = np.fmax(boxes.floor, self._try(boxes.problem, centre) + drop)
         self._try(boxes.problem, np.where(down + up > 0, boxes.low, boxes.high))
 
         done = self._is_done(boxes, pinned)
-        divisible = (boxes.low < cuts) & (cuts < boxes.high)
+        divisible = (boxes.low < middles) & (middles < boxes.high)
         done |= ~free.any(axis=1) | ~(pinned | divisible.any(axis=1))
         self._close(boxes[done])
         split = ~done & ~pinned
-        halves = self._halves(boxes[split], cuts[split], divisible[split], (up - down)[split])
+        halves = self._halves(boxes[split], middles[split], divisible[split], (up - down)[split])
         return boxes[~done & pinned] + halves
 
     def _halves(
-        self, boxes: _Boxes, cuts: Floats, divisible: NDArray[np.bool_], doubt: Floats
+        self, boxes: _Boxes, middles: Floats, divisible: NDArray[np.bool_], doubt: Floats
     ) -> _Boxes:
         """Cut each box across the input that adds most to its enclosure, or else the widest."""
         width = boxes.high - boxes.low
         score = np.where(divisible, width * doubt, -1)
         share = width / (self.start.high - self.start.low)[boxes.problem]
-        share = np.where(np.isfinite(share) & (share > 0), share, width / np.abs(cuts))
+        share = np.where(np.isfinite(share) & (share > 0), share, width / np.abs(middles))
         share = np.where(divisible, np.fmin(share, 1), -1)
         informative = np.isfinite(score).all(axis=1, keepdims=True)
         where = np.arange(len(boxes)), np.where(informative, score, share).argmax(axis=1)
         halves = boxes + boxes
-        halves.high[: len(boxes)][where] = halves.low[len(boxes) :][where] = cuts[where]
+        at_ends = self.at_ends[where[1]]
+        halves.high[: len(boxes)][where] = np.where(at_ends, boxes.low[where], middles[where])
+        halves.low[len(boxes) :][where] = np.where(at_ends, boxes.high[where], middles[where])
         return halves
 
     def _settle_points(self, boxes: _Boxes) -> _Boxes:
@@ -321,10 +325,10 @@ def _is_sharp(low: Floats, high: Floats) -> NDArray[np.bool_]:
     return np.asarray((low == high) | (high - low <= GAP * np.abs(low) + 1e-14))
 
 
-def _cuts(low: Floats, high: Floats) -> Floats:
+def cuts(low: Floats, high: Floats) -> Floats:
     """Where to cut each side of each box: in the middle, on a log scale if it spans decades."""
-    cuts = np.where((low > 0) & (high > 8 * low), np.sqrt(low) * np.sqrt(high), _middle(low, high))
-    cuts = np.where(low == 0, high / 8, cuts)  # from 0, it spans all decades
-    cuts = np.where(high == np.inf, np.where(low > 0, 1000 * low, 1.0), cuts)
-    cuts = np.where(low == -np.inf, np.where(high < 0, 1000 * high, -1.0), cuts)
-    return np.clip(cuts, low, high)
+    found = np.where((low > 0) & (high > 8 * low), np.sqrt(low) * np.sqrt(high), _middle(low, high))
+    found = np.where(low == 0, high / 8, found)  # from 0, it spans all decades
+    found = np.where(high == np.inf, np.where(low > 0, 1000 * low, 1.0), found)
+    found = np.where(low == -np.inf, np.where(high < 0, 1000 * high, -1.0), found)
+    return np.clip(found, low, high)

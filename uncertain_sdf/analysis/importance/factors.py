@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from uncertain_sdf.analysis.importance import terms
 from uncertain_sdf.analysis.importance.decisiveness import decisiveness
+from uncertain_sdf.analysis.importance.spelled_out import SpelledOut
 from uncertain_sdf.analysis.importance.subject import Pass, Subject
 from uncertain_sdf.analysis.importance.terms import Comparison, Term, widest_if_nan
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
+from uncertain_sdf.propagation.ratios import Ratios
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -28,6 +30,7 @@ MEMBERS = {
 _NO_EFFECT = np.array([0, 1, 0, 0])
 _POSSIBLE = np.array([[-1, 0, -1, 0], [1, np.inf, np.inf, 1]])
 NUMBERS_AT_A_TIME = 2**21
+FEW_BOXES = 16
 
 
 class Factors:
@@ -40,11 +43,20 @@ class Factors:
         self.cost = subject.cost + 200 * self.size
         width = (len(subject.structure.events) + len(subject.targets) + 1) * len(subject.instants)
         self._rows = max(NUMBERS_AT_A_TIME // (16 * width), 1)
+        self._single = [n for n, target in enumerate(subject.targets) if len(target.positions) == 1]
+        self._positions = [subject.targets[index].positions[0] for index in self._single]
+        self._least_search = 20 * len(self.unknowns) + 3 * subject.flat.size * len(subject.instants)
+        self._ratios_on: dict[tuple[bytes, bytes], Ratios] = {}
 
     @cached_property
     def numerators(self) -> Term:
         """The circuit behind the search and the affine method."""
         return Term(self.subject, numerator=True)
+
+    @cached_property
+    def spelled_out(self) -> SpelledOut | None:
+        """For a small model."""
+        return SpelledOut(self.subject) if SpelledOut.suits(self.subject) else None
 
     def evaluate(self, points: Floats) -> Floats:
         """Where the top cannot occur a ratio is undefined, and shows as no effect."""
@@ -138,20 +150,34 @@ class Factors:
             [np.fmin.reduce(tried, initial=np.inf), np.fmax.reduce(tried, initial=-np.inf)]
         )
         if self.method == "affine":
-            form = self._ratio.affine(self._with_members(low), self._with_members(high))
+            form = self._ratio(low, high).affine(self._with_members(low), self._with_members(high))
             return self._widened(np.reshape([form.low, form.high], attained.shape)), attained
-        events, chance = self.subject.on_boxes(low, high)
-        passes = [self.subject.conditionals(case) for case in self.subject.extreme_cases(events)]
+        subject = self.subject
+        events, chance = subject.on_boxes(low, high)
+        sharp = subject.sharpened(events, low, high, budget) if self.method == "tight" else None
+        if sharp is not None:
+            events, chance[..., self._single] = sharp, sharp[..., self._positions, 1]
+        passes = [subject.conditionals(case) for case in subject.extreme_cases(events)]
         ends = Pass(*(self._widened(np.array(pair)) for pair in zip(*passes, strict=True)))
         bounds = self._by_intervals(ends, chance)
         if self.method == "interval":
             return self._widened(bounds), attained
-        bounds = _overlap(
-            bounds, self._by_decisiveness(ends, events, chance, budget.with_share(0.3))
-        )
-        bounds = np.clip(bounds, *self._limits)
+        is_exact = sharp is not None and bool(subject.directions.all())
+        share = budget.with_share(1 if is_exact else 0.3)
+        decided, reached = self._by_decisiveness(ends, events, chance, share, is_sharp=is_exact)
+        bounds = np.clip(_overlap(bounds, decided), *self._limits)
+        if is_exact:
+            attained = np.array(
+                [np.fmin(attained[0], reached[0]), np.fmax(attained[1], reached[1])]
+            )
         if np.isfinite([low, high]).all():
-            bounds, attained = self._by_search(low, high, bounds, attained, budget.with_share(0.7))
+            is_left = np.isnan(reached).any(axis=(0, 1)) | np.full(self.size, not is_exact)
+            if is_left.any():
+                bounds, attained = self._by_ratios(low, high, bounds, attained, budget)
+                known = bounds, attained
+                bounds, attained = self._by_search(
+                    low, high, known, is_left, budget.with_share(0.5)
+                )
         return np.clip(self._widened(bounds), *self._limits), attained
 
     def _by_intervals(self, ends: Pass, chance: Floats) -> Floats:
@@ -169,42 +195,80 @@ class Factors:
         return widest_if_nan(np.stack(found, axis=-1).reshape(2, chance.shape[1], -1))
 
     def _by_decisiveness(
-        self, ends: Pass, events: Floats, chance: Floats, budget: Budget
-    ) -> Floats:
-        """For coherent targets, from products of probabilities and not from their differences."""
-        subject = self.subject
+        self, ends: Pass, events: Floats, chance: Floats, budget: Budget, *, is_sharp: bool
+    ) -> tuple[Floats, Floats]:
+        """For coherent targets, from products of probabilities and not from their differences.
+
+        The second result is of corners, and means something if the events' enclosures are sharp.
+        """
+        subject, single = self.subject, self._single
         boxes, instants = events.shape[1:3]
         flat = events.reshape(2, boxes * instants, *events.shape[3:])
-        decisive = decisiveness(subject, flat, budget).reshape(boxes, instants, -1, 2, 2)
+        decisive = decisiveness(subject, flat, budget, is_sharp=is_sharp)[:, :, self._positions]
+        bounded, reached = decisive.reshape(2, boxes, instants, -1, 2, 2).transpose(
+            0, 4, 5, 1, 2, 3
+        )
         birnbaum = np.maximum(ends.if_failed - ends.if_working[::-1], 0)
         odds = np.broadcast_to(np.array([0, np.inf])[:, None, None, None], birnbaum.shape).copy()
-        single = [n for n, target in enumerate(subject.targets) if len(target.positions) == 1]
-        positions = [subject.targets[index].positions[0] for index in single]
-        own_birnbaum, odds[..., single] = decisive[:, :, positions].transpose(3, 4, 0, 1, 2)
-        birnbaum[..., single] = _overlap(birnbaum[..., single], own_birnbaum)
+        birnbaum[..., single], odds[..., single] = (
+            _overlap(birnbaum[..., single], bounded[0]),
+            bounded[1],
+        )
 
         # A ratio of averages lies between the extremes of the ratios at the instants.
-        raw = 1 / (chance[::-1] + (1 - chance[::-1]) / (1 + odds))
-        jointly = 1 / (1 + (1 - chance) / (chance * (1 + odds)))
-        at_instants = widest_if_nan(np.stack([birnbaum, raw, chance * odds, jointly], axis=-1))
+        at_instants = widest_if_nan(_from_odds(birnbaum, odds, chance))
         found = np.array([at_instants[0].min(axis=1), at_instants[1].max(axis=1)])
         found[..., 0] = subject.average(birnbaum)
         excess = subject.average(chance * birnbaum) / subject.average(ends.if_working)[::-1]
         found[..., 2] = _overlap(found[..., 2], excess)
         found[:, :, subject.is_loose | ~self._coherent] = np.nan
-        return found.reshape(2, boxes, -1)
+        attained = np.full_like(found, np.nan)
+        attained[:, :, single] = _from_odds(reached[0], reached[1], chance[..., single])[:, :, 0]
+        return found.reshape(2, boxes, -1), attained.reshape(2, boxes, -1)
 
-    def _by_search(
+    def _by_ratios(
         self, low: Floats, high: Floats, bounds: Floats, attained: Floats, budget: Budget
     ) -> tuple[Floats, Floats]:
-        """Branch and bound on every end of every member, the widest gaps first."""
-        if bounds.size * (low.shape[1] + 10) > min(budget.work / 20, search.MOST_OPEN_NUMBERS / 4):
+        """For a small model on a few boxes: all members at once, from the slopes of their terms."""
+        if len(low) > FEW_BOXES or (sums := self.spelled_out) is None:
             return bounds, attained
-        low, high = (np.tile(self._with_members(end), (2, 1)) for end in (low, high))
-        sign = np.repeat([1.0, -1.0], bounds[0].size)
-        known = sign * bounds.ravel(), sign * attained.ravel()
-        floor, best = search.narrow_minimum(self._ratio, low, high, sign < 0, known, budget)
-        return (sign * floor).reshape(bounds.shape), (sign * best).reshape(bounds.shape)
+        share = budget.with_share(0.5 / len(low))
+        if Ratios.least_work(sums.cost, low.shape[1]) > 4 * share.work:
+            return bounds, attained
+        for box in range(len(low)):
+            known = bounds[:, box], attained[:, box]
+            found = self.ratios(low[box], high[box]).narrow(sums.above, sums.below, *known, share)
+            bounds[:, box], attained[:, box] = found
+        return bounds, attained
+
+    def ratios(self, low: Floats, high: Floats) -> Ratios:
+        """Of the `spelled_out` terms, with all that was found on this box so far."""
+        assert self.spelled_out is not None
+        if (box := (low.tobytes(), high.tobytes())) not in self._ratios_on:
+            self._ratios_on[box] = Ratios(self.spelled_out, low, high)
+        return self._ratios_on[box]
+
+    def _by_search(
+        self,
+        low: Floats,
+        high: Floats,
+        known: tuple[Floats, Floats],
+        wanted: NDArray[np.bool_],
+        budget: Budget,
+    ) -> tuple[Floats, Floats]:
+        """Branch and bound on both ends of the `wanted` members, the widest gaps first."""
+        bounds, attained = known
+        is_open = wanted & ~np.isclose(bounds, attained, rtol=search.GAP, atol=0)
+        is_too_wide = is_open.sum() * (low.shape[1] + 10) > search.MOST_OPEN_NUMBERS / 4
+        if not is_open.any() or is_too_wide or is_open.sum() * self._least_search > budget.work:
+            return known
+        measure, picked = self._ratio(low, high), is_open.ravel()
+        low, high = (np.tile(self._with_members(end), (2, 1))[picked] for end in (low, high))
+        sign = np.repeat([1.0, -1.0], bounds[0].size)[picked]
+        start = sign * bounds[is_open], sign * attained[is_open]
+        floor, best = search.narrow_minimum(measure, low, high, sign < 0, start, budget)
+        bounds[is_open], attained[is_open] = sign * floor, sign * best
+        return bounds, attained
 
     def _with_members(self, rows: Floats) -> Floats:
         """Each row once for each member, in the form that a `Comparison` takes."""
@@ -220,9 +284,12 @@ class Factors:
         outward = np.array([-self.margin, self.margin]).reshape(2, *[1] * (ends.ndim - 1))
         return widest_if_nan(ends * (1 + np.sign(ends) * outward))
 
+    def _ratio(self, low: Floats, high: Floats) -> Comparison:
+        return Comparison(self.numerators, self._denominators, (low, high), divides=True)
+
     @cached_property
-    def _ratio(self) -> Comparison:
-        return Comparison(self.numerators, Term(self.subject, numerator=False), divides=True)
+    def _denominators(self) -> Term:
+        return Term(self.subject, numerator=False)
 
     @cached_property
     def _coherent(self) -> NDArray[np.bool_]:
@@ -241,6 +308,13 @@ class Factors:
         limits[0, self._coherent] = _NO_EFFECT
         limits[1, [not target.positions for target in self.subject.targets], :3] = _NO_EFFECT[:3]
         return limits.reshape(2, -1)
+
+
+def _from_odds(birnbaum: Floats, odds: Floats, chance: Floats) -> Floats:
+    """The ends of the members, from those of B, of K and of the target's chance."""
+    raw = 1 / (chance[::-1] + (1 - chance[::-1]) / (1 + odds))
+    jointly = 1 / (1 + (1 - chance) / (chance * (1 + odds)))
+    return np.stack([birnbaum, raw, chance * odds, jointly], axis=-1)
 
 
 def _moved(ends: Floats, shares: Floats) -> Floats:

@@ -13,6 +13,7 @@ from uncertain_sdf.analysis.importance.terms import EXCESS, Comparison
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.measure import nominal_point, support_box
+from uncertain_sdf.propagation.ratios import Ratios
 from uncertain_sdf.uncertainty.value import Range
 
 WITNESSES = 64
@@ -62,6 +63,15 @@ def _proved_pairs(
     proved = np.zeros_like(still_open)
     if not np.isfinite([low, high]).all():
         return proved
+    error, sums = 2 * factors.subject.error, factors.spelled_out
+    if sums and Ratios.least_work(sums.cost, low.size) < 20 * budget.work:
+        excess = sums.above.reshape(-1, len(MEMBERS))[chosen, list(MEMBERS).index("excess")]
+        first, second = np.nonzero(still_open)
+        floor = factors.ratios(low[0], high[0]).least_differences(excess[first], excess[second])
+        proved[first, second] = floor > error
+        still_open = still_open & ~proved
+        if len(chosen) * sums.cost > budget.work:
+            return proved
     count = int(min(WITNESSES, budget.work / 4 / factors.cost))
     corners = np.where(np.random.default_rng(0).random((count, low.shape[1])) < 0.5, low, high)
     values = factors.evaluate(np.vstack([nominal_point(factors.unknowns), corners]))
@@ -73,10 +83,9 @@ def _proved_pairs(
         array[: search.MOST_OPEN_NUMBERS // (4 * low.size + 40)] for array in np.nonzero(still_open)
     )
     if len(first):
-        error = 2 * factors.subject.error
         kinds = np.full(len(first), EXCESS)
         settings = np.column_stack([chosen[first], kinds, chosen[second], kinds])
-        difference = Comparison(factors.numerators, factors.numerators, divides=False)
+        difference = Comparison(factors.numerators, factors.numerators, (low, high), divides=False)
         rows = (np.hstack([np.repeat(end, len(first), axis=0), settings]) for end in (low, high))
         known = np.full(len(first), -2.0), np.full(len(first), np.inf)
         flipped = np.zeros(len(first), np.bool_)

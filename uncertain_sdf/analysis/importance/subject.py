@@ -3,13 +3,17 @@
 from __future__ import annotations
 
 import copy
+from collections import Counter
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from uncertain_sdf.boolean.conditionals import FlatStructure
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.event_logic import Failure
+from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression, complement
 from uncertain_sdf.propagation.measure import PROBABILITY, nominal_point
@@ -18,6 +22,7 @@ from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, ju
 from uncertain_sdf.uncertainty.value import Floats
 
 PASS_MARGIN = 1e-11
+SHARP = 1e-9
 
 
 class Target(NamedTuple):
@@ -86,6 +91,7 @@ class Subject:
         outputs += [target.chance for target in self.targets]
         self._program = Program(*outputs, ZERO)
         self.unknowns, self.quadrature = self._program.unknowns, None
+        self.has_solved_laws = bool(self._program.laws)
         rule = Rule(np.array([time]), np.ones(1), 0.0, 0.0)
         if averaged and any(output.timed for output in outputs):
             self.quadrature = Quadrature(self._program, jumps(self._program, time), self._sizes)
@@ -136,6 +142,50 @@ class Subject:
     def on_boxes(self, low: Floats, high: Floats) -> tuple[Floats, Floats]:
         """Enclosures of the same, with a first axis for the low and the high end."""
         return self._split(self._inputs.enclose_outputs(low, high))
+
+    @cached_property
+    def own_columns(self) -> list[list[int] | None]:
+        """For each event, the columns of its unknowns; or None if another has any of them too."""
+        column = {unknown: index for index, unknown in enumerate(self.unknowns)}
+        used = [[column[p] for p in item.parts() if p in column] for item in self.probabilities]
+        users = Counter(index for columns in used for index in columns)
+        return [None if any(users[n] > 1 for n in columns) else columns for columns in used]
+
+    def extreme_at_ends(self, low: Floats, high: Floats) -> NDArray[np.bool_]:
+        """The unknowns that move one event alone, and one way, on all these boxes.
+
+        At one instant, a factor is a ratio of two functions that are linear in that event.
+        """
+        found = np.zeros(len(self.unknowns), np.bool_)
+        for event, columns in zip(self.probabilities, self.own_columns, strict=True):
+            if columns and len(self.instants) == 1:
+                hull = low.min(axis=0)[None, columns], high.max(axis=0)[None, columns]
+                slopes = self._alone(event).enclose(*hull, slopes=True)
+                found[columns] = ((slopes.slope_low >= 0) | (slopes.slope_high <= 0))[0]
+        return found
+
+    def sharpened(self, events: Floats, low: Floats, high: Floats, budget: Budget) -> Floats | None:
+        """The enclosures of the events, if they can be made so that every corner is attained."""
+        if len(self.instants) > 1 or None in self.own_columns or not np.isfinite([low, high]).all():
+            return None
+        reached = np.sort([self.at_points(end)[0][..., 1] for end in (low, high)], axis=0)
+        is_loose = ~np.isclose(reached, events[..., 1], rtol=SHARP, atol=0).all(axis=(0, 1, 2))
+        if is_loose.sum() * len(low) * 5 * search.ROUND_COST > budget.work:
+            return None
+        events = events.copy()
+        for index in np.flatnonzero(is_loose):
+            columns, law = self.own_columns[index], self._alone(self.probabilities[index])
+            share = budget.with_share(1 / is_loose.sum())
+            found = search.bound(law, low[:, columns], high[:, columns], share)
+            if not np.allclose(found.bounds, found.attained, rtol=SHARP, atol=0):
+                return None
+            working, failed = np.moveaxis(events[:, :, 0, index], -1, 0)
+            failed[:], outward = found.bounds, np.array([[-1e-15], [1e-15]])
+            working[:] = np.clip(1 - found.bounds[::-1] + outward, working[0], working[1])
+        return events
+
+    def _alone(self, event: Expression) -> Circuit:
+        return Circuit.of(event, PROBABILITY, self.instants[0])
 
     def _split(self, outputs: Floats) -> tuple[Floats, Floats]:
         outputs, count = np.minimum(np.maximum(outputs, 0), 1), len(self.probabilities)

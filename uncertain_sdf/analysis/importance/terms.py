@@ -104,7 +104,10 @@ class Comparison:
 
     domain = ANY_NUMBER
 
-    def __init__(self, first: Term, second: Term, *, divides: bool) -> None:
+    def __init__(
+        self, first: Term, second: Term, box: tuple[Floats, Floats], *, divides: bool
+    ) -> None:
+        self.extreme_at_ends = np.pad(first.subject.extreme_at_ends(*box), (0, 4))
         self._terms, self._divides = (first, second), divides
         self.unknowns: Sequence[Unknown] = [*first.subject.unknowns, *[first._target] * 4]
         self.cost, self.margin = first.circuit.cost + second.circuit.cost, first.subject.margin

@@ -77,44 +77,76 @@ def _slopes_in_lanes(op: int, code: Code, step: int, low: Floats, high: Floats, 
 
 
 @helper
-def _backward(
-    code: Code, varies: Code, low: Floats, high: Floats, down: Floats, up: Floats, lanes: int
-) -> None:
-    """Fill `down` and `up` with the ends of the last result's slope in each slot."""
+def _operand_slopes(code: Code, step: int, low: Floats, high: Floats, lanes: int) -> None:
+    op = code[step, 0]
+    if op == Op.BLEND:
+        _slopes_in_lanes(Op.BLEND, code, step, low, high, lanes)
+    elif op == Op.MIX:
+        _slopes_in_lanes(Op.MIX, code, step, low, high, lanes)
+    elif op == Op.MULTIPLY:
+        _slopes_in_lanes(Op.MULTIPLY, code, step, low, high, lanes)
+    elif op == Op.ADD:
+        _slopes_in_lanes(Op.ADD, code, step, low, high, lanes)
+    elif op == Op.SUBTRACT:
+        _slopes_in_lanes(Op.SUBTRACT, code, step, low, high, lanes)
+    elif op == Op.MAX:
+        _slopes_in_lanes(Op.MAX, code, step, low, high, lanes)
+    elif op == Op.RISE:
+        _slopes_in_lanes(Op.RISE, code, step, low, high, lanes)
+    elif op == Op.DECAY:
+        _slopes_in_lanes(Op.DECAY, code, step, low, high, lanes)
+    elif op == Op.MEAN_DECAY:
+        _slopes_in_lanes(Op.MEAN_DECAY, code, step, low, high, lanes)
+    else:
+        _slopes_in_lanes(op, code, step, low, high, lanes)
+
+
+@helper
+def _chain(work: Floats, operand: int, source: int, target: int, lanes: int) -> None:
+    """Add to one slot's slope that of another, times an operation's slope in an operand."""
+    slope = np.uint32(work.shape[1] - SCRATCH + operand)
+    low, high, down, up = work[0], work[1], work[2], work[3]
+    for i in range(lanes):
+        least, most = intervals.product(
+            (low[slope, i], high[slope, i]), (down[source, i], up[source, i])
+        )
+        down[target, i], up[target, i] = intervals.outward(
+            down[target, i] + least, up[target, i] + most
+        )
+
+
+@helper
+def _start_slopes(work: Floats, varies: Code, first: int, lanes: int) -> None:
     for slot in range(len(varies)):
         for i in range(lanes if varies[slot] else 0):
-            down[slot, i] = up[slot, i] = 1.0 if slot == code[-1, 1] else 0.0
+            work[2, slot, i] = work[3, slot, i] = 1.0 if slot == first else 0.0
+
+
+@helper
+def _backward(code: Code, varies: Code, work: Floats, lanes: int) -> None:
+    """Fill the last two work arrays with the ends of the last result's slope in each slot."""
+    _start_slopes(work, varies, int(code[-1, 1]), lanes)
     for step in range(len(code) - 1, -1, -1):
-        op, out = code[step, 0], code[step, 1]
-        if not varies[out]:
-            continue
-        if op == Op.BLEND:
-            _slopes_in_lanes(Op.BLEND, code, step, low, high, lanes)
-        elif op == Op.MIX:
-            _slopes_in_lanes(Op.MIX, code, step, low, high, lanes)
-        elif op == Op.MULTIPLY:
-            _slopes_in_lanes(Op.MULTIPLY, code, step, low, high, lanes)
-        elif op == Op.ADD:
-            _slopes_in_lanes(Op.ADD, code, step, low, high, lanes)
-        elif op == Op.SUBTRACT:
-            _slopes_in_lanes(Op.SUBTRACT, code, step, low, high, lanes)
-        elif op == Op.RISE:
-            _slopes_in_lanes(Op.RISE, code, step, low, high, lanes)
-        elif op == Op.DECAY:
-            _slopes_in_lanes(Op.DECAY, code, step, low, high, lanes)
-        elif op == Op.MEAN_DECAY:
-            _slopes_in_lanes(Op.MEAN_DECAY, code, step, low, high, lanes)
-        else:
-            _slopes_in_lanes(op, code, step, low, high, lanes)
-        for operand in range(SCRATCH):
-            slot, slope = code[step, 2 + operand], np.uint32(len(low) - SCRATCH + operand)
-            for i in range(lanes if varies[slot] else 0):
-                least, most = intervals.product(
-                    (low[slope, i], high[slope, i]), (down[out, i], up[out, i])
-                )
-                down[slot, i], up[slot, i] = intervals.outward(
-                    down[slot, i] + least, up[slot, i] + most
-                )
+        if varies[code[step, 1]]:
+            _operand_slopes(code, step, work[0], work[1], lanes)
+            for operand in range(SCRATCH):
+                if varies[code[step, 2 + operand]]:
+                    _chain(work, operand, code[step, 1], code[step, 2 + operand], lanes)
+
+
+@helper
+def _onward(code: Code, varies: Code, work: Floats, column: int, lanes: int) -> None:
+    """Fill them with the ends of each slot's slope in one input. `varies` tells which have any."""
+    varies[:] = 0
+    varies[column] = 1
+    _pass_marks_on(code, varies)
+    _start_slopes(work, varies, column, lanes)
+    for step in range(len(code)):
+        if varies[code[step, 1]]:
+            _operand_slopes(code, step, work[0], work[1], lanes)
+            for operand in range(SCRATCH):
+                if varies[code[step, 2 + operand]]:
+                    _chain(work, operand, code[step, 2 + operand], code[step, 1], lanes)
 
 
 @helper
@@ -124,15 +156,42 @@ def _mark_varying(code: Code, varies: Code, lows: Floats, highs: Floats) -> None
         for column in range(lows.shape[1]):
             if lows[row, column] < highs[row, column]:
                 varies[column] = 1
+    _pass_marks_on(code, varies)
+
+
+@helper
+def _pass_marks_on(code: Code, varies: Code) -> None:
     for step in range(len(code)):
         for operand in range(2, 5):
             varies[code[step, 1]] |= varies[code[step, operand]]
+
+
+@helper
+def _add_up(
+    ends: Floats, slot: int, weights: Floats, start: int, lanes: int, results: Floats, column: int
+) -> None:
+    """Add a slot's lanes, each times its weight, to a column of the results."""
+    box, instant = divmod(start, len(weights))
+    is_apart, lane = results.shape[2] > 1, 0
+    while lane < lanes:
+        run = 1 if is_apart else min(lanes - lane, len(weights) - instant)
+        low = high = 0.0
+        for step in range(run):
+            low += weights[instant + step] * ends[0, slot, lane + step]
+            high += weights[instant + step] * ends[1, slot, lane + step]
+        at = instant if is_apart else 0
+        results[0, box, at, column] += low
+        results[1, box, at, column] += high
+        lane, instant = lane + run, instant + run
+        if instant == len(weights):
+            box, instant = box + 1, 0
 
 
 @kernel
 def enclose(
     code: Code,
     constants: Floats,
+    outputs: int,
     work: Floats,
     varies: Code,
     lows: Floats,
@@ -141,17 +200,15 @@ def enclose(
     weights: Floats,
     results: Floats,
 ) -> None:
-    """Add each box's weighted sum over time to `results[end, box]`: the value, then the slopes.
+    """Add each box's weighted sums over time to `results[end, box, 0]`.
 
-    If `results` has a row for each pair of a box and an instant, nothing is summed.
-    With two work arrays there are no slopes, and there may be several values. With four,
-    `code` must not reuse slots, and
+    If that axis has an entry for each instant, nothing is summed. The last axis has each output's
+    value and, with four work arrays and not two, its slopes. Then `code` must not reuse slots, and
     `varies` is zeros, one for each slot.
     """
     low, high = work[0], work[1]
     inputs = lows.shape[1]
-    with_slopes = len(work) == 4
-    outputs = 1 if with_slopes else results.shape[2]
+    with_slopes, width = len(work) == 4, results.shape[3] // outputs
     load_constants(low, inputs, constants)
     load_constants(high, inputs, constants)
     if with_slopes:
@@ -162,15 +219,16 @@ def enclose(
         load(low, lows, instants, start, lanes)
         load(high, highs, instants, start, lanes)
         _forward(code, low, high, lanes)
-        if with_slopes:
-            _backward(code, varies, low, high, work[2], work[3], lanes)
-        box, instant = divmod(start, len(instants))
-        for lane in range(lanes):
-            row, weight = start + lane if results.shape[1] == pairs else box, weights[instant]
-            for end in range(2):
-                for output in range(outputs):
-                    results[end, row, output] += weight * work[end, code[output - outputs, 1], lane]
-                for column in range(results.shape[2] - outputs):
-                    if varies[column]:
-                        results[end, row, column + 1] += weight * work[2 + end, column, lane]
-            box, instant = (box, instant + 1) if instant + 1 < len(instants) else (box + 1, 0)
+        for output in range(outputs):
+            slot = int(code[output - outputs, 1])
+            _add_up(work[:2], slot, weights, start, lanes, results, output * width)
+        if with_slopes and outputs == 1:
+            _backward(code, varies, work, lanes)
+        for column in range(width - 1):
+            if outputs > 1:
+                _onward(code, varies, work, column, lanes)
+            for output in range(outputs):
+                slot = int(code[output - outputs, 1]) if outputs > 1 else column
+                if varies[slot]:
+                    at = output * width + column + 1
+                    _add_up(work[2:], slot, weights, start, lanes, results, at)

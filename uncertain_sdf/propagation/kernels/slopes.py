@@ -103,6 +103,8 @@ def of_operation(
     elif op == Op.DIVIDE:
         in_a = reciprocal(b)
         in_b = negated(product(result, in_a))
+    elif (op == Op.MIN or op == Op.MAX) and c[0] == 1:
+        in_a = ONE
     elif op == Op.MIN:
         in_a, in_b = _of_minimum(a, b)
     elif op == Op.MAX:
