@@ -190,3 +190,70 @@ def test_overlapping_ranges_can_still_be_ranked():
     assert criticality["a"][0] < criticality["b"][1]
     assert result.ranking.above == {"a": ("b",), "twin": ("b",), "b": (), "wide": ()}
     assert set(result.ranking.may_be_first) == {"a", "twin", "wide"}
+
+
+def at_all_corners(table, low, high):
+    """The top's probability, with an axis for the two ends of each event."""
+    found = table[1].reshape([2] * len(low)).astype(float)
+    for axis, ends in enumerate(zip(low, high, strict=True)):
+        weights = np.array([[1 - p, p] for p in ends])
+        found = np.moveaxis(np.tensordot(weights, found, ([1], [axis])), 0, axis)
+    return found
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_factors_are_exact_where_each_event_has_its_own_interval(seed):
+    rng, is_coherent = np.random.default_rng(1000 + seed), seed % 4 > 0
+    names = [f"e{n}" for n in range(rng.integers(6, 17 if is_coherent else 9))]
+    gates = random_gates(rng, names, coherent=is_coherent, count=int(rng.integers(8, 20)))
+    low = 10 ** rng.uniform(-3, -0.8, len(names))
+    high, table = low * rng.uniform(1.5, 6, len(names)), truth_table(gates, names)
+    events = {name: {"probability": [a, b]} for name, a, b in zip(names, low, high, strict=True)}
+    result = tree_result(gates, events, {"importance": True, "cut_sets": 3})
+    top = at_all_corners(table, low, high)
+    for name, row in result.importance.items():
+        at = names.index(name)
+        is_it = np.arange(len(names)) == at
+        forced = at_all_corners(table, np.where(is_it, 0, low), np.where(is_it, 1, high))
+        working, failed = np.split(forced, 2, axis=at)
+        chance = np.where(is_it, 1, 0) @ np.array([low, high]).T
+        chance = chance.reshape(np.where(is_it, 2, 1))
+        with np.errstate(all="ignore"):
+            expected = [failed - working, failed / top, top / working, 1 - working / top]
+            expected.append(chance * failed / top)
+        for factor, values in zip((*FACTORS, "fussell_vesely"), expected, strict=True):
+            if np.isfinite(values).all():
+                ends = values.min(), values.max()
+                assert row[factor].bounds == pytest.approx(ends, 2e-4 - 1e-4 * is_coherent, 1e-9)
+    for cut_set in result.cut_sets.top if is_coherent else ():
+        is_in = np.isin(names, cut_set.events)
+        chance = at_all_corners((None, table[0][:, is_in].all(axis=1)), low, high)
+        assert cut_set.share.bounds == close(((chance / top).min(), (chance / top).max()), 2e-4)
+
+
+def test_a_function_s_factors_are_tight_and_hold_every_point():
+    part = {"test_interval": "1 y", "test_coverage": 0.9, "mttr": 8, "beta": [0.02, 0.1]}
+    subsystems = {
+        "sensors": {"vote": "2oo3", "lambda_du": [2e-7, 6e-7], "lambda_dd": 4e-7, **part},
+        "valves": {"vote": "1oo2", "lambda_du": [1e-6, 3e-6], **part},
+    }
+    study = usdf.Study(usdf.SIF("f", mission_time="5 y", subsystems=subsystems))
+    found = study.analyze(importance=True, cut_sets=5)["f"]
+    cells = [cell for row in found.importance.values() for cell in row.values()]
+    assert np.median([np.ptp(cell.bounds) / np.ptp(cell.attained) for cell in cells]) < 1.02
+    names = [name for name, used in found.inputs.items() if not used.value.is_precise]
+    low, high = np.array([found.inputs[name].value.support for name in names]).T
+    for point in points_in(np.random.default_rng(0), low, high, 12):
+        at = study.analyze(
+            importance=True, cut_sets=20, values=dict(zip(names, point, strict=True))
+        )["f"]
+        for name, row in (at.importance | at.group_importance).items():
+            for factor, cell in row.items():
+                least, most = (found.importance | found.group_importance)[name][factor].bounds
+                assert least <= cell.nominal <= most
+        shares = {item.events: item.share.nominal for item in at.cut_sets.top}
+        for item in found.cut_sets.top:
+            assert item.share.bounds[0] <= shares[item.events] <= item.share.bounds[1]
+        for name, lesser in found.ranking.above.items():
+            order = [at.importance[other]["criticality"].nominal for other in (name, *lesser)]
+            assert max(order[1:], default=0) < order[0]

@@ -11,14 +11,21 @@ from itertools import islice, takewhile
 
 import numpy as np
 
+from uncertain_sdf.analysis.importance.subject import SHARP, Subject
 from uncertain_sdf.boolean.cut_sets import CutSets
 from uncertain_sdf.budget import progress
 from uncertain_sdf.modelling.event_logic import Failure
-from uncertain_sdf.propagation.averaging import time_average
+from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.expression import ONE, Expression
-from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
+from uncertain_sdf.propagation.measure import (
+    NOT_NEGATIVE,
+    PROBABILITY,
+    Measure,
+    nominal_point,
+    support_box,
+)
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.propagation.ratios import shares_of
@@ -105,16 +112,36 @@ def minimal_cut_sets(
         else:
             share = _quotient(probability, top[1], domain)
         listed.append(CutSet(tuple(names), probability, share))
-    if (
-        listed
-        and top[0].unknowns
-        and are_intervals
-        and top[0].cost * len(found) <= settings.budget.work
-    ):
-        parts, known = [entry[2] for entry in found], [item.share for item in listed]
-        shares = shares_of(parts, top[0], known, settings.with_effort(SHARE_EFFORT).budget)
-        listed = [replace(item, share=share) for item, share in zip(listed, shares, strict=True)]
+    if listed and top[0].unknowns and are_intervals:
+        known, parts = [item.share for item in listed], [entry[2] for entry in found]
+        budget, shares = settings.with_effort(SHARE_EFFORT).budget, None
+        if domain == PROBABILITY and not isinstance(top[0], Integral):
+            shares = _at_corners(Subject(failure, time, False, budget), listed, budget)
+        if shares is None and top[0].cost * len(found) <= settings.budget.work:
+            shares = shares_of(parts, top[0], known, budget)
+        listed = [replace(item, share=s) for item, s in zip(listed, shares or known, strict=True)]
     return MinimalCutSets(sum(by_order.values()), by_order, tuple(listed))
+
+
+def _at_corners(subject: Subject, listed: list[CutSet], budget: Budget) -> list[Quantity] | None:
+    """In a coherent tree, a share rises with the set's own events and falls with all others."""
+    box = support_box(subject.unknowns)
+    if (events := subject.sharpened(subject.on_boxes(*box)[0], *box, budget)) is None:
+        return None
+    least, most = subject.extreme_cases(events)[:, 0, 0]
+    position = {target.name: target.positions for target in subject.targets if not target.is_group}
+    shares = []
+    for item in listed:
+        own = [index for name in item.events for index in position.get(name, ())]
+        cases = np.array([most, least])
+        cases[:, own] = cases[::-1, own]
+        tops = subject.flat.probability(cases)
+        if len(own) != len(item.events) or not tops.all():
+            return None
+        ends = cases[:, own, 1].prod(axis=1) / tops * [1 - SHARP, 1 + SHARP]
+        low, high = np.minimum(ends, 1).tolist()
+        shares.append(Quantity(item.share.nominal, (low, high), (low, high)))
+    return shares
 
 
 def _quotient(part: Quantity, whole: Quantity, domain: Range) -> Quantity:

@@ -44,9 +44,16 @@ class FlatStructure:
         the size of the terms in that, which bounds its rounding error. Nothing else involves a
         subtraction, so a conditional probability of 0 is exact.
         """
-        structure, count = self.structure, len(self.structure.events)
-        signals = count + len(structure.modules)
-        results = np.zeros((len(events), count, 4))
+        results = np.zeros((*events.shape[:2], 4))
+        return self._swept(events, results), results
+
+    def probability(self, events: Floats) -> Floats:
+        """The first of those alone, which takes no backward pass."""
+        return self._swept(events, np.zeros((0, 0, 4)))
+
+    def _swept(self, events: Floats, results: Floats) -> Floats:
+        structure = self.structure
+        signals = len(structure.events) + len(structure.modules)
         probability = np.full(len(events), float(not structure.negated))
         if signals:
             span = 1 << self._most_levels.bit_length()
@@ -62,7 +69,7 @@ class FlatStructure:
                 probability,
                 results,
             )
-        return probability, results
+        return probability
 
     def module_ranges(self, events: Floats) -> Floats:
         """All signals' probabilities from the events': by case, signal, state and end."""
@@ -108,6 +115,8 @@ def _sweep(
         for module in range(len(modules) - 1):
             _forward(nodes, modules, signals, module, values, state, count + module)
         probability[row] = state[-1, 0 if negated else 1]
+        if not len(results):
+            continue
         state[-1, _GIVEN], state[-1, _GIVEN + 1] = negated, not negated
         state[-1, _BIRNBAUM], state[-1, _GROSS] = -1 if negated else 1, 1
         for module in range(len(modules) - 2, -1, -1):

@@ -31,6 +31,7 @@ _NO_EFFECT = np.array([0, 1, 0, 0])
 _POSSIBLE = np.array([[-1, 0, -1, 0], [1, np.inf, np.inf, 1]])
 NUMBERS_AT_A_TIME = 2**21
 FEW_BOXES = 16
+MANY_INSTANTS = 100
 
 
 class Factors:
@@ -45,7 +46,9 @@ class Factors:
         self._rows = max(NUMBERS_AT_A_TIME // (16 * width), 1)
         self._single = [n for n, target in enumerate(subject.targets) if len(target.positions) == 1]
         self._positions = [subject.targets[index].positions[0] for index in self._single]
-        self._least_search = 20 * len(self.unknowns) + 3 * subject.flat.size * len(subject.instants)
+        self._least_search = 20 * len(self.unknowns) + 20 * subject.flat.size * len(
+            subject.instants
+        )
         self._ratios_on: dict[tuple[bytes, bytes], Ratios] = {}
 
     @cached_property
@@ -163,21 +166,21 @@ class Factors:
         if self.method == "interval":
             return self._widened(bounds), attained
         is_exact = sharp is not None and bool(subject.directions.all())
-        share = budget.with_share(1 if is_exact else 0.3)
-        decided, reached = self._by_decisiveness(ends, events, chance, share, is_sharp=is_exact)
-        bounds = np.clip(_overlap(bounds, decided), *self._limits)
-        if is_exact:
-            attained = np.array(
-                [np.fmin(attained[0], reached[0]), np.fmax(attained[1], reached[1])]
-            )
-        if np.isfinite([low, high]).all():
-            is_left = np.isnan(reached).any(axis=(0, 1)) | np.full(self.size, not is_exact)
-            if is_left.any():
-                bounds, attained = self._by_ratios(low, high, bounds, attained, budget)
-                known = bounds, attained
-                bounds, attained = self._by_search(
-                    low, high, known, is_left, budget.with_share(0.5)
-                )
+        is_finite = bool(np.isfinite([low, high]).all())
+        is_left: NDArray[np.bool_] = np.ones(self.size, np.bool_)
+        by_ratios = is_finite and self._affords_ratios(len(low), budget)
+        if not (by_ratios and len(subject.instants) > MANY_INSTANTS):
+            share = budget.with_share(1 if is_exact else 0.3)
+            decided, reached = self._by_decisiveness(ends, events, chance, share, is_sharp=is_exact)
+            bounds = _overlap(bounds, decided)
+            if is_exact:
+                attained = -_overlap(-attained, -reached)
+                is_left = np.asarray(np.isnan(reached).any(axis=(0, 1)))
+        bounds = np.clip(bounds, *self._limits)
+        if by_ratios and is_left.any():
+            self._by_ratios(low, high, bounds, attained, budget.with_share(1 / len(low)))
+        if is_finite:
+            self._by_search(low, high, (bounds, attained), is_left, budget.with_share(0.5))
         return np.clip(self._widened(bounds), *self._limits), attained
 
     def _by_intervals(self, ends: Pass, chance: Floats) -> Floats:
@@ -226,20 +229,21 @@ class Factors:
         attained[:, :, single] = _from_odds(reached[0], reached[1], chance[..., single])[:, :, 0]
         return found.reshape(2, boxes, -1), attained.reshape(2, boxes, -1)
 
+    def _affords_ratios(self, boxes: int, budget: Budget) -> bool:
+        sums = self.spelled_out if boxes <= FEW_BOXES else None
+        work = boxes * Ratios.least_work(sums.cost, len(self.unknowns)) if sums else np.inf
+        return work < 2 * budget.work
+
     def _by_ratios(
         self, low: Floats, high: Floats, bounds: Floats, attained: Floats, budget: Budget
-    ) -> tuple[Floats, Floats]:
-        """For a small model on a few boxes: all members at once, from the slopes of their terms."""
-        if len(low) > FEW_BOXES or (sums := self.spelled_out) is None:
-            return bounds, attained
-        share = budget.with_share(0.5 / len(low))
-        if Ratios.least_work(sums.cost, low.shape[1]) > 4 * share.work:
-            return bounds, attained
+    ) -> None:
+        """For a small model: narrow all members at once, from the slopes of their terms."""
+        sums = self.spelled_out
+        assert sums is not None
         for box in range(len(low)):
             known = bounds[:, box], attained[:, box]
-            found = self.ratios(low[box], high[box]).narrow(sums.above, sums.below, *known, share)
+            found = self.ratios(low[box], high[box]).narrow(sums.above, sums.below, *known, budget)
             bounds[:, box], attained[:, box] = found
-        return bounds, attained
 
     def ratios(self, low: Floats, high: Floats) -> Ratios:
         """Of the `spelled_out` terms, with all that was found on this box so far."""
@@ -255,20 +259,19 @@ class Factors:
         known: tuple[Floats, Floats],
         wanted: NDArray[np.bool_],
         budget: Budget,
-    ) -> tuple[Floats, Floats]:
+    ) -> None:
         """Branch and bound on both ends of the `wanted` members, the widest gaps first."""
         bounds, attained = known
         is_open = wanted & ~np.isclose(bounds, attained, rtol=search.GAP, atol=0)
         is_too_wide = is_open.sum() * (low.shape[1] + 10) > search.MOST_OPEN_NUMBERS / 4
         if not is_open.any() or is_too_wide or is_open.sum() * self._least_search > budget.work:
-            return known
+            return
         measure, picked = self._ratio(low, high), is_open.ravel()
         low, high = (np.tile(self._with_members(end), (2, 1))[picked] for end in (low, high))
         sign = np.repeat([1.0, -1.0], bounds[0].size)[picked]
         start = sign * bounds[is_open], sign * attained[is_open]
         floor, best = search.narrow_minimum(measure, low, high, sign < 0, start, budget)
         bounds[is_open], attained[is_open] = sign * floor, sign * best
-        return bounds, attained
 
     def _with_members(self, rows: Floats) -> Floats:
         """Each row once for each member, in the form that a `Comparison` takes."""

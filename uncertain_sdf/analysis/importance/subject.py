@@ -121,7 +121,7 @@ class Subject:
         self.instants, self.weights, self.error = rule.instants, rule.weights, 2 * rule.error
         self.margin, ones = PASS_MARGIN + rule.rounding, np.ones(len(rule.instants))
         self._inputs = Circuit(self._program, PROBABILITY, self.instants, ones)
-        self.cost = self._inputs.cost + (4 + 8 * len(self._groups)) * self.flat.size * len(ones)
+        self.cost = self._inputs.cost + (4 + 2 * len(self._groups)) * self.flat.size * len(ones)
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
         """The least part that any event has in the top, down to a millionth of it."""
@@ -213,10 +213,10 @@ class Subject:
         unrelated = top[:, None, None] * [1, 1, 0, 0]
         found = np.concatenate([found, unrelated], axis=1)[:, self._columns]
         for index, positions in self._groups:
+            forced = states.copy()
             for column, state in enumerate(([1, 0], [0, 1])):
-                forced = states.copy()
                 forced[:, positions] = state
-                found[:, index, column] = self.flat.conditionals(forced)[0]
+                found[:, index, column] = self.flat.probability(forced)
             found[:, index, 2] = found[:, index, 1] - found[:, index, 0]
             found[:, index, 3] = found[:, index, 1] + found[:, index, 0]
         figures = found.reshape(cases, instants, len(self.targets), 4).transpose(3, 0, 1, 2)
