@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import pytest
 
+from uncertain_sdf import jit
 from uncertain_sdf.cli import main
 
 
@@ -52,3 +53,14 @@ def cli(capsys, monkeypatch):
         return Run(raised.value.code, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture(autouse=True)
+def kernels_get_the_types_that_they_declare():
+    """With any other, a later command would stop to compile."""
+    before = {kernel: len(kernel.overloads) for kernel in jit.KERNELS}
+    yield
+    for kernel, arguments in jit.KERNELS.items():
+        for signature in kernel.signatures[before.get(kernel, 0) :]:
+            assert signature == jit.argument_types(arguments), kernel
+            assert kernel.py_func.__module__.partition(".")[2] in " ".join(jit.SHARES).split()

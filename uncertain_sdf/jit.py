@@ -1,10 +1,15 @@
 """How kernels are compiled, and kept for the next run."""
 
 import hashlib
+import os
 import pickle
+import subprocess
+import sys
+import threading
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import cache
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,6 +23,20 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 # Kernels allocate nothing, so arrays need no reference counts.
 _OPTIONS = {"error_model": "numpy", "_nrt": False}
+
+KERNELS: dict[Any, str] = {}
+"""Those that are imported, with their arguments."""
+SHARES = (
+    "propagation.kernels.boxes propagation.kernels.chains propagation.kernels.sampling",
+    "propagation.kernels.discs propagation.kernels.points boolean.conditionals boolean.conjunction "
+    "boolean.corners boolean.minimal_sets boolean.paired_diagram boolean.store",
+)
+"""All modules with kernels, in parts that take about as long to compile."""
+_COMMAND = (
+    "import sys; sys.path[:] = sys.argv[2:]; "
+    f"import {__name__} as own; own.compile_modules(sys.argv[1])"
+)
+_all_compiled = threading.Event()
 
 
 @cache
@@ -59,17 +78,24 @@ class _Cache:
     Whatever goes wrong with it, or with these private parts of Numba, costs a compilation.
     """
 
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[..., object], arguments: str) -> None:
         from numba.core.caching import FunctionCache
 
-        self._own = FunctionCache(function)
+        self._own, self._arguments = FunctionCache(function), arguments
         folder = Path(function.__code__.co_filename).parent
         self._own._cache_file = _CheckedFiles(self._own._cache_file, folder)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._own, name)
 
-    def load_overload(self, *arguments: Any) -> Any:
+    def load_overload(self, signature: object, context: object) -> Any:
+        """If this kernel is missing, so are the others as a rule, and all are compiled now."""
+        found = self._loaded(signature, context)
+        if found is None and signature == argument_types(self._arguments) and _compile_all():
+            return self._loaded(signature, context)
+        return found
+
+    def _loaded(self, *arguments: Any) -> Any:
         """The public method would import the whole compiler, which a finished kernel can spare."""
         with suppress(Exception):
             return getattr(self._own, "_load_overload", self._own.load_overload)(*arguments)
@@ -80,16 +106,62 @@ class _Cache:
             self._own.save_overload(*arguments)
 
 
-def kernel(function: Function) -> Function:
-    """Compile on first use, keep the result on disk, and let other threads run meanwhile."""
-    compiled = numba.njit(nogil=True, **_OPTIONS)(function)
-    try:
-        compiled._cache = _Cache(function)
-    except Exception:
-        _Announcer.message = (
-            "compiling; to do so only once, set NUMBA_CACHE_DIR to a writable folder"
-        )
-    return cast(Function, compiled)
+def kernel(arguments: str) -> Callable[[Function], Function]:
+    """Compile once, keep the result on disk, and let other threads run meanwhile.
+
+    `arguments` are the types that it is called with: `i8` is a number, `f8:2` a C-ordered array
+    with two axes, and `f8*3` a tuple. Others would cost a compilation of their own.
+    """
+
+    def decorate(function: Function) -> Function:
+        compiled = numba.njit(nogil=True, **_OPTIONS)(function)
+        KERNELS[compiled] = arguments
+        try:
+            compiled._cache = _Cache(function, arguments)
+        except Exception:
+            _Announcer.message = (
+                "compiling; to do so only once, set NUMBA_CACHE_DIR to a writable folder"
+            )
+        return cast(Function, compiled)
+
+    return decorate
+
+
+def argument_types(arguments: str) -> tuple[object, ...]:
+    """In Numba's terms."""
+
+    def one(word: str) -> object:
+        item = getattr(numba.types, word[:2])
+        if ":" in word:
+            return numba.types.Array(item, int(word[3:]), "C")
+        return numba.types.UniTuple(item, int(word[3:])) if "*" in word else item
+
+    return tuple(map(one, arguments.split()))
+
+
+def _compile_all() -> bool:
+    """Fill the cache from other processes, once. What they fail at is compiled when needed."""
+    if _all_compiled.is_set():
+        return False
+    _all_compiled.set()
+    _Announcer.announce()
+    count = min(os.cpu_count() or 1, len(SHARES))
+    with suppress(OSError), ExitStack() as running:
+        for first in range(count):
+            modules = " ".join(SHARES[first::count])
+            command = [sys.executable, "-c", _COMMAND, modules, *sys.path]
+            silent = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.DEVNULL)
+            running.enter_context(subprocess.Popen(command, **silent))  # type: ignore[call-overload]
+    return True
+
+
+def compile_modules(names: str) -> None:
+    """In such a process: the kernels of these modules."""
+    _all_compiled.set()
+    for module in (import_module(f"{__package__}.{name}") for name in names.split()):
+        for compiled, arguments in KERNELS.items():
+            if compiled.py_func.__module__ == module.__name__:
+                compiled.compile(argument_types(arguments))
 
 
 def helper(function: Function) -> Function:
@@ -109,10 +181,14 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     message = "compiling for this computer, which happens once"
 
     def on_start(self, started: event.Event) -> None:
-        module = started.data["dispatcher"].py_func.__module__
-        if not self.announced and module.startswith("uncertain_sdf"):
-            self.announced = True
-            progress.info(self.message, extra={"urgent": True})
+        if started.data["dispatcher"].py_func.__module__.startswith("uncertain_sdf"):
+            self.announce()
+
+    @classmethod
+    def announce(cls) -> None:
+        if not cls.announced:
+            cls.announced = True
+            progress.info(cls.message, extra={"urgent": True})
 
     def on_end(self, ended: event.Event) -> None:
         """Nothing to add."""

@@ -14,7 +14,6 @@ NAMES = [
     "plant",
     "proofs",
     "importance",
-    "report",
     "records",
     "network",
     "synthesis",

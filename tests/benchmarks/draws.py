@@ -11,7 +11,7 @@ from lxml import etree
 
 import uncertain_sdf
 from tests.benchmarks.aralia import SCRAM_OPTIONS, SCRAM_SECONDS
-from tests.benchmarks.timing import heading, row, timed, usdf
+from tests.benchmarks.timing import heading, median_run, row, timed, usdf
 from tests.support import reference
 
 LEAST_SECONDS = 0.5
@@ -57,7 +57,7 @@ def own_rate(path):
         (result,) = study.analyze(samples=count).values()
         return time.perf_counter() - start, result.measures["probability"].mean[0]
 
-    without = min(run(2)[0] for _ in range(2))
+    without = min(run(count)[0] for count in (2, 3))  # the same again would be remembered
     for count in (2**power for power in range(12, 27, 2)):
         seconds, mean = run(count)
         if seconds - without >= max(LEAST_SECONDS, without):
@@ -65,7 +65,21 @@ def own_rate(path):
     return count / (seconds - without), mean
 
 
+def whole_commands():
+    heading("20,000 draws", "SCRAM (s)", "usdf (s)", "Ratio")
+    ratios, options = [], [*SCRAM_OPTIONS, "--uncertainty", "true", "--num-trials", 20_000]
+    with tempfile.TemporaryDirectory() as folder:
+        for tree in ("edfpa15r", "edfpa15p", "baobab3"):
+            path = with_distributions(tree, folder)
+            theirs = median_run(["scram", *options, path]).seconds
+            ours = usdf("analyze", path, "--samples", 20_000).seconds
+            ratios.append(theirs / ours)
+            row(tree, *(f"{figure:.2f}" for figure in (theirs, ours, ratios[-1])))
+    print(f"\nGeometric mean {statistics.geometric_mean(ratios):.2f}\n")
+
+
 def main():
+    whole_commands()
     heading("Tree", "SCRAM (draws/s)", "usdf", "Ratio", "Means apart, in SCRAM's standard errors")
     rows = csv.DictReader(reference("aralia", "expected.csv").read_text().splitlines())
     ratios = []

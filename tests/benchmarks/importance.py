@@ -1,11 +1,13 @@
 """The cost of importance factors, and how tight their bounds are."""
 
 import json
+import tempfile
 import timeit
 
 import numpy as np
 
 import uncertain_sdf
+from tests.benchmarks.plant import write_list
 from tests.benchmarks.timing import heading, row, usdf
 from tests.support import reference
 from uncertain_sdf.analysis.importance.factors import Factors
@@ -39,8 +41,18 @@ def main():
     ratio = full.seconds / plain.seconds
     print(f"\nbaobab1: {full.seconds:.2f} s over {plain.seconds:.2f} s = {ratio:.1f}\n")
     (result,) = json.loads(full.output)["results"].values()
+    widths([result])
+    with tempfile.TemporaryDirectory() as folder:
+        print("\n12 functions of the plant\n")
+        run = usdf("analyze", write_list(folder, 12), "--json", "--importance", runs=1)
+        widths(json.loads(run.output)["results"].values())
+
+
+def widths(results):
     heading("Factor", "Median width of bounds over attained", "Largest")
-    for factor in next(iter(result["importance"].values())):
-        found = [own[factor] for own in result["importance"].values()]
-        ratios = [np.ptp(own["bounds"]) / np.ptp(own["attained"]) for own in found]
+    rows = [factors for result in results for factors in result["importance"].values()]
+    for factor in rows[0]:
+        ratios = [
+            np.ptp(each[factor]["bounds"]) / np.ptp(each[factor]["attained"]) for each in rows
+        ]
         row(factor, f"{np.median(ratios):.3f}", f"{max(ratios):.3f}")

@@ -1,52 +1,54 @@
-"""A plant's list of safety functions, beside a single one. Start-up is included."""
+"""Whole commands on a plant's list of safety functions, in units of one start of Python."""
 
-import random
+import subprocess
+import sys
 import tempfile
+import time
 from pathlib import Path
 
-from tests.benchmarks.timing import heading, row, usdf
-
-HEADER = (
-    "sif,target,subsystem,vote,lambda_du_low [FIT],lambda_du_high [FIT],beta [%],"
-    "test_interval [months],test_coverage [%],mission_time [y]"
-)
-SUBSYSTEMS = {
-    "sensors": (["1oo1", "1oo2", "2oo3"], 300),
-    "logic": (["1oo1", "1oo2"], 30),
-    "valves": (["1oo1", "1oo2", "2oo2"], 1000),
-}
+import uncertain_sdf
+from tests.benchmarks.timing import heading, row, timed, unit
+from tests.support import command_line, reference_folder
 
 
-def write_list(folder, count, *, detected=False):
+def write_list(folder, count):
     """Three subsystems each, with seeded votes, rates, test intervals and coverages."""
-    rng = random.Random(count)
-    lines = [HEADER + ",lambda_dd [FIT],lambda_s [FIT],mttr [h]" * detected]
-    for number in range(count):
-        target = rng.randint(1, 3)
-        for name, (votes, typical) in SUBSYSTEMS.items():
-            low = typical * rng.uniform(0.3, 2)
-            cells = [f"SIF-{number}", target, name, rng.choice(votes)]
-            cells += [f"{low:.1f}", f"{low * rng.uniform(2, 4):.1f}", rng.choice([2, 5, 10])]
-            cells += [rng.choice([6, 12, 24]), rng.choice([90, 95, 100]), 10]
-            cells += [3 * typical, typical, rng.choice([8, 24])] * detected
-            lines.append(",".join(map(str, cells)))
+    maker = reference_folder().parent / "cases" / "make_plant.py"
     path = Path(folder, f"{count}.csv")
-    path.write_text("\n".join(lines))
+    path.write_bytes(subprocess.check_output([sys.executable, maker, str(count)]))
     return path
 
 
+def after_one_change(path):
+    """The median seconds from a new rate to the verdicts on the whole plant."""
+    study, times = uncertain_sdf.load(path), []
+    study.analyze(verdicts_only=True)
+    for number in range(9):
+        start = time.perf_counter()
+        values = {f"SIF-{number}.valves.lambda_du": ["500 FIT", "900 FIT"]}
+        study.analyze(values=values, verdicts_only=True)
+        times.append(time.perf_counter() - start)
+    return sorted(times)[4]
+
+
 def main():
-    heading("List", "Output", "1 SIF (s)", "1,000 (s)", "Ratio", "GiB", "10,000 (s)", "Ratio")
+    heading("Work", "Functions", "Seconds", "Units", "GiB")
     with tempfile.TemporaryDirectory() as folder:
-        for detected in (False, True):
-            for options in ([], ["--json"]):
-                one, thousand, many = (
-                    usdf(
-                        "analyze", write_list(folder, count, detected=detected), *options, runs=runs
-                    )
-                    for count, runs in ((1, 5), (1000, 3), (10_000, 1))
-                )
-                figures = one.seconds, thousand.seconds, thousand.seconds / one.seconds
-                figures += thousand.gibibytes, many.seconds, many.seconds / thousand.seconds
-                name = "With detected failures and repairs" if detected else "Undetected failures"
-                row(name, "JSON" if options else "Table", *(f"{figure:.2f}" for figure in figures))
+        page = "report", "-o", Path(folder, "report.html")
+        for command, count, runs in (
+            (["verify"], 1, 3),
+            (["verify"], 1000, 3),
+            (["verify"], 10_000, 1),
+            (["analyze", "--json"], 1000, 1),
+            (page, 1, 3),
+            (page, 100, 3),
+            (["report", "-o", Path(folder, "report.xlsx")], 100, 1),
+        ):
+            before, line = unit(), command_line(*command, write_list(folder, count))
+            run = sorted(timed(line) for _ in range(runs))[runs // 2]
+            assert run.code in (0, 1, 3)
+            figures = run.seconds, run.seconds / (before / 2 + unit() / 2), run.gibibytes
+            name = " ".join(getattr(word, "name", word) for word in command)
+            row(name, f"{count:,}", *(f"{figure:.2f}" for figure in figures))
+        seconds = after_one_change(write_list(folder, 200))
+        row("One input changed", 200, f"{seconds:.3f}", f"{seconds / unit():.3f}", "")

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -50,6 +51,11 @@ def median_run(command, runs=3):
 
 def usdf(*arguments, runs=3):
     return median_run(command_line(*arguments), runs)
+
+
+def unit():
+    """The seconds of one start of Python with NumPy and Numba, just now."""
+    return median_run([sys.executable, "-c", "import numpy, numba"], 5).seconds
 
 
 def row(*cells):

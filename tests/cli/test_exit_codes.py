@@ -16,7 +16,7 @@ STUDY = "fault_trees: {t: {top: a, target: 1, events: {a: {probability: 0.01}}}}
 KERNEL = """
 from uncertain_sdf.jit import kernel
 
-@kernel
+@kernel("i8")
 def twice(x):
     return 2 * x
 

@@ -136,3 +136,18 @@ def test_a_bound_just_below_its_limit_is_not_rounded_up_to_it(write, tmp_path):
         fault_trees: {tree: {top: a, target: 2, events: {a: {probability: [1e-3, 0.0099996]}}}}
     """
     assert "9.9996e-3" in page_of(write(text), tmp_path).text_content()
+
+
+def test_a_function_s_factors_are_the_same_among_others(write, tmp_path):
+    part = "{vote: 2oo3, lambda_du: [1e-6, 3e-6], beta: [0.02, 0.1], test_interval: 1 y}"
+    one = f"{{target: 1, subsystems: {{a: {part}}}}}"
+    found = [
+        usdf.write_report(
+            write("sifs:" + "".join(f"\n  f{n}: {one}" for n in range(count))),
+            tmp_path / "r.html",
+            detail=True,
+        )["f0"].importance
+        for count in (1, 9)
+    ]
+    alone, among = ([cell.bounds for row in t.values() for cell in row.values()] for t in found)
+    assert alone == among

@@ -137,7 +137,7 @@ class _Trials:
         return found is not None and found.decision == "met"
 
     def promising(self, remedies: Sequence[Remedy]) -> list[Remedy]:
-        """Without the floor under a parameter whose cap helps, unless a limit is also at stake."""
+        """Without the floor under a parameter whose cap does no harm, if one figure is at stake."""
         present = self.standing([], 0)
         if present is None or present.caps or present.requirements:
             return list(remedies)
@@ -145,7 +145,7 @@ class _Trials:
         for remedy in remedies:
             if (subject := remedy.change(1).subject) not in helped:
                 kept.append(remedy)
-                if (changed := self.standing([remedy], 1)) and changed.margins > present.margins:
+                if (changed := self.standing([remedy], 1)) and changed.margins >= present.margins:
                     helped.add(subject)
         return kept
 

@@ -8,10 +8,10 @@ from collections.abc import Container, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache, cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 from uncertain_sdf.analysis.advice import Standing
-from uncertain_sdf.analysis.changes import Variant
+from uncertain_sdf.analysis.changes import Variant, room_for_remedies
 from uncertain_sdf.analysis.formulating import formulated, long_run
 from uncertain_sdf.analysis.options import Options
 from uncertain_sdf.analysis.questions import Questions
@@ -37,12 +37,16 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.errors import InputError, TooLargeError, warnings_and_doubts
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
+from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.modelling.solution import Constraint, Formulation, RequiredFigure, SilBasis
+from uncertain_sdf.propagation.averaging import Integral
+from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import Settings, propagate
 from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
 from uncertain_sdf.uncertainty.units import as_duration
+from uncertain_sdf.uncertainty.value import Interval, Value
 
 ROUGH_DRAWS = 1024
 TOGETHER = "the worst of all figures over their limits"
@@ -86,6 +90,7 @@ class _Assessment:
         self.solution = formulation.solve(self.settings.budget, brief=brief)
         self.sil = self.solution.sil or SilBasis("")
         self._of_target: list[Condition] = []
+        self._stand_ins: Mapping[str, Value] = {}
         self._to_come = len(self.solution.measures) + bool(self.sil.parts or self.solution.findings)
 
     def result(self) -> Result:
@@ -119,7 +124,8 @@ class _Assessment:
         asked = Questions(self.model, self.inputs, solution, result, self.options, self.settings)
         result = replace(result, **asked.answers(self._standing, self.confidence))
         warnings, doubts = warnings_and_doubts(self.inputs.warnings)
-        return replace(result, warnings=warnings, doubts=doubts)
+        names = frozenset(self.inputs.replaceable)
+        return replace(result, warnings=warnings, doubts=doubts, replaceable=names)
 
     def _look_for_doubts(self, result: Result) -> None:
         """Those that only show once there are figures."""
@@ -166,6 +172,34 @@ class _Assessment:
 
     def _standing(self, variant: Variant, thorough: bool = True) -> Standing:
         """How a changed model stands against all its limits."""
+        is_by_values = variant.model is self.model and not variant.parts and not thorough
+        if is_by_values and (open_ended := self._open_ended):
+            values = {name: given.value for name, given in variant.values.items()}
+            if values.keys() <= open_ended._stand_ins.keys():
+                trial = copy.copy(open_ended)
+                trial._stand_ins = {**open_ended._stand_ins, **cast(dict[str, Value], values)}
+                return trial._against_limits()
+        return self._of_variant(variant, thorough)._against_limits()
+
+    @cached_property
+    def _open_ended(self) -> _Assessment | None:
+        """The model with its values as inputs, so that it is compiled once for all rough trials."""
+        used = self.inputs.used
+        if not all(isinstance(item.value, Interval) for item in used.values()):
+            return None
+        rooms = {n: Parameter("", room) for n in used if (room := room_for_remedies(used[n]))}
+        with suppress(InputError):
+            trial = self._of_variant(Variant(self.model, rooms, {}), thorough=False)
+            trial._stand_ins = {name: used[name].value for name in rooms}
+            measures = [
+                *trial.solution.measures.values(),
+                *(x.measure for x in trial.solution.limits),
+            ]
+            if all(isinstance(m, Circuit | Integral) and not m.program.laws for m in measures):
+                return trial
+        return None
+
+    def _of_variant(self, variant: Variant, thorough: bool) -> _Assessment:
         adjustments = replace(
             self.adjustments,
             values={**self.adjustments.values, **variant.values},
@@ -180,16 +214,18 @@ class _Assessment:
                 is_rough=True,
             )
         request = Request(FOR_VERDICT, adjustments, settings, self.confidence)
-        trial = _Assessment(variant.model, formulated(variant.model, adjustments), request)
-        wanted = {trial.sil.measure, *(figure.measure for figure in trial.sil.required)}
-        measures = trial._measures({*wanted, trial.solution.risk_reduction})
-        return Standing(trial._verdict(measures), trial._requirements(measures))
+        return _Assessment(variant.model, formulated(variant.model, adjustments), request)
+
+    def _against_limits(self) -> Standing:
+        wanted = {self.sil.measure, *(figure.measure for figure in self.sil.required)}
+        measures = self._measures({*wanted, self.solution.risk_reduction})
+        return Standing(self._verdict(measures), self._requirements(measures))
 
     def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
         """Propagate a measure, in its share of the time."""
         settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))
         self._to_come -= 1
-        return propagate(measure, settings.with_effort(effort), limits)
+        return propagate(measure, settings.with_effort(effort), limits, self._stand_ins)
 
     def _measures(self, wanted: Container[str | None]) -> dict[str, Quantity]:
         solution = self.solution

@@ -13,6 +13,8 @@ from uncertain_sdf.errors import KeyPath
 from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.modelling.model import Model, Redesign
 from uncertain_sdf.modelling.parameter import (
+    DURATION,
+    FRACTION,
     FREQUENCY,
     RATE,
     RATING,
@@ -22,7 +24,7 @@ from uncertain_sdf.modelling.parameter import (
 )
 from uncertain_sdf.uncertainty.affine import Affine
 from uncertain_sdf.uncertainty.units import Dimension
-from uncertain_sdf.uncertainty.value import Belief, Floats, Range, Value
+from uncertain_sdf.uncertainty.value import Belief, Estimate, Floats, Range, Value
 
 MOST_FACTOR = 1000
 SHORTEST_INTERVAL = 730.0
@@ -144,6 +146,16 @@ def remedies_by_value(name: str, used: Input, confidence: float) -> Iterator[Rem
         yield remedy(
             "at_least", lambda strength: _rounded((low or high / 10) * MOST_FACTOR**strength)
         )
+
+
+def room_for_remedies(used: Input) -> Value | None:
+    """An interval that holds all that they can make of a value, if it is at no end of its range."""
+    (low, high), role = used.value.support, used.role
+    if not (role.spreads or role in (FRACTION, DURATION)) or not 0 < high < role.most:
+        return None
+    room = Estimate(0, used.value.nominal, min(max(low, high / 10) * MOST_FACTOR * 10, role.most))
+    room.dimension = used.value.dimension
+    return room
 
 
 def remedy_by_design(redesign: Redesign) -> Remedy:

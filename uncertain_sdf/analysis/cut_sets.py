@@ -13,7 +13,7 @@ import numpy as np
 
 from uncertain_sdf.analysis.importance.subject import SHARP, Subject
 from uncertain_sdf.boolean.cut_sets import CutSets
-from uncertain_sdf.budget import progress
+from uncertain_sdf.budget import Budget, progress
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit

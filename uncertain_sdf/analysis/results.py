@@ -57,6 +57,7 @@ class Result:
         inputs: Each value that was used, by name.
         by_part: The judged measure of each subsystem, and of each of its parts in series alone.
         name: What the names of the model's own inputs start with.
+        replaceable: The names that `values` can replace in it.
     """
 
     kind: str
@@ -83,6 +84,7 @@ class Result:
     doubts: tuple[Doubt, ...] = ()
     by_part: Mapping[str, Quantity] | None = field(default=None, repr=False)
     name: str = field(default="", repr=False, metadata={"json": False})
+    replaceable: frozenset[str] = field(default=frozenset(), repr=False, metadata={"json": False})
 
     @property
     def decision(self) -> Decision | None:

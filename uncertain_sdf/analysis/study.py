@@ -16,6 +16,7 @@ from uncertain_sdf.analysis.assessment import Request, assess
 from uncertain_sdf.analysis.formulating import formulated
 from uncertain_sdf.analysis.options import OPTIONS, Options
 from uncertain_sdf.analysis.record import DocumentControl, WorkshopRecord
+from uncertain_sdf.analysis.remembered import Remembered
 from uncertain_sdf.analysis.results import Result, Results
 from uncertain_sdf.budget import GIB, Budget, progress
 from uncertain_sdf.catalogue import imported
@@ -32,7 +33,7 @@ from uncertain_sdf.execution.executor import on_cores
 from uncertain_sdf.execution.local import Local
 from uncertain_sdf.modelling.inputs import Adjustments
 from uncertain_sdf.modelling.model import Model
-from uncertain_sdf.modelling.names import check_names, parameter_names, parts_of
+from uncertain_sdf.modelling.names import check_names, parts_of
 from uncertain_sdf.modelling.readers import CONFIDENCE
 from uncertain_sdf.propagation.propagate import Settings
 from uncertain_sdf.propagation.quantity import Decision
@@ -85,6 +86,7 @@ class Study:
         self.workshops: tuple[WorkshopRecord, ...] = ()
         self.locate: Locator = lambda problem: problem
         self.models: dict[str, Model] = {}
+        self._remembered = Remembered()
         problems = Problems()
         for model in [models] if isinstance(models, Model) else models:
             if not isinstance(model, Model):
@@ -139,11 +141,12 @@ class Study:
 
     def replaceable(self) -> set[str]:
         """The names that `values` can replace: of parameters, of events, and paths of keys."""
-        formulations = (model.formulate(Adjustments()) for model in self.models.values())
-        return {name for formulation in formulations for name in formulation.inputs.replaceable}
+        return set().union(*map(self._remembered.replaceable, self.models.values()))
 
     def analyze(self, **asked: Any) -> Results:
         """Bound every measure of every model, and judge those that have a target.
+
+        A model is not analysed again if the options, and the values that it uses, are the same.
 
         Raises:
             InputError: If an option or a model is faulty.
@@ -183,23 +186,27 @@ class Study:
             yield decision
 
     def _adjustments(self, options: Options) -> Adjustments:
-        named = frozenset(parameter_names(self.models.values()) if options.values else ())
+        models = self.models.values() if options.values else ()
+        named = frozenset[str]().union(*map(self._remembered.parameters, models))
         parts = self._as_parts(options)
         return Adjustments(options.mission_time, options.spread, options.values, named, parts)
 
     def _results(self, models: list[Model], request: Request) -> Iterator[tuple[str, Result]]:
         options, settings = request.options, request.settings
 
+        known = self._remembered.recall(models, request)
+        others = [model for model in models if model.name not in known]
+
         def in_turn(index: int) -> Result:
-            share = settings.with_share_of_time(1 / (len(models) - index))
-            return assess(models[index], request._replace(settings=share))
+            share = settings.with_share_of_time(1 / (len(others) - index))
+            return assess(others[index], request._replace(settings=share))
 
         if settings.budget.deadline is None and (
             options.scheduler or "memory_limit" not in options.given
         ):
-            outcomes = settings.executor.map(partial(assess, request=request), models, None)
+            outcomes = settings.executor.map(partial(assess, request=request), others, None)
         else:
-            outcomes = map(in_turn, range(len(models)))
+            outcomes = map(in_turn, range(len(others)))
         problems = Problems()
         for index, model in enumerate(models):
             progress.info(f"analysing {model.name} ({index + 1} of {len(models)})")
@@ -207,7 +214,8 @@ class Study:
                 if problems:  # after a fault, the others are only searched for more
                     formulated(model, request.adjustments)
                     continue
-                result = next(outcomes)
+                if (result := known.get(model.name)) is None:
+                    self._remembered.keep(model, request, result := next(outcomes))
                 warnings = (*self.warnings, *map(self.locate, result.warnings))
                 doubts = tuple(Doubt.of(self.locate(doubt)) for doubt in result.doubts)
                 yield model.name, replace(result, warnings=warnings, doubts=doubts)

@@ -74,7 +74,7 @@ class FlatStructure:
     def module_ranges(self, events: Floats) -> Floats:
         """All signals' probabilities from the events': by case, signal, state and end."""
         signals = np.pad(events, ((0, 0), (0, len(self.structure.modules)), (0, 0), (0, 0)))
-        values = np.empty((self.size + TERMINALS, 2))
+        signals, values = np.ascontiguousarray(signals), np.empty((self.size + TERMINALS, 2))
         _module_ranges(self._nodes, self._modules, self._signals, events.shape[1], signals, values)
         return signals
 
@@ -95,7 +95,7 @@ _GIVEN, _BIRNBAUM, _GROSS = 2, 4, 5
 _REACH, _LEVEL = 2, 3
 
 
-@kernel
+@kernel("u4:2 i4:2 i4:1 b1 f8:3 f8:2 f8:2 f8:2 f8:1 f8:3")
 def _sweep(
     nodes: Nodes,
     modules: Indices,
@@ -280,7 +280,7 @@ def _spread_skips(sums: Floats, tiers: int) -> None:
                     carried += sums[tier, position]
 
 
-@kernel
+@kernel("u4:2 i4:2 i4:1 i8 f8:4 f8:2")
 def _module_ranges(
     nodes: Nodes, modules: Indices, inputs: Indices, count: int, signals: Floats, values: Floats
 ) -> None:

@@ -112,7 +112,7 @@ def _cut(
     return kept
 
 
-@kernel
+@kernel("i8 i8 i8 u4:2 u4:2 u4:2 u4:2 u4:1 f8:1 f8:1 f8:1")
 def expand(
     f: int,
     g: int,
@@ -174,7 +174,7 @@ def _answer(request: int, requests: Words) -> int:
     return int(requests[requests[request, 0] if requests[request, 1] == _SAME_AS else request, 0])
 
 
-@kernel
+@kernel("u4:2 u4:2 u4:2 i8 u4:1 f8:1 f8:1")
 def assemble(
     expanded: Words,
     requests: Words,

@@ -160,7 +160,7 @@ def _extreme(
         twin, count = count, count + 1
 
 
-@kernel
+@kernel("i4:2 i8 f8:4 f8:2 f8:2 i1:2 f8:2 f8:2 f8:4")
 def ranges(
     pairs: Indices,
     root: int,

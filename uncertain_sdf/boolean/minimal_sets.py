@@ -81,14 +81,14 @@ def _reachable(nodes: Indices, root: int, variable_at: Indices) -> SetFamily:
     )
 
 
-@kernel
+@kernel("i4:2 i4:1")
 def _mark(nodes: Indices, used: Indices) -> None:
     for node in range(len(nodes) - 1, TERMINALS - 1, -1):
         if used[node]:
             used[nodes[node, 1]] = used[nodes[node, 2]] = 1
 
 
-@kernel
+@kernel("i4:1 i4:1 i4:1 i4:1 i4:2 i4:1 i4:2 i4:2")
 def _minimise(
     level: Indices,
     changed: Indices,

@@ -67,7 +67,7 @@ class PairedDiagram:
         return results
 
 
-@kernel
+@kernel("i4:1 i4:1 i4:1 i4:1 i8 i8 b1 i4:2 i4:1")
 def _pair_up(
     variable: Indices,
     high: Indices,

@@ -196,14 +196,14 @@ class Store:
         self._resize(max(len(self.nodes), min(3 * (self._count + wanted), self.limit)))
 
 
-@kernel
+@kernel("u4:2 u4:1")
 def _rehash(nodes: Words, buckets: Words) -> None:
     for node in range(1, len(nodes)):
         slot = bucket(nodes[node, LEVEL], nodes[node, HIGH], nodes[node, LOW], len(buckets))
         nodes[node, NEXT], buckets[slot] = buckets[slot], node
 
 
-@kernel
+@kernel("u4:2 f8:1 u4:1")
 def _compact(nodes: Words, chances: Floats, moved: Words) -> int:
     """Keep the nodes marked in `moved` and those below them. It then holds their new numbers."""
     for node in range(len(moved) - 1, 0, -1):
@@ -221,7 +221,7 @@ def _compact(nodes: Words, chances: Floats, moved: Words) -> int:
     return count
 
 
-@kernel
+@kernel("i8 u4:2 i4:1 i4:2 i4:1")
 def _unfold(root: int, nodes: Words, numbers: Indices, rows: Indices, stack: Indices) -> int:
     """Give each edge below `root` a row, depth first, so that few values are alive at once."""
     count, depth = 0, int(root > ALWAYS)

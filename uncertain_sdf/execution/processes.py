@@ -21,10 +21,11 @@ from typing import IO, Any
 from uncertain_sdf.budget import collect_garbage_seldom
 from uncertain_sdf.execution.executor import Item, Outcome, as_task
 
-WORTH_STARTING = 2.0
+WORTH_STARTING = 1.5
 """Seconds of work still to come."""
 
 MOST_HELPERS = 7
+MOST_AT_ONCE = 16
 _COMMAND = f"import sys; sys.path[:] = sys.argv[1:]; import {__name__} as own; own.serve()"
 
 
@@ -47,9 +48,9 @@ def with_helpers(
             ):
                 may_start = False
                 with suppress(Exception):  # a task that cannot be sent, or no more processes
-                    work = pickle.dumps((task, items))
+                    work = pickle.dumps(task)
                     helpers.extend(
-                        _Helper(work, left, taken) for _ in range(min(most, MOST_HELPERS))
+                        _Helper(work, items, left, taken) for _ in range(min(most, MOST_HELPERS))
                     )
     finally:
         left.clear()
@@ -68,32 +69,44 @@ def _took(left: deque[int]) -> bool:
 class _Helper:
     """A process, and the thread that feeds it."""
 
-    def __init__(self, work: bytes, left: deque[int], taken: Sequence[Future[Any]]) -> None:
+    def __init__(
+        self, work: bytes, items: Sequence[Any], left: deque[int], taken: Sequence[Future[Any]]
+    ) -> None:
+        self._items, self._left, self._taken = items, left, taken
         self._process = subprocess.Popen(
             [sys.executable, "-c", _COMMAND, *sys.path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
         )
-        self._thread = threading.Thread(target=self._feed, args=(work, left, taken), daemon=True)
+        self._thread = threading.Thread(target=self._feed, args=(work,), daemon=True)
         self._thread.start()
 
-    def _feed(self, work: bytes, left: deque[int], taken: Sequence[Future[Any]]) -> None:
-        with suppress(Exception):  # nothing is left, or the process has ended
-            self._ask(work)
-            while True:
-                index = left.pop()
-                try:
-                    taken[index].set_result(self._ask(index))
-                except Exception as error:
-                    taken[index].set_exception(error)
-                    raise
+    def _feed(self, work: bytes) -> None:
+        """The next items are sent before the last are back, as this thread may have to wait."""
+        sent: deque[list[int]] = deque()
+        try:
+            assert self._process.stdin is not None
+            assert self._process.stdout is not None
+            _send(work, self._process.stdin)
+            pickle.load(self._process.stdout)
+            while self._left or sent:
+                while len(sent) < 2 and (some := self._next_few()):
+                    sent.append(some)
+                    _send([self._items[index] for index in some], self._process.stdin)
+                for index, outcome in zip(sent[0], pickle.load(self._process.stdout), strict=True):
+                    self._taken[index].set_result(outcome)
+                sent.popleft()
+        except Exception as error:  # an item cannot be sent, or the process has ended
+            for index in (index for some in sent for index in some):
+                self._taken[index].set_exception(error)
 
-    def _ask(self, question: object) -> Any:
-        assert self._process.stdin is not None
-        assert self._process.stdout is not None
-        _send(question, self._process.stdin)
-        return pickle.load(self._process.stdout)
+    def _next_few(self) -> list[int]:
+        some = []
+        with suppress(IndexError):
+            for _ in range(min(len(self._left) // 20 + 1, MOST_AT_ONCE)):
+                some.append(self._left.pop())
+        return some
 
     def stop(self) -> None:
         self._process.kill()
@@ -121,10 +134,10 @@ def serve() -> None:
             os._exit(0)
 
     try:
-        task, items = pickle.loads(pickle.load(sys.stdin.buffer))
+        task = pickle.loads(pickle.load(sys.stdin.buffer))
         threading.Thread(target=listen, daemon=True).start()
         _send("ready", answers)
         while True:
-            _send(as_task(task, items[questions.get()]), answers)
+            _send([as_task(task, item) for item in questions.get()], answers)
     finally:
         os._exit(1)

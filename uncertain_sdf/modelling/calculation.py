@@ -72,7 +72,9 @@ def nominal_value(expression: Expression, time: float = 0.0) -> float:
             if isinstance(part, Constant | Unknown):
                 values[part] = part.number if isinstance(part, Constant) else part.value.nominal
             elif part is not TIME:
-                a, b, c, d, *_ = np.array([*(values[o] for o in part.operands), 0, 0, 0], float)
+                given = [values[operand] for operand in part.operands]
+                is_plain = part.op in (Op.ADD, Op.SUBTRACT, Op.MULTIPLY)  # which raise nothing
+                a, b, c, d, *_ = [*given, 0, 0] if is_plain else np.array([*given, 0, 0, 0], float)
                 values[part] = float(apply(part.op, a, b, c, d))
     return values[expression]
 

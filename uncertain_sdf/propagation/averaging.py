@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,13 +15,21 @@ from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.measure import Enclosure, Measure, nominal_point
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import MOST_NODES, TOLERANCE, Quadrature, Rule, jumps
+from uncertain_sdf.propagation.quadrature import (
+    MANY_JUMPS,
+    MOST_NODES,
+    TOLERANCE,
+    Quadrature,
+    Rule,
+    jumps,
+)
 from uncertain_sdf.propagation.search import Extremes
 from uncertain_sdf.uncertainty.value import Floats, Range
 
 LEAST_MARGIN = 5e-11
 MOST_MARGIN = 10 * TOLERANCE
 """An error that is no more than this, relatively, counts as rounding does."""
+NEAR_ENOUGH = 4
 MOST_RULES = 24
 """For single boxes that the common rule does not suit."""
 
@@ -44,10 +53,25 @@ class Integral:
     ) -> None:
         self.program, self.domain = program, domain
         self.quadrature = Quadrature(program, edges, self._sizes, averaged=averaged)
+
+    @cached_property
+    def margin(self) -> float:
         usual = self.quadrature.usual
-        self.margin = LEAST_MARGIN + usual.rounding + min(_relative(usual), MOST_MARGIN)
-        self.margin += program.margin
-        self.cost = self._sum(usual).cost
+        return (
+            LEAST_MARGIN + usual.rounding + min(_relative(usual), MOST_MARGIN) + self.program.margin
+        )
+
+    @cached_property
+    def cost(self) -> float:
+        return self._sum(self.quadrature.usual).cost
+
+    @cached_property
+    def _in_stretches(self) -> Circuit | None:
+        """Encloses the integral itself and its slopes, roughly, with a few intervals of time."""
+        if self.program.laws or len(self.quadrature.edges) <= MANY_JUMPS:
+            return None
+        start, end, weights = self.quadrature.stretches()
+        return Circuit(self.program, self.domain, start, weights, until=end)
 
     @property
     def unknowns(self) -> Sequence[Unknown]:
@@ -57,14 +81,25 @@ class Integral:
         """A sum for these boxes, and how far the integral is from it beyond the sum's margin."""
         return self._with_error(self.quadrature.rule_for(low, high))
 
+    @cached_property
     def sketch(self) -> Measure:
-        """A cheap stand-in with no proof, which is right at the nominal inputs."""
-        rule = self.quadrature.plain(min(2 + 32 // len(self.quadrature.edges), MOST_NODES))
-        circuit = Circuit(self.program, self.domain, rule.instants, rule.weights)
-        point = nominal_point(self.unknowns)
-        rough, fine = circuit.evaluate(point)[0], self.evaluate(point)[0]
+        """A cheap stand-in with no proof, for a search whose outcome is confirmed afterwards."""
+        is_long = len(self.quadrature.edges) > MANY_JUMPS
+        return self._unproved(self.quadrature.graded()) if is_long else self
+
+    def sketch_for_draws(self) -> Measure:
+        """A cheaper one still, which is made to agree with that at the nominal inputs."""
+        plain = self._unproved(
+            self.quadrature.plain(min(2 + 32 // len(self.quadrature.edges), MOST_NODES))
+        )
+        rough, fine = (
+            item.evaluate(nominal_point(self.unknowns))[0] for item in (plain, self.sketch)
+        )
         is_alike = 0.9 * fine < rough < 1.1 * fine
-        return replace(circuit, weights=rule.weights * fine / rough) if is_alike else self
+        return replace(plain, weights=plain.weights * fine / rough) if is_alike else self.sketch
+
+    def _unproved(self, rule: Rule) -> Circuit:
+        return Circuit(self.program, self.domain, rule.instants, rule.weights)
 
     def evaluate(self, points: Floats) -> Floats:
         return self._at_points(points)[0]
@@ -88,7 +123,8 @@ class Integral:
         if rule.error == np.inf:
             return self._without_proof(low, high, budget)
         circuit, error = self._with_error(rule)
-        found = search.bound(circuit, low, high, budget, sampled=sampled)
+        found = self._at_corners(circuit, low, high, budget, sampled)
+        found = found or search.bound(circuit, low, high, budget, sampled=sampled)
         if not error:
             return found
         found, errors = found._replace(inputs=np.array(found.inputs)), np.full(len(low), error)
@@ -105,6 +141,23 @@ class Integral:
                     known[:, boxes] = new  # type: ignore[index]
         bounds = np.clip(_widened(found.bounds, errors, 0), *self.domain)
         return Extremes(bounds, self._surely_attained(found, errors), found.inputs)
+
+    def _at_corners(
+        self, circuit: Circuit, low: Floats, high: Floats, budget: Budget, sampled: bool
+    ) -> Extremes | None:
+        """If the stretches prove which way each input moves the integral, two sums bound it."""
+        rough, hull = self._in_stretches, _hull(low, high)
+        if not rough or 3 * rough.cost > circuit.cost or not np.isfinite(hull).all():
+            return None
+        slopes = rough.enclose(*hull, slopes=True)
+        rising = slopes.slope_low >= 0
+        if not (rising | (slopes.slope_high <= 0) | (hull[0] == hull[1])).all():
+            return None
+        corners = np.array([np.where(rising, low, high), np.where(rising, high, low)])
+        points, ends = corners.reshape(2 * len(low), low.shape[1]), ([0, 1], [0, 1])
+        found = search.by_search(circuit, points, points, budget, sampled=sampled)
+        bounds, attained = (array.reshape(2, 2, -1)[ends] for array in found[:2])
+        return Extremes(bounds, attained, corners)
 
     def _without_proof(self, low: Floats, high: Floats, budget: Budget) -> Extremes:
         """For an endless integrand: its range between the jumps, and its likely values."""
@@ -151,8 +204,12 @@ class Integral:
         return Circuit(self.program, self.domain, rule.instants, rule.weights, margin)
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
-        circuit = self._sum(rule)
         point = np.clip(nominal_point(self.unknowns), low, high)
+        if rough := self._in_stretches:
+            ends = rough.enclose(np.vstack([low, point]), np.vstack([high, point]))
+            if 0 < ends.high[1] < NEAR_ENOUGH * ends.low[1] and ends.low[0] > 0:
+                return 0.99 * float(ends.low[0]), float(ends.low[1])
+        circuit = self._sum(rule)
         found = circuit.enclose(np.vstack([low, point]), np.vstack([high, point]))
         least, typical = np.nan_to_num([found.low[0], found.high[1]], posinf=0, neginf=0).tolist()
         return max(least, 0), abs(typical)

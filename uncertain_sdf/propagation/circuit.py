@@ -38,6 +38,8 @@ class Circuit:
     instants: Floats = field(default_factory=lambda: np.zeros(1))
     weights: Floats = field(default_factory=lambda: np.ones(1))
     margin: float = ROUNDING_MARGIN
+    until: Floats | None = None
+    """If given, an enclosure holds for all times from each of the `instants` to each of these."""
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "margin", max(self.margin, self.program.margin))
@@ -90,7 +92,7 @@ class Circuit:
         program = self.program
         in_turns = len(rows) > 1 and len(instants) >= MOST_LANES and program.slots <= FEW_SLOTS
         code, slots = (program.code, program.slots) if in_turns else program.compact
-        columns, instants = np.ascontiguousarray(rows.T), np.ascontiguousarray(instants)
+        columns, instants = np.array(rows.T, float, order="C"), np.array(instants, float)
         count = program.outputs
 
         def run(some: slice, when: slice) -> Floats:
@@ -141,11 +143,12 @@ class Circuit:
 
     def _enclose_inputs(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
         code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
-        low, high = np.ascontiguousarray(low), np.ascontiguousarray(high)
+        low, high = np.array(low, float, order="C"), np.array(high, float, order="C")
         columns = self.program.outputs * (1 + low.shape[1] * slopes)
 
         def run(some: slice, when: slice) -> Floats:
             instants, count = self.instants[when], len(low[some])
+            until = instants if self.until is None else self.until[when]
             results = np.zeros((2, count, len(instants) if apart else 1, columns))
             boxes.enclose(
                 code,
@@ -155,7 +158,7 @@ class Circuit:
                 np.zeros(slots * slopes, np.uint32),
                 low[some],
                 high[some],
-                instants,
+                np.array([instants, until]),
                 self.weights[when],
                 results,
             )

@@ -21,20 +21,18 @@ class Expression:
     """An operation on other expressions. `timed` and `uncertain` tell what it depends on."""
 
     __slots__ = ("op", "operands", "serial", "timed", "uncertain")
+    operands: list[Expression]
+    timed: bool
+    uncertain: bool
 
     def __init__(self, op: Op, *operands: Operand) -> None:
-        self.op = op
-        self.operands = [
-            operand if isinstance(operand, Expression) else Constant(operand)
-            for operand in operands
-        ]
-        self.serial = next(_serials)
+        self.op, self.operands = op, []
         timed = uncertain = False
-        for operand in self.operands:
-            timed |= operand.timed
-            uncertain |= operand.uncertain
-        self.timed: bool = timed
-        self.uncertain: bool = uncertain
+        for given in operands:
+            operand = given if isinstance(given, Expression) else Constant(given)
+            self.operands.append(operand)
+            timed, uncertain = timed or operand.timed, uncertain or operand.uncertain
+        self.serial, self.timed, self.uncertain = next(_serials), timed, uncertain
 
     def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
         """Those that are known by their identity stay so in another process."""
@@ -112,8 +110,8 @@ class Constant(Expression):
     __slots__ = ("number",)
 
     def __init__(self, number: float) -> None:
-        super().__init__(Op.CONSTANT)
-        self.number = float(number)
+        self.op, self.operands, self.serial = Op.CONSTANT, [], next(_serials)
+        self.number, self.timed, self.uncertain = float(number), False, False
 
     def equals(self, number: float) -> bool:
         return self.number == number

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 
@@ -19,7 +19,7 @@ from uncertain_sdf.propagation.expression import Truncation
 from uncertain_sdf.propagation.family import Family, Single
 from uncertain_sdf.propagation.measure import Measure, nominal_point, support_box
 from uncertain_sdf.propagation.quantity import QUANTILE_LEVELS, Quantity, RandomInterval, Sampling
-from uncertain_sdf.uncertainty.value import Floats, Nature, Range
+from uncertain_sdf.uncertainty.value import Floats, Nature, Range, Value
 
 SCRAMBLES = 16
 LEAST_DRAWS, MOST_DRAWS = 2**11, 2**14
@@ -52,14 +52,21 @@ class Settings:
         return replace(self, budget=self.budget.with_share_of_time(share))
 
 
-def propagate(measure: Measure, settings: Settings, limits: Sequence[float] = ()) -> Quantity:
+def propagate(
+    measure: Measure,
+    settings: Settings,
+    limits: Sequence[float] = (),
+    values: Mapping[str, Value] | None = None,
+) -> Quantity:
     """Everything that the values of its unknowns imply for `measure`.
 
     Fuzzy cuts are refined where they cross any of `limits`, which a verdict will ask about.
+    `values` stand in for those of the unknowns with their names.
     """
-    if settings.is_rough and isinstance(measure, Integral) and is_sampled(measure):
-        measure = measure.sketch()
-    return propagate_family(Single(measure), settings, limits)[0]
+    if settings.is_rough and isinstance(measure, Integral):
+        measure = measure.sketch_for_draws() if is_sampled(measure) else measure.sketch
+    others = {u: values[u.name] for u in measure.unknowns if u.name in values} if values else None
+    return propagate_family(Single(measure, others), settings, limits)[0]
 
 
 def is_sampled(measure: Measure) -> bool:

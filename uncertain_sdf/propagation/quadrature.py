@@ -44,6 +44,8 @@ JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
 _RADII = np.array([2.0, 4.0, 16.0, 256.0])
+_STRETCHES = np.array([0, 0.2, 0.55, 1])
+_GRADES = np.array([0, 0.008, 0.06, 1])
 _SAFETY = 1.01
 """Covers the rounding of the error's own arithmetic."""
 
@@ -155,6 +157,18 @@ class Quadrature:
         """So many nodes between each two jumps, with no proof."""
         counts = np.full(len(self.edges) - 1, nodes)
         return self._rule(self.edges[:-1], self.edges[1:], counts, math.inf)
+
+    def graded(self) -> Rule:
+        """Panels that grow from each jump, with no proof."""
+        times = self.edges[:-1, None] + np.diff(self.edges)[:, None] * _GRADES
+        counts = np.tile([2, 2, 3], len(times))
+        return self._rule(times[:, :-1].ravel(), times[:, 1:].ravel(), counts, math.inf)
+
+    def stretches(self) -> tuple[Floats, Floats, Floats]:
+        """The starts, the ends and the weights of a few pieces between each two jumps."""
+        times = self.edges[:-1, None] * JUST_AFTER + np.diff(self.edges)[:, None] * _STRETCHES
+        times[:, -1] = self.edges[1:]
+        return times[:, :-1].ravel(), times[:, 1:].ravel(), np.diff(times).ravel() / self._length
 
     def fitted(self, low: Floats, high: Floats, least: float | None = None) -> Rule:
         """For one box, where values from `least` up matter."""

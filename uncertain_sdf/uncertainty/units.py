@@ -7,6 +7,7 @@ import re
 import unicodedata
 from enum import Enum
 from fractions import Fraction
+from functools import lru_cache
 from numbers import Real
 from typing import NamedTuple
 
@@ -72,6 +73,7 @@ _NOT_FINITE = re.compile(r"[+-]?\.?(nan|inf|infinity)", re.IGNORECASE)
 _PER = re.compile(r"(?:1?\s*/|per\s)\s*(\w+)|(\w+?)\^?-1")
 
 
+@lru_cache(maxsize=4096)
 def tidy(text: str) -> str:
     """Text without the typographic spaces, signs and superscripts that editors put in."""
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
@@ -82,6 +84,7 @@ def looks_like_a_number(text: str) -> bool:
     return bool(_NUMBER.match(tidy(text)) or _NOT_FINITE.fullmatch(tidy(text)))
 
 
+@lru_cache(maxsize=4096)
 def find_unit(text: str) -> Unit | None:
     """The unit written as `text`, in any letter case."""
     name = tidy(text).lower()
@@ -138,6 +141,7 @@ def describe(given: object) -> str:
     return text if len(text) <= 60 else f"{text[:57]}..."
 
 
+@lru_cache(maxsize=4096)
 def _read_text(text: str) -> Measured:
     if _NOT_FINITE.fullmatch(tidy(text)):
         return Measured(math.nan, None)

@@ -169,7 +169,8 @@ class Factors:
         is_finite = bool(np.isfinite([low, high]).all())
         is_left: NDArray[np.bool_] = np.ones(self.size, np.bool_)
         by_ratios = is_finite and self._affords_ratios(len(low), budget)
-        if not (by_ratios and len(subject.instants) > MANY_INSTANTS):
+        by_ratios_alone = by_ratios and len(subject.instants) > MANY_INSTANTS
+        if not by_ratios_alone:
             share = budget.with_share(1 if is_exact else 0.3)
             decided, reached = self._by_decisiveness(ends, events, chance, share, is_sharp=is_exact)
             bounds = _overlap(bounds, decided)
@@ -179,7 +180,7 @@ class Factors:
         bounds = np.clip(bounds, *self._limits)
         if by_ratios and is_left.any():
             self._by_ratios(low, high, bounds, attained, budget.with_share(1 / len(low)))
-        if is_finite:
+        if is_finite and not by_ratios_alone:
             self._by_search(low, high, (bounds, attained), is_left, budget.with_share(0.5))
         return np.clip(self._widened(bounds), *self._limits), attained
 

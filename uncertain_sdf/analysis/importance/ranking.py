@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from uncertain_sdf.analysis.importance.factors import MEMBERS, Factors
+from uncertain_sdf.analysis.importance.factors import MANY_INSTANTS, MEMBERS, Factors
 from uncertain_sdf.analysis.importance.terms import EXCESS, Comparison
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
@@ -70,7 +70,7 @@ def _proved_pairs(
         floor = factors.ratios(low[0], high[0]).least_differences(excess[first], excess[second])
         proved[first, second] = floor > error
         still_open = still_open & ~proved
-        if len(chosen) * sums.cost > budget.work:
+        if len(factors.subject.instants) > MANY_INSTANTS:
             return proved
     count = int(min(WITNESSES, budget.work / 4 / factors.cost))
     corners = np.where(np.random.default_rng(0).random((count, low.shape[1])) < 0.5, low, high)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 from uncertain_sdf.errors import Doubt, InputError, Problem, Problems
@@ -188,17 +189,25 @@ def _several(key: str, origin: Origin, text: str) -> object:
     return [name for name in names if name]
 
 
+@lru_cache(maxsize=4096)
+def _pieces(text: str, *, is_period: bool) -> tuple[str, str, bool, bool]:
+    """A cell's sign and its figures, and whether it is confirmed and has a footnote."""
+    confirmed = re.fullmatch(rf"(?i)(.*?)[\s,(]*{vocabulary.pattern('confirmed')}\)?", text)
+    marked = flattened(confirmed[1] if confirmed else text)
+    unmarked = numbers.without_footnote(marked)
+    sign, text = re.findall(rf"(?s)([{_AT_MOST}{_AT_LEAST}]?)=?\s*(.*)", unmarked)[0]
+    if is_period:
+        text = vocabulary.cell_word(text, "period") or text
+        text = re.sub(rf"(?i)^{vocabulary.pattern('every')}\s+", "", text)
+    return sign, text, bool(confirmed), marked != unmarked
+
+
 def _quantity(key: str, origin: Origin, text: str) -> Stated:
     if text.startswith(("[", "{")):
         return Stated(_written_out(origin), origin)
-    confirmed = re.fullmatch(rf"(?i)(.*?)[\s,(]*{vocabulary.pattern('confirmed')}\)?", text)
-    text = flattened(confirmed[1] if confirmed else text)
-    if text != (unmarked := numbers.without_footnote(text)):
+    sign, text, confirmed, has_footnote = _pieces(text, is_period=key in PERIODS)
+    if has_footnote:
         origin.warn("the mark of a footnote is passed over")
-    sign, text = re.findall(rf"(?s)([{_AT_MOST}{_AT_LEAST}]?)=?\s*(.*)", unmarked)[0]
-    if key in PERIODS:
-        text = vocabulary.cell_word(text, "period") or text
-        text = re.sub(rf"(?i)^{vocabulary.pattern('every')}\s+", "", text)
     typed = origin.table.ends(origin.row, origin.column, text, may_be_range=True)
     if not typed:
         raise origin.error(f"expected a number, not '{text}'")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterable
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from uncertain_sdf.errors import InputError
@@ -51,6 +52,7 @@ def points_are_decimal(texts: Iterable[str], delimiter: str) -> bool:
     return "," not in marks and ("." in marks or delimiter == ",")
 
 
+@lru_cache(maxsize=4096)
 def read_written(text: str, *, point_is_decimal: bool) -> Written | None:
     """The number that `text` starts with, or None if it starts with none.
 
@@ -75,11 +77,13 @@ def read_written(text: str, *, point_is_decimal: bool) -> Written | None:
     return Written(digits.replace(",", ".") + exponent, unit)
 
 
+@lru_cache(maxsize=4096)
 def without_footnote(text: str) -> str:
     """`2500` for `2500*` or `2500¹`."""
     return _FOOTNOTE.sub("", flattened(text))
 
 
+@lru_cache(maxsize=4096)
 def ends_of_range(text: str, *, point_is_decimal: bool) -> tuple[Written, Written] | None:
     """Both ends, if `text` is a range. A unit after the second stands for both.
 
@@ -102,6 +106,7 @@ def ends_of_range(text: str, *, point_is_decimal: bool) -> tuple[Written, Writte
     return None
 
 
+@lru_cache(maxsize=4096)
 def read_vote(text: str) -> str | None:
     """`1oo2` for any usual way of writing it.
 

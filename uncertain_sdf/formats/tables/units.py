@@ -34,6 +34,7 @@ class WrittenUnit(NamedTuple):
         return self.name if self.factor == 1 else f"{float(self.factor):g} {self.name}".strip()
 
 
+@lru_cache(maxsize=4096)
 def flattened(text: str) -> str:
     """`tidy`, but a superscript stays a power: without that, 10⁶ would become 106."""
     marked = re.sub(f"[{_RAISED}]+", r"^\g<0>", text).replace("**", "^")

@@ -37,6 +37,7 @@ def words(text: str) -> tuple[str, ...]:
     return tuple(re.findall(r"[^\W\d_]+|\d+", spelt.translate(str.maketrans(_GREEK))))
 
 
+@lru_cache(maxsize=4096)
 def plain(text: str) -> str:
     """What all spellings of a phrase have in common."""
     return "".join(words(text))

@@ -56,8 +56,37 @@ def _forward(code: Code, low: Floats, high: Floats, lanes: int) -> None:
             _enclose_in_lanes(Op.MEAN_DECAY, code, step, low, high, lanes)
         elif op == Op.REPAIRABLE:
             _enclose_in_lanes(Op.REPAIRABLE, code, step, low, high, lanes)
+        elif op == Op.AGE:
+            _enclose_in_lanes(Op.AGE, code, step, low, high, lanes)
+        elif op == Op.TESTS:
+            _enclose_in_lanes(Op.TESTS, code, step, low, high, lanes)
         else:
-            _enclose_in_lanes(op, code, step, low, high, lanes)
+            _enclose_in_runs(code, step, low, high, lanes)
+
+
+@helper
+def _is_as_before(code: Code, step: int, low: Floats, high: Floats, lane: int) -> bool:
+    """Whether an operation has the same operands as in the lane before."""
+    is_same = lane > 0
+    for operand in range(2, 6 if lane else 0):
+        slot = code[step, operand]
+        is_same &= (low[slot, lane] == low[slot, lane - 1]) & (
+            high[slot, lane] == high[slot, lane - 1]
+        )
+    return is_same
+
+
+@helper
+def _enclose_in_runs(code: Code, step: int, low: Floats, high: Floats, lanes: int) -> None:
+    """The rarer operations are slow, and mostly stay as they are from one test to the next."""
+    out, a, b, c, d = code[step, 1], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
+    found = 0.0, 0.0
+    for i in range(lanes):
+        if not _is_as_before(code, step, low, high, i):
+            x, y = (low[a, i], high[a, i]), (low[b, i], high[b, i])
+            z, w = (low[c, i], high[c, i]), (low[d, i], high[d, i])
+            found = intervals.enclose(code[step, 0], x, y, z, w)
+        low[out, i], high[out, i] = found
 
 
 @inlined
@@ -187,7 +216,7 @@ def _add_up(
             box, instant = box + 1, 0
 
 
-@kernel
+@kernel("u4:2 f8:1 i8 f8:3 u4:1 f8:2 f8:2 f8:2 f8:1 f8:4")
 def enclose(
     code: Code,
     constants: Floats,
@@ -202,9 +231,9 @@ def enclose(
 ) -> None:
     """Add each box's weighted sums over time to `results[end, box, 0]`.
 
-    If that axis has an entry for each instant, nothing is summed. The last axis has each output's
-    value and, with four work arrays and not two, its slopes. Then `code` must not reuse slots, and
-    `varies` is zeros, one for each slot.
+    `instants` has a row for each end of the time. If the last axis but one has an entry for each,
+    nothing is summed. The last axis has each output's value and, with four work arrays and not two,
+    its slopes. Then `code` must not reuse slots, and `varies` is zeros, one for each slot.
     """
     low, high = work[0], work[1]
     inputs = lows.shape[1]
@@ -213,11 +242,11 @@ def enclose(
     load_constants(high, inputs, constants)
     if with_slopes:
         _mark_varying(code, varies, lows, highs)
-    pairs = len(lows) * len(instants)
+    pairs = len(lows) * len(weights)
     for start in range(0, pairs, low.shape[1]):
         lanes = min(low.shape[1], pairs - start)
-        load(low, lows, instants, start, lanes)
-        load(high, highs, instants, start, lanes)
+        load(low, lows, instants[0], start, lanes)
+        load(high, highs, instants[1], start, lanes)
         _forward(code, low, high, lanes)
         for output in range(outputs):
             slot = int(code[output - outputs, 1])

@@ -13,7 +13,7 @@ HIGHER, LOWER = -1, -2
 """The kinds of a fork that goes whichever way has the higher value, or the lower."""
 
 
-@kernel
+@kernel("i4:1 i4:1 f8:1 f8:1 f8:1")
 def gauss_seidel(
     starts: Indices, targets: Indices, rates: Floats, right: Floats, h: Floats
 ) -> None:
@@ -47,7 +47,7 @@ def _at_fork(
     return float(times(chance, taken) + times(1 - chance, other))
 
 
-@kernel
+@kernel("i4:1 i4:1 i4:1 i4:2 i4:1 f8:1 f8:1 b1 f8:1")
 def mean_times(
     starts: Indices,
     targets: Indices,
@@ -85,7 +85,7 @@ def mean_times(
         values[state] = value
 
 
-@kernel
+@kernel("i4:1 i4:1 i4:1 i4:2 i8 f8:1 f8:1 f8:2 f8:1")
 def look_ahead(
     starts: Indices,
     targets: Indices,

@@ -307,7 +307,7 @@ def _step(code: Code, step: int, work: Floats, radii: Floats, fresh: Floats) -> 
         work[out, column] = fresh[column]
 
 
-@kernel
+@kernel("u4:2 i8 i8 f8:2 f8:2 f8:2 f8:3 f8:2")
 def stray(
     code: Code,
     outputs: int,

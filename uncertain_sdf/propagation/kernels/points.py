@@ -218,7 +218,7 @@ def _in_turns(
             _store(code, work, lanes, point * len(instants) + start, results)
 
 
-@kernel
+@kernel("u4:2 f8:1 f8:2 f8:2 i8 f8:1 u4:1 f8:2")
 def evaluate(
     code: Code,
     constants: Floats,
@@ -245,7 +245,7 @@ def evaluate(
         _store(code, work, lanes, start, results)
 
 
-@kernel
+@kernel("u4:2 i8 u4:1 u4:1 u4:1")
 def reuse_slots(code: Code, leaves: int, last_use: Code, renamed: Code, free: Code) -> int:
     """Rewrite `code` to give a dead value's slot to the next result, and count the slots.
 

@@ -20,7 +20,7 @@ _CELL = 2.0**-BITS
 _MIDDLE, _SCALE = sum(ROOTS) / 2, 2 / (ROOTS[1] - ROOTS[0])
 
 
-@kernel
+@kernel("u4:1 u4:2 u1:1 f8:2")
 def sobol(latest: Words, directions: Words, steps: NDArray[np.uint8], uniforms: Floats) -> None:
     """Give the middle of each `latest` cell, then move it on by the direction of each step."""
     for axis in range(len(latest)):
@@ -41,7 +41,7 @@ def _polynomial(x: float, series: tuple[float, ...]) -> float:
     return a + x * b + square * (c + x * d)
 
 
-@kernel
+@kernel("f8:2 u4:2 f8:2 f8*24 f8:2")
 def normal(
     uniforms: Floats, places: Words, laws: Floats, series: tuple[float, ...], draws: Floats
 ) -> None:

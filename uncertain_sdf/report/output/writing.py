@@ -76,14 +76,13 @@ def check_ending(path: Path) -> None:
 def in_full(
     models: Sequence[Model | None], path: Path, detail: bool | None, asked: dict[str, Any]
 ) -> dict[str, Any]:
-    """The options for a report, whose appendix has the effort of two models in all."""
+    """The options for a report."""
     sources = {source.name for model in models if model for source in model.target_sources}
     is_few = sum(model.name not in sources for model in models if model) <= FEW_MODELS
     is_asked = asked.keys() & {*DETAILS, "importance_method", "importance_at"}
     if detail is None:
         detail = bool(is_few or is_asked or path.suffix.lower() == ".xlsx")
-    effort = {"effort": min(2 / max(len(models), 1), 1)}
-    return CONTENTS | (DETAILS if detail else {}) | effort | asked
+    return CONTENTS | (DETAILS if detail else {}) | asked
 
 
 def as_asked(results: Results, asked: dict[str, Any]) -> Results:
