@@ -28,7 +28,7 @@ def solve(path):
 def main():
     usdf("analyze", PRESSURE_VESSEL, runs=1)  # compiles the kernels
     heading("Tree", "SCRAM (s)", "usdf (s)", "Peak GiB", "With --spread 3: s", "GiB", "Gap")
-    times, start_ups = {}, []
+    times = {}
     for known in csv.DictReader(reference("aralia", "expected.csv").read_text().splitlines()):
         if not known["probability"]:
             continue
@@ -37,9 +37,9 @@ def main():
         ours = timed([sys.executable, "-m", __name__, path])
         seconds, probability = json.loads(ours.output)
         assert f"{probability:.5E}" == known["probability"], known["tree"]
-        start_ups.append(ours.seconds - seconds)
         if theirs.code == 0:
-            times[known["tree"]] = theirs.seconds, seconds
+            whole = usdf("analyze", path, runs=1).seconds
+            times[known["tree"]] = theirs.seconds, seconds, whole
         wide = usdf("analyze", path, "--spread", 3, "--json", runs=1)
         (result,) = json.loads(wide.output)["results"].values()
         found = result["measures"]["probability"]
@@ -48,11 +48,10 @@ def main():
         figures = seconds, ours.gibibytes, wide.seconds, wide.gibibytes
         row(known["tree"], shown, *(f"{figure:.2f}" for figure in figures), f"{gap:.2g}")
     for trees in (times.keys() - {SLOWEST}, times.keys()):
-        theirs, ours = map(sum, zip(*(times[tree] for tree in trees), strict=True))
-        print(f"\n{len(trees)} trees: {ours:.1f} s / SCRAM's {theirs:.1f} s = {ours / theirs:.2f}")
-    print(
-        f"\nStart-up, not counted above: {sorted(start_ups)[len(start_ups) // 2]:.2f} s a process"
-    )
+        theirs, ours, whole = map(sum, zip(*(times[tree] for tree in trees), strict=True))
+        quicker = sum(times[tree][0] < times[tree][2] for tree in trees)
+        print(f"\n{len(trees)} trees: SCRAM {theirs:.1f} s, and the quicker on {quicker}")
+        print(f"Whole commands {whole:.1f} s; without start-up {ours:.1f} s")
 
 
 if __name__ == "__main__":

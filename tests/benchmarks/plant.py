@@ -1,21 +1,40 @@
 """Whole commands on a plant's list of safety functions, in units of one start of Python."""
 
-import subprocess
-import sys
+import random
 import tempfile
 import time
 from pathlib import Path
 
 import uncertain_sdf
 from tests.benchmarks.timing import heading, row, timed, unit
-from tests.support import command_line, reference_folder
+from tests.support import command_line
+
+HEADER = (
+    "sif,target,mission_time [y],subsystem,vote,lambda_du_low [FIT],lambda_du_high [FIT],"
+    "lambda_dd [FIT],lambda_s [FIT],mttr [h],beta_low [%],beta_high [%],test_interval [months],"
+    "test_coverage [%],partial_test_interval [months],partial_test_coverage [%]"
+)
+SUBSYSTEMS = {
+    "sensors": (["1oo1", "1oo2", "2oo3"], 200),
+    "logic": (["1oo1", "1oo2"], 20),
+    "valves": (["1oo1", "1oo2"], 1200),
+}
 
 
 def write_list(folder, count):
     """Three subsystems each, with seeded votes, rates, test intervals and coverages."""
-    maker = reference_folder().parent / "cases" / "make_plant.py"
+    rng, lines = random.Random(5), [HEADER]
+    for number in range(count):
+        for name, (votes, typical) in SUBSYSTEMS.items():
+            rate = round(typical * rng.uniform(0.5, 1.5))
+            partial = "3,60" if name == "valves" and rng.random() < 0.5 else ","
+            target = rng.choice([1, 2, 2, 3]) if name == "sensors" else ""
+            cells = [f"SIF-{number}", target, 15, name, rng.choice(votes)]
+            cells += [rate, 3 * rate, 2 * rate, rate, rng.choice([8, 24]), 2, 10]
+            cells += [rng.choice([12, 24, 36]), rng.choice([85, 90, 99]), partial]
+            lines.append(",".join(map(str, cells)))
     path = Path(folder, f"{count}.csv")
-    path.write_bytes(subprocess.check_output([sys.executable, maker, str(count)]))
+    path.write_text("\n".join([*lines, ""]))
     return path
 
 

@@ -38,7 +38,7 @@ def main(*studies):
             ["git", "archive", RELEASE], cwd=ROOT, capture_output=True, check=True
         )
         subprocess.run(["tar", "x"], cwd=folder, input=archive.stdout, check=True)
-        for study in studies or (PRESSURE_VESSEL, write_list(folder, 100, detected=True)):
+        for study in studies or (PRESSURE_VESSEL, write_list(folder, 100)):
             pairs = [[run(own, study) for own in (folder, ROOT)] for _ in range(RUNS)]
             (then, old), (now, new) = (
                 min(own, key=lambda found: found[0]) for own in zip(*pairs, strict=True)
