@@ -82,6 +82,7 @@ class _Cache:
         from numba.core.caching import FunctionCache
 
         self._own, self._arguments = FunctionCache(function), arguments
+        self._module = function.__module__.removeprefix(f"{__package__}.")
         folder = Path(function.__code__.co_filename).parent
         self._own._cache_file = _CheckedFiles(self._own._cache_file, folder)
 
@@ -91,7 +92,9 @@ class _Cache:
     def load_overload(self, signature: object, context: object) -> Any:
         """If this kernel is missing, so are the others as a rule, and all are compiled now."""
         found = self._loaded(signature, context)
-        if found is None and signature == argument_types(self._arguments) and _compile_all():
+        is_listed = self._module in " ".join(SHARES).split()
+        is_usual = is_listed and signature == argument_types(self._arguments)
+        if found is None and is_usual and _compile_all():
             return self._loaded(signature, context)
         return found
 

@@ -20,6 +20,7 @@ NAMES = [
     "design",
     "statechart",
     "workshop",
+    "workbench",
 ]
 
 if __name__ == "__main__":

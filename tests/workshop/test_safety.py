@@ -10,7 +10,8 @@ import pytest
 
 from tests.workshop.serving import Expert, Person, as_a_command, in_a_thread
 from uncertain_sdf.cli import serving
-from uncertain_sdf.workshop import app, guard
+from uncertain_sdf.web import guard
+from uncertain_sdf.workshop import app
 
 
 def routes(router):

@@ -13,7 +13,7 @@ import numpy as np
 
 from uncertain_sdf.analysis.importance.subject import SHARP, Subject
 from uncertain_sdf.boolean.cut_sets import CutSets
-from uncertain_sdf.budget import Budget, progress
+from uncertain_sdf.budget import progress
 from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.propagation.averaging import Integral, time_average
 from uncertain_sdf.propagation.circuit import Circuit
@@ -116,31 +116,42 @@ def minimal_cut_sets(
         known, parts = [item.share for item in listed], [entry[2] for entry in found]
         budget, shares = settings.with_effort(SHARE_EFFORT).budget, None
         if domain == PROBABILITY and not isinstance(top[0], Integral):
-            shares = _at_corners(Subject(failure, time, False, budget), listed, budget)
+            shares = _at_corners(Subject(failure, time, False, budget), listed)
         if shares is None and top[0].cost * len(found) <= settings.budget.work:
             shares = shares_of(parts, top[0], known, budget)
         listed = [replace(item, share=s) for item, s in zip(listed, shares or known, strict=True)]
     return MinimalCutSets(sum(by_order.values()), by_order, tuple(listed))
 
 
-def _at_corners(subject: Subject, listed: list[CutSet], budget: Budget) -> list[Quantity] | None:
-    """In a coherent tree, a share rises with the set's own events and falls with all others."""
-    box = support_box(subject.unknowns)
-    if (events := subject.sharpened(subject.on_boxes(*box)[0], *box, budget)) is None:
+def _at_corners(subject: Subject, listed: list[CutSet]) -> list[Quantity] | None:
+    """In a coherent tree, a share rises with the set's own events and falls with all others.
+
+    None unless some inputs take every event to the end that this asks of it.
+    """
+    low, high = support_box(subject.unknowns)
+    if None in subject.own_columns or not np.isfinite([low, high]).all():
         return None
-    least, most = subject.extreme_cases(events)[:, 0, 0]
+    least, most = subject.extreme_cases(subject.on_boxes(low, high)[0])[:, 0, 0]
+    ends = np.array([low[0], high[0]])
+    at_low, at_high = subject.at_points(ends)[0][:, 0, :, 1]
+    for index in np.flatnonzero(at_low > at_high):
+        ends[:, subject.own_columns[index]] = ends[::-1, subject.own_columns[index]]
+    if not np.allclose(np.sort([at_low, at_high], axis=0), [least[:, 1], most[:, 1]], SHARP, 0):
+        return None
     position = {target.name: target.positions for target in subject.targets if not target.is_group}
-    shares = []
+    shares, names = [], [unknown.name for unknown in subject.unknowns]
     for item in listed:
         own = [index for name in item.events for index in position.get(name, ())]
-        cases = np.array([most, least])
-        cases[:, own] = cases[::-1, own]
+        columns = [column for index in own for column in subject.own_columns[index] or ()]
+        cases, points = np.array([most, least]), ends[::-1].copy()
+        cases[:, own], points[:, columns] = cases[::-1, own], ends[:, columns]
         tops = subject.flat.probability(cases)
         if len(own) != len(item.events) or not tops.all():
             return None
-        ends = cases[:, own, 1].prod(axis=1) / tops * [1 - SHARP, 1 + SHARP]
-        low, high = np.minimum(ends, 1).tolist()
-        shares.append(Quantity(item.share.nominal, (low, high), (low, high)))
+        found = cases[:, own, 1].prod(axis=1) / tops * [1 - SHARP, 1 + SHARP]
+        first, last = np.minimum(found, 1).tolist()
+        worst, best = (dict(zip(names, point, strict=True)) for point in points.tolist())
+        shares.append(Quantity(item.share.nominal, (first, last), (first, last), (worst, best)))
     return shares
 
 

@@ -102,6 +102,11 @@ class Study:
         study.models = Study(models).models
         return study
 
+    def succeed(self, earlier: Study, unchanged: Iterable[str]) -> None:
+        """Take over those of an earlier revision's models, with what is known of them."""
+        self.models |= {name: earlier.models[name] for name in unchanged}
+        self._remembered = earlier._remembered
+
     def note(self, noted: Iterable[Problem]) -> None:
         """Take on what reading it brought up: warnings for all, and doubts for their models."""
         warnings, doubts = warnings_and_doubts(noted)

@@ -255,6 +255,21 @@ def selftest(
         raise typer.Exit(WRONG_ANSWER)
 
 
+@app.command("open")
+def open_workbench(
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="Anything that analyze reads.")
+    ] = None,
+    columns: options.Columns = None,
+    port: Annotated[int, typer.Option(metavar="N", help="Listen here, not on any free port.")] = 0,
+    no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
+) -> None:
+    """Show a study in the browser, follow its saves, and try what-ifs."""
+    from uncertain_sdf.cli import serving
+
+    serving.open_workbench(file, columns, port, browser=not no_browser)
+
+
 @app.command()
 def workshop(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file.")],

@@ -1,16 +1,20 @@
-"""The work of `usdf workshop`."""
+"""The work of `usdf workshop` and of `usdf open`."""
 
 from __future__ import annotations
 
 import ipaddress
 import re
+import secrets
 import socket
+import threading
 from contextlib import closing
 from pathlib import Path
+from typing import Any
 
 from uncertain_sdf.cli import console
 from uncertain_sdf.errors import InputError, needing_extra
 
+LOOPBACK = "127.0.0.1"
 EXPOSED = (
     "warning: listening on {host}, so anyone on that network can reach this server. Traffic is not "
     "encrypted: whoever can watch it can read the answers and copy the links. Use a network that "
@@ -25,7 +29,7 @@ def serve(
     study: Path, database: Path | None, host: str, port: int, url: str | None, *, new_link: bool
 ) -> None:
     """Run until Ctrl-C."""
-    uvicorn = [needing_extra(name, "workshop") for name in ("fastapi", "segno", "uvicorn")][-1]
+    _require("fastapi", "segno", "uvicorn")
     from uncertain_sdf.workshop.app import create_app
     from uncertain_sdf.workshop.room import FACILITATOR, Room
     from uncertain_sdf.workshop.store import new_token
@@ -61,15 +65,46 @@ def serve(
         console.say(
             f"Facilitator's link: http://{found}:{port}/{FACILITATOR}#{room.store.setting('token')}"
         )
-        config = uvicorn.Config(
-            create_app(room, url, [host]),
-            log_level="warning",
-            lifespan="off",
-            ws="none",
-            proxy_headers=False,
-            timeout_graceful_shutdown=3,
-        )
-        uvicorn.Server(config).run([listener])
+        _run(create_app(room, url, [host]), listener)
+
+
+def open_workbench(file: Path | None, columns: Path | None, port: int, *, browser: bool) -> None:
+    """Run until Ctrl-C."""
+    _require("fastapi", "uvicorn")
+    import webbrowser
+
+    from uncertain_sdf.workbench.app import create_app
+    from uncertain_sdf.workbench.opened import Opened
+
+    if columns and not file:
+        raise InputError("--columns: this is for a table, and none is given")
+    token, opened = secrets.token_urlsafe(24), Opened.of_file(file, columns) if file else None
+    with _listening(LOOPBACK, port) as listener:
+        link = f"http://{LOOPBACK}:{listener.getsockname()[1]}/#{token}"
+        console.say("Stop with Ctrl-C.", error=True)
+        console.say(f"The workbench is at {link}")
+        if browser:
+            threading.Thread(target=webbrowser.open, args=(link,), daemon=True).start()
+        _run(create_app(opened, token), listener)
+
+
+def _require(*modules: str) -> None:
+    for name in modules:
+        needing_extra(name, "workshop")
+
+
+def _run(app: Any, listener: socket.socket) -> None:
+    import uvicorn
+
+    config = uvicorn.Config(
+        app,
+        log_level="warning",
+        lifespan="off",
+        ws="none",
+        proxy_headers=False,
+        timeout_graceful_shutdown=3,
+    )
+    uvicorn.Server(config).run([listener])
 
 
 def _listening(host: str, port: int) -> socket.socket:

@@ -141,7 +141,9 @@ class Notation:
     def files(self) -> Files:
         """What reads the files."""
         if self._files is None:
-            raise InputError("only a study file can name another file; in code, use usdf.evidence")
+            raise InputError(
+                "only a study file on disk can name another file; in code, use usdf.evidence"
+            )
         return self._files
 
     def _count(self, keys: Keys) -> Count:

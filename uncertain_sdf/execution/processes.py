@@ -94,9 +94,11 @@ class _Helper:
                 while len(sent) < 2 and (some := self._next_few()):
                     sent.append(some)
                     _send([self._items[index] for index in some], self._process.stdin)
-                for index, outcome in zip(sent[0], pickle.load(self._process.stdout), strict=True):
-                    self._taken[index].set_result(outcome)
-                sent.popleft()
+                while sent and sent[0]:
+                    self._taken[sent[0][0]].set_result(pickle.load(self._process.stdout))
+                    del sent[0][0]
+                if sent:
+                    sent.popleft()
         except Exception as error:  # an item cannot be sent, or the process has ended
             for index in (index for some in sent for index in some):
                 self._taken[index].set_exception(error)
@@ -138,6 +140,7 @@ def serve() -> None:
         threading.Thread(target=listen, daemon=True).start()
         _send("ready", answers)
         while True:
-            _send([as_task(task, item) for item in questions.get()], answers)
+            for item in questions.get():
+                _send(as_task(task, item), answers)
     finally:
         os._exit(1)

@@ -76,9 +76,7 @@ def write_with_values(
 
     A study file keeps its comments and its layout.
     """
-    is_study = format_of(source) == "study"
-    text = source.text() if is_study else _study_text(study, source, output)[0]
-    editor = Editor(Source(str(output), text.encode()))
+    editor = Editor(Source(str(output), as_study_text(study, source, output).encode()))
     for path, value in values.items():
         editor.put(path, value)
     stated = [
@@ -93,6 +91,12 @@ def write_with_values(
         temporary.write_text(editor.text, encoding="utf-8")
 
 
+def as_study_text(study: Study, source: Source, output: Path) -> str:
+    """A study file as it stands, and any other file as one."""
+    is_study = format_of(source) == "study"
+    return source.text() if is_study else _study_text(study, source, output)[0]
+
+
 def _require_readable(data: Mapping[str, object], output: Path) -> None:
     try:
         _check_shape(data)
@@ -103,20 +107,23 @@ def _require_readable(data: Mapping[str, object], output: Path) -> None:
 
 
 def _study_text(study: Study, source: Source, output: Path) -> tuple[str, list[Problem]]:
-    losses: list[Problem] = []
+    data, losses = as_study_data(study, source)
+    _require_readable(data, output)
+    return data_text(data, "\n".join(map(str, losses))), losses
+
+
+def as_study_data(study: Study, source: Source) -> tuple[Any, list[Problem]]:
+    """The plain data of a study file, and what that cannot hold."""
     if format_of(source) == "open_psa":
         try:
             data, losses = imported("as_study")(study)
         except InputError as error:
             raise InputError(map(study.locate, error.problems)) from None
-    elif format_of(source) == "study":
-        data = Document(source).data
-        if re.search(r"(?m)(^|\s)#", source.text()):
-            losses.append(Problem("comments are left out"))
-    else:
-        data = study_data(_with_all_doubts(study))
-    _require_readable(data, output)
-    return data_text(data, "\n".join(map(str, losses))), losses
+        return data, losses
+    if format_of(source) == "study":
+        has_comments = bool(re.search(r"(?m)(^|\s)#", source.text()))
+        return Document(source).data, [Problem("comments are left out")] * has_comments
+    return study_data(_with_all_doubts(study.with_models(study.models.values()))), []
 
 
 def _with_all_doubts(study: Study) -> Study:

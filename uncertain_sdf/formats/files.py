@@ -15,7 +15,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from uncertain_sdf.errors import InputError, Problem
 
@@ -42,6 +42,9 @@ class SheetReading(NamedTuple):
 
     meaning: str
     columns: Sequence[tuple[str, str, str, str]] = ()
+    header: int = 0
+    choices: frozenset[str] = frozenset()
+    """What a column of it can be."""
 
 
 @dataclass
@@ -60,6 +63,10 @@ class Source:
     """For a table: how each sheet was read, by its name."""
     title_block: dict[str, str] = field(default_factory=dict)
     """For a workbook: the document control that its other sheets state."""
+    grids: dict[str, Any] = field(default_factory=dict)
+    """For a table: the cells of each sheet."""
+    is_upload: bool = False
+    """Whether it came through a browser, and so cannot name other files."""
     packed: bytes = b""
     """The file itself, if `content` was unpacked from it."""
 
@@ -75,6 +82,14 @@ class Source:
         if len(source.content) > MOST_BYTES:
             raise source.error(f"the file is larger than the limit of {MOST_BYTES >> 20} MiB")
         if source.content.startswith(_GZIP):
+            source._unpack()
+        return source
+
+    @classmethod
+    def uploaded(cls, name: str, content: bytes) -> Source:
+        """Under the last part of its name."""
+        source = cls(re.split(r"[/\\]", name)[-1], content, is_upload=True)
+        if content.startswith(_GZIP):
             source._unpack()
         return source
 

@@ -8,14 +8,16 @@ from uncertain_sdf.errors import InputError, Problem, did_you_mean
 from uncertain_sdf.formats.files import replacing
 
 _PACKAGE = Path(__file__).parent.parent
-_FOLDERS = (_PACKAGE / "models", _PACKAGE.parent / "models")
-"""Where they are once installed, and where they are in a checkout."""
+
+
+def shipped(name: str) -> Path:
+    """A folder of examples: in the package once installed, and beside it in a checkout."""
+    return _PACKAGE / name if (_PACKAGE / name).is_dir() else _PACKAGE.parent / name
 
 
 def template(kind: str) -> Path:
     """The template of one kind."""
-    folder = next(folder for folder in _FOLDERS if folder.is_dir())
-    known = {path.stem: path for path in sorted(folder.iterdir())}
+    known = {path.stem: path for path in sorted(shipped("models").iterdir())}
     name = kind.lower().replace("-", "_")
     if name not in known:
         hint = did_you_mean(kind, known) or f"; there are {', '.join(known)}"

@@ -33,7 +33,7 @@ def _parts(item: object) -> Iterable[object]:
     if isinstance(item, Calculation):
         return item.arguments
     if isinstance(item, Gate):
-        return (*item.inputs, item.part, item.probability)
+        return (*item.inputs, item.part, item.probability, item.tree)
     if isinstance(item, Mapping):
         return item.values()
     return item if isinstance(item, tuple | list) else ()

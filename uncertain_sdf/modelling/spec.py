@@ -141,7 +141,7 @@ def look_up(scope: Scope, section: str, name: str) -> Any:
 def files_in(scope: Scope) -> Any:
     """What reads the files that a study file names."""
     if FILES not in scope:
-        raise InputError("only a study file can name another file; in a script, give its content")
+        raise InputError("only a study file on disk can name another file; give its content")
     return look_up(scope, FILES, FILES)
 
 

@@ -9,7 +9,7 @@ Where that leaves a gap, the box is cut.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -18,10 +18,10 @@ from numpy.typing import NDArray
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.averaging import Integral
-from uncertain_sdf.propagation.measure import Measure, support_box
+from uncertain_sdf.propagation.measure import Measure, nominal_point, support_box
 from uncertain_sdf.propagation.propagate import EXACT
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.uncertainty.value import Floats, Range
+from uncertain_sdf.uncertainty.value import Floats
 
 Indices = NDArray[np.intp]
 
@@ -58,7 +58,7 @@ class Ratios:
     def __init__(self, sums: Sums, low: Floats, high: Floats) -> None:
         self._sums, self.work = sums, 0.0
         self._at: dict[bytes, Floats] = {}
-        self._whole = self._piece(low, high)
+        self._whole, self.inputs = self._piece(low, high), np.empty((0, len(low)))
 
     @staticmethod
     def least_work(cost: float, unknowns: int) -> float:
@@ -82,10 +82,14 @@ class Ratios:
     def narrow(
         self, above: Indices, below: Indices, bounds: Floats, attained: Floats, budget: Budget
     ) -> tuple[Floats, Floats]:
-        """Improve what is known of each ratio of two sums: by end and ratio."""
+        """Improve what is known of each ratio of two sums: by end and ratio.
+
+        `inputs` then has a row for each value that was improved on, low ends first.
+        """
         sign = np.repeat(_SIGNS, len(above))
         best = sign * attained.ravel()
-        problems = _Problems(np.tile(above, 2), np.tile(below, 2), sign, best)
+        self.inputs = np.full((len(best), len(self._whole.low)), np.nan)
+        problems = _Problems(np.tile(above, 2), np.tile(below, 2), sign, best, self.inputs)
         least = self.least_work(self._sums.cost, len(self._whole.low))
         with np.errstate(all="ignore"):
             pieces = [(self._whole, *self._bounded(self._whole, problems, sign * bounds.ravel()))]
@@ -127,7 +131,10 @@ class Ratios:
                 break
             corners, points = chosen, np.where(chosen, piece.high, piece.low)
             top, bottom = _signed(self._values(points, above), sign), self._values(points, below)
-            best[which] = np.fmax(best[which], np.minimum(top[0] / bottom[0], top[0] / bottom[1]))
+            found = np.minimum(top[0] / bottom[0], top[0] / bottom[1])
+            is_better = found > best[which]
+            best[which[is_better]] = found[is_better]
+            problems.inputs[which[is_better]] = points[is_better]
         level = best[which]
         for _ in range(4):  # a level above the best may be proved with less to spare
             gains = _gains(_less(tops, level[:, None], bottoms), corners)
@@ -161,6 +168,7 @@ class _Problems:
     below: Indices
     sign: Floats
     best: Floats
+    inputs: Floats
 
 
 def _signed(ends: Floats, sign: Floats) -> Floats:
@@ -230,15 +238,19 @@ def shares_of(
     bounds, attained = ratios.narrow(above, np.full_like(above, len(parts)), *start, budget)
     margins = 2 * (margins[:-1] + margins[-1] + errors[-1] / least)
     bounds = bounds * (1 + _SIGNS * margins) + 2 * _SIGNS * errors[:-1] / least
+    names = [unknown.name for unknown in sums.unknowns]
+    points = np.where(np.isnan(ratios.inputs), nominal_point(sums.unknowns), ratios.inputs).tolist()
+    inputs = [dict(zip(names, point, strict=True)) for point in points]
     return [
-        _narrowed(quantity, (ends[0], ends[1]), (reached[0], reached[1]))
-        for quantity, ends, reached in zip(
-            known, bounds.T.tolist(), attained.T.tolist(), strict=True
+        replace(
+            _narrowed(quantity, bounds[:, n].tolist(), attained[:, n].tolist()),
+            attained_at=(inputs[n], inputs[len(known) + n]),
         )
+        for n, quantity in enumerate(known)
     ]
 
 
-def _narrowed(quantity: Quantity, ends: Range, reached: Range) -> Quantity:
+def _narrowed(quantity: Quantity, ends: list[float], reached: list[float]) -> Quantity:
     low, high = max(quantity.bounds[0], ends[0]), min(quantity.bounds[1], ends[1])
     least, most = (
         bound if abs(value - bound) <= EXACT * bound else min(max(value, low), high)

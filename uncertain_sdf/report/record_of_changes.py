@@ -53,7 +53,7 @@ def record_of_changes(revision: Revision, since: str) -> Chapter:
         for name, model in touched.items()
     ]
     changes: list[Sequence[Entry]] = [
-        (numbers[change], subject(change), *_before_and_after(change), _listed(names))
+        (numbers[change], subject(change), *before_and_after(change), _listed(names))
         for change, names in revision.changes.items()
     ]
     causes: list[Sequence[Entry]] = [
@@ -106,7 +106,7 @@ def as_data(revision: Revision) -> dict[str, Any]:
     }
     changes = [
         {"path": _path(change), "kind": change.kind, "in_words": subject(change), "models": names}
-        | dict(zip(("old", "new"), _before_and_after(change), strict=True))
+        | dict(zip(("old", "new"), before_and_after(change), strict=True))
         for change, names in revision.changes.items()
     ]
     return {"format": JSON_FORMAT, **as_plain_data({"models": models, "changes": changes})}
@@ -136,7 +136,8 @@ def _path(change: Difference) -> str:
     return ".".join(str(step + 1 if isinstance(step, int) else step) for step in change.path)
 
 
-def _before_and_after(change: Difference) -> list[str]:
+def before_and_after(change: Difference) -> list[str]:
+    """Much as they were typed."""
     texts = []
     for item, holder in zip((change.old, change.new), change.holders, strict=True):
         typed = holder.typed.get(str(change.path[-1])) if isinstance(holder, Spec) else None

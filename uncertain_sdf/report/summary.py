@@ -33,10 +33,22 @@ def summary_tables(results: Mapping[str, Result]) -> list[list[Row]]:
             quantity = result.measures[main]
             label = f"{name_of(main, result)} {wording.spread(quantity)}"
             bar = charts.Bar(name, quantity.central_range, quantity.nominal, label)
-            strip = svg_charts.strip(bar, SIL_LIMITS[main])
+            strip = svg_charts.strip(bar, SIL_LIMITS[main], _figure_to_reach(result))
         decision = wording.DECISIONS[result.decision] if result.decision else ""
         tables.setdefault(tuple(cells), []).append(Row(name, cells, decision, strip))
     return list(tables.values())
+
+
+def _figure_to_reach(result: Result) -> float | None:
+    """What the judged measure has to stay below."""
+    if (verdict := result.verdict) is None:
+        return None
+    limits = [*SIL_LIMITS[verdict.measure][verdict.target - 1 : verdict.target]]
+    for limit in (limit for limit in verdict.limits if limit.required):
+        assert limit.required is not None
+        is_reduction = wording.FIGURES[limit.kind] == "risk reduction"
+        limits.append((wording.inverse(limit.required) if is_reduction else limit.required)[0])
+    return min(limits, default=None)
 
 
 def _usual_cells(result: Result) -> dict[str, str]:

@@ -9,27 +9,22 @@ from urllib.parse import urlsplit
 import segno
 from fastapi import APIRouter, Body, Depends, FastAPI, HTTPException, Request, Response
 from fastapi import Path as InPath
-from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import BaseModel, Field
-from starlette.exceptions import HTTPException as AnyHTTPException
 
-from uncertain_sdf.errors import InputError, TooLargeError
+from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.modelling.readers import one_of
+from uncertain_sdf.web import shell
 from uncertain_sdf.workshop import views
 from uncertain_sdf.workshop.answers import KINDS, Answer, clean, read_truth
-from uncertain_sdf.workshop.guard import UPLOAD_PATH_END, Guard, RateLimit
 from uncertain_sdf.workshop.plots import Json
 from uncertain_sdf.workshop.pooling import RULES, WEIGHTINGS
 from uncertain_sdf.workshop.questionnaire import read_questionnaire, write_questionnaire
 from uncertain_sdf.workshop.room import FACILITATOR, Room
 from uncertain_sdf.workshop.store import Entry, Expert
 
-STATIC = Path(__file__).parent / "static"
-REQUESTS_AT_ONCE, REQUESTS_PER_SECOND = 200, 20
-WRONG_LINKS_AT_ONCE, WRONG_LINKS_PER_SECOND = 30, 1
-_MEDIA = {".html": "text/html", ".js": "text/javascript", ".css": "text/css"}
+MOST_UPLOAD_BYTES = 2**20
 
 Number = Annotated[int, InPath(ge=0, le=10**9)]
 
@@ -86,21 +81,7 @@ InRoom = Annotated[Room, Depends(_room)]
 
 
 def _holder(request: Request, room: InRoom) -> Expert | str:
-    """Links carry their token after a #, which only the page's script sees and sends on."""
-    token, state = (
-        request.headers.get("authorization", "").removeprefix("Bearer "),
-        request.app.state,
-    )
-    holder = room.holder_of(token)
-    limit, sender = (
-        (state.by_link, token)
-        if holder
-        else (state.by_address, request.client and request.client.host)
-    )
-    if not limit.allows(sender):
-        raise HTTPException(429, "too many requests; wait a moment", {"Retry-After": "2"})
-    if holder is None:
-        raise HTTPException(401, "this link is not valid, or has been revoked")
+    holder: Expert | str = shell.admitted(request, room.holder_of(shell.token_of(request)))
     return holder
 
 
@@ -204,19 +185,15 @@ def qr_code(room: InRoom, expert: Number, request: Request) -> Json:
     }
 
 
-@facilitator.get("/experts/{expert}" + UPLOAD_PATH_END)
+@facilitator.get("/experts/{expert}/questionnaire")
 def questionnaire(room: InRoom, expert: Number) -> Response:
     content = write_questionnaire(room.store, room.store.expert(expert))
     return Response(content, media_type="application/octet-stream")
 
 
-async def _body(request: Request) -> bytes:
-    return await request.body()
-
-
-@facilitator.post("/experts/{expert}" + UPLOAD_PATH_END)
+@facilitator.post("/experts/{expert}/questionnaire")
 def take_questionnaire(
-    room: InRoom, expert: Number, content: Annotated[bytes, Depends(_body)]
+    room: InRoom, expert: Number, content: Annotated[bytes, Depends(shell.body_of)]
 ) -> Json:
     source = Source("the questionnaire", content)
     return {"answers": read_questionnaire(room.store, room.store.expert(expert), source)}
@@ -258,42 +235,19 @@ def export(room: InRoom) -> Json:
     }
 
 
-def _refusal(request: Request, error: Exception) -> JSONResponse:
-    if isinstance(error, AnyHTTPException):
-        return JSONResponse({"error": error.detail}, error.status_code, error.headers)
-    if isinstance(error, sqlite3.OperationalError):
-        return JSONResponse({"error": f"the database cannot be written: {error}"}, 503)
-    if isinstance(error, RequestValidationError):
-        fault = error.errors()[0]
-        return JSONResponse({"error": f"{fault['loc'][-1]!a}: {fault['msg']}"}, 400)
-    return JSONResponse({"error": str(error).encode(errors="replace").decode()}, 400)
+def _unwritable(request: Request, error: Exception) -> JSONResponse:
+    return JSONResponse({"error": f"the database cannot be written: {error}"}, 503)
 
 
 def create_app(room: Room, url: str, host_names: Collection[str] = ()) -> FastAPI:
     """`url` is where the experts' links lead."""
-    app = FastAPI(docs_url=None, redoc_url=None, openapi_url=None)
+    pages = {"": "expert.html", FACILITATOR: "facilitator.html"}
+    app = shell.application(
+        [everyone, experts, facilitator],
+        shell.files_in(Path(__file__).parent / "static", pages),
+        [urlsplit(url).hostname or "", *host_names],
+        {"questionnaire": MOST_UPLOAD_BYTES},
+    )
     app.state.room, app.state.url = room, url
-    app.state.by_link = RateLimit(REQUESTS_AT_ONCE, REQUESTS_PER_SECOND)
-    app.state.by_address = RateLimit(WRONG_LINKS_AT_ONCE, WRONG_LINKS_PER_SECOND)
-    app.add_middleware(Guard, host_names=[urlsplit(url).hostname or "", *host_names])
-    for router in (everyone, experts, facilitator):
-        app.include_router(router)
-    for kind in (
-        AnyHTTPException,
-        RequestValidationError,
-        InputError,
-        TooLargeError,
-        UnicodeError,
-        sqlite3.OperationalError,
-    ):
-        app.add_exception_handler(kind, _refusal)
-    files = {path.name: path for path in STATIC.iterdir()}
-    files |= {"": files.pop("expert.html"), FACILITATOR: files.pop("facilitator.html")}
-
-    @app.get("/{name:path}")
-    def static(name: str) -> Response:
-        if name not in files:
-            raise HTTPException(404, "there is no such page")
-        return Response(files[name].read_bytes(), media_type=_MEDIA[files[name].suffix])
-
+    app.add_exception_handler(sqlite3.OperationalError, _unwritable)
     return app

@@ -95,6 +95,8 @@ class Comparison:
 
     def of(self, old: Any, new: Any, path: KeyPath = (), *, ordered: bool = True) -> Fork | None:
         """None if the two state the same."""
+        if old is new:
+            return None
         if (
             not ordered
             and isinstance(old, tuple) != isinstance(new, tuple)

@@ -78,7 +78,7 @@ def read_study_file(source: Source) -> Study:
     if not isinstance(document.data, Mapping):
         raise source.error("this is not a study: it should start with 'format: 1'", 1)
     try:
-        study = read_study(document.data, files)
+        study = read_study(document.data, None if source.is_upload else files)
     except InputError as error:
         problems = [*document.problems, *map(document.locate, error.problems)]
         raise InputError(sorted(problems, key=lambda problem: problem.line or 0)) from None

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from uncertain_sdf.analysis.study import DEFAULT_CONFIDENCE, Study
 from uncertain_sdf.formats.study.reading import FORMAT
 from uncertain_sdf.formats.yaml import writer
 from uncertain_sdf.modelling.gate import Gate
-from uncertain_sdf.modelling.model import ModelPart, Named
+from uncertain_sdf.modelling.model import Model, ModelPart, Named
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.modelling.spec import Spec
 from uncertain_sdf.systems.sif.subsystem import Block
@@ -33,10 +33,10 @@ def printable(text: str) -> str:
     return "".join(name if name.isprintable() else " " for name in text)
 
 
-def study_data(study: Study) -> dict[str, object]:
-    """What the file holds, as plain data."""
-    sections = _Sections()
-    for model in study.models.values():
+def study_data(study: Study, only: Sequence[Model] = ()) -> dict[str, object]:
+    """What the file holds, as plain data; or what it would with `only` some models."""
+    sections, models = _Sections(), only or study.models.values()
+    for model in models:
         sections.plain(model)
     data: dict[str, object] = {"format": FORMAT}
     data |= {"title": study.title} if study.title else {}
@@ -48,9 +48,9 @@ def study_data(study: Study) -> dict[str, object]:
         if (entries := sections.entries.get(name))
     }
     doubts = defaultdict(list)
-    for name, model in study.models.items():
+    for model in models:
         for doubt in model.doubts:
-            doubts[str(doubt.without_folder())].append(name)
+            doubts[str(doubt.without_folder())].append(model.name)
     stated = [{"cause": cause, "models": names} for cause, names in doubts.items()]
     return data | ({"doubts": stated} if stated else {})
 

@@ -30,6 +30,7 @@ def read_tables(source: Source, *layouts: Layout) -> list[Table]:
     nearest: list[Header] = []
     for sheet in _sheets(source):
         source.sheets[sheet.name] = SheetReading("not read")
+        source.grids.setdefault(sheet.name, sheet)
         kinds = _kinds_of(sheet, layouts, file)
         headers = [item for kind in kinds if (item := Header.likeliest(sheet, kind, file))]
         is_named = len(kinds) < len(layouts)

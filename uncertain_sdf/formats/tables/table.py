@@ -274,7 +274,10 @@ class Table:
             for column, meaning in sorted(meanings.items(), key=lambda item: item[0].position)
         ]
         where = f"headed in row {self.header}" if self._line else "running on"
-        self.source.sheets[self.sheet.name] = SheetReading(f"{self.layout.noun}, {where}", lines)
+        found = SheetReading(
+            f"{self.layout.noun}, {where}", lines, self.header, self.layout.columns
+        )
+        self.source.sheets[self.sheet.name], self.source.grids[self.sheet.name] = found, self.sheet
 
     def _doubt(self, column: Column) -> Doubt | None:
         """If a column that is not read may be an input."""

@@ -17,12 +17,15 @@ def draw(chart: Chart) -> Markup:
     return _bars(chart) if isinstance(chart, Bars) else _lines(chart)
 
 
-def strip(bar: Bar, sil_limits: tuple[float, ...]) -> Markup:
-    """One range across all the SIL bands, for a row of a table."""
+def strip(bar: Bar, sil_limits: tuple[float, ...], target: float | None = None) -> Markup:
+    """One range across all the SIL bands, for a row of a table. A line marks the `target`."""
     axis = Axis("", sil_limits[-1] / 10, sil_limits[0] * 10, True, sil_limits)
     canvas = Canvas()
     _bands_across(canvas, axis, 0, STRIP_WIDTH, 0, ROW, named=False)
     _bar(canvas, bar, axis, 0, STRIP_WIDTH, ROW / 2)
+    if target:
+        x = STRIP_WIDTH * float(axis.share(target))
+        canvas.line([(x, 0), (x, ROW)], "target")
     return canvas.finish(STRIP_WIDTH, ROW, bar.note)
 
 

@@ -9,7 +9,7 @@ import zipfile
 from collections.abc import Iterable, Sequence
 from itertools import islice
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
@@ -110,7 +110,7 @@ class Book:
         sheet.freeze_panes = first_to_scroll
         return sheet
 
-    def save(self, path: Path) -> None:
+    def save(self, path: Path | IO[bytes]) -> None:
         """With no dates in it, so that the same content gives the same bytes."""
         packed = io.BytesIO()
         self._book.save(packed)

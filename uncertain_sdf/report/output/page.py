@@ -112,6 +112,18 @@ def _in_full(listings: Iterable[Listing]) -> list[Block]:
     return [listing.as_table(len(listing.rows), "") for listing in listings]
 
 
+def fragment(blocks: Iterable[Block | Listing]) -> str:
+    """Some blocks as they stand in a report, for another page."""
+    show = vars(_environment().get_template("blocks.html").module)["show"]
+    shown = (_in_full([item])[0] if isinstance(item, Listing) else item for item in blocks)
+    return "".join(map(show, shown))
+
+
+def drawing_styles() -> str:
+    """What the pictures need, within an element of the class `usdf`."""
+    return _environment().get_template("drawing.css").render(colours=charts)
+
+
 def for_notebook(results: Mapping[str, Result]) -> str:
     """The summary table, with the little style that it needs."""
     return _environment().get_template("notebook.html").render(**_summary(results))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.report import plain_words, section
@@ -39,7 +39,7 @@ _VERDICT = (
 )
 
 
-def write_workbook(report: Report, path: Path) -> None:
+def write_workbook(report: Report, path: Path | IO[bytes]) -> None:
     """The same inputs give the same bytes."""
     book = Book()
     first, *others = _sheets(report)

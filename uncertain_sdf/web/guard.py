@@ -5,15 +5,14 @@ from __future__ import annotations
 import ipaddress
 import threading
 import time
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping
 from urllib.parse import urlsplit
 
 from starlette.datastructures import Headers, MutableHeaders
 from starlette.responses import JSONResponse
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-MOST_BYTES, MOST_UPLOAD_BYTES = 64 * 2**10, 2**20
-UPLOAD_PATH_END = "/questionnaire"
+MOST_BYTES = 64 * 2**10
 
 HEADERS = {
     "Content-Security-Policy": (
@@ -53,9 +52,13 @@ class Guard:
     """Refuses other hosts, other origins and large bodies, and marks every response.
 
     An unknown host name is refused because a page elsewhere could point its name at this server.
+    `uploads` gives, by the last word of its path, the most bytes of each route that takes a file.
     """
 
-    def __init__(self, app: ASGIApp, host_names: Collection[str]) -> None:
+    def __init__(
+        self, app: ASGIApp, host_names: Collection[str], uploads: Mapping[str, int]
+    ) -> None:
+        self.uploads = uploads
         self.app, self.host_names = app, {"localhost", *(name.lower() for name in host_names)}
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
@@ -80,7 +83,7 @@ class Guard:
             return 403, "requests from other origins are refused"
         if "transfer-encoding" in headers:
             return 411, "a request has to state its length"
-        most = MOST_UPLOAD_BYTES if path.endswith(UPLOAD_PATH_END) else MOST_BYTES
+        most = self.uploads.get(path.rpartition("/")[2], MOST_BYTES)
         if int(headers.get("content-length", "0")) > most:
             return 413, f"a request takes at most {most // 2**10:,} KiB"
         return None

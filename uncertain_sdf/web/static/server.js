@@ -5,7 +5,6 @@ import { byId } from "./elements.js";
 export const token = location.hash.slice(1);
 addEventListener("hashchange", () => location.reload());
 
-const POLL_MS = 1500;
 const LOST = "The connection is lost. What you typed is kept, and this page keeps trying.";
 
 /** The server has understood, and said no. Any other error is worth another try. */
@@ -35,13 +34,13 @@ export async function request(method, path, body, seconds = 120) {
 }
 
 /** Runs `refresh` again and again, never twice at once. Returns a function that asks for a run. */
-export function poll(refresh) {
+export function poll(refresh, milliseconds = 1500) {
   let queue = Promise.resolve();
   const say = (text) => {
     if (byId("connection").textContent !== text) byId("connection").textContent = text;
   };
   const now = () => (queue = queue.then(refresh).then(() => say(""), (error) => say(error.message)));
-  const loop = () => now().then(() => setTimeout(loop, POLL_MS));
+  const loop = () => now().then(() => setTimeout(loop, milliseconds));
   loop();
   return now;
 }

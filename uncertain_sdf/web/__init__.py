@@ -1,0 +1,1 @@
+"""What the workshop's server and the workbench's have in common."""
