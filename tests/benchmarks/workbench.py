@@ -9,7 +9,8 @@ from tests.benchmarks.plant import write_list
 from tests.benchmarks.timing import heading, row, timed
 from tests.support import command_line
 
-UNTIL_IT_CHANGES = """([selector, action]) => new Promise((done) => {
+UNTIL_IT_CHANGES = """([selector, action]) => new Promise((done, fail) => {
+    setTimeout(() => fail(new Error("nothing changed")), 20000);
     const text = () => document.querySelector(selector).textContent;
     const [before, start] = [text(), performance.now()];
     new Function(action)();

@@ -80,7 +80,13 @@ function list() {
   byId("count").textContent = wanted.length < rows.length ? `${wanted.length} of ${rows.length}` : "";
   more();
   watcher?.disconnect();
-  watcher = new IntersectionObserver(([end]) => end.isIntersecting && shown < wanted.length && more(), { rootMargin: "600px" });
+  const atTheEnd = (seen) => {
+    if (!seen.at(-1).isIntersecting || shown >= wanted.length) return;
+    more();
+    watcher.disconnect(); // a new look, since the end may never leave the screen in between
+    watcher.observe(byId("end"));
+  };
+  watcher = new IntersectionObserver(atTheEnd, { rootMargin: "600px" });
   watcher.observe(byId("end"));
 }
 
