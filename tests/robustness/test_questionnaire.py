@@ -42,7 +42,7 @@ def filled(store, *rows):
 
 
 def read(store, content):
-    return read_questionnaire(store, store.expert(1), Source("answers", content))
+    return read_questionnaire(store, store.expert(1), Source("answers", content), lambda *_: "")
 
 
 def answers(store):
@@ -65,10 +65,19 @@ def test_a_pass_in_the_first_row_leaves_the_next_as_it_is(store):
     assert [own.points for own in answers(store)] == [[], close([0.1, 0.2])]
 
 
+def test_figures_may_bring_their_own_units(store):
+    rows = (
+        ["interval", "/h", "500 FIT", None, "2 FPMH"],
+        ["interval", "%", "1 in 1000", None, "1/10"],
+    )
+    read(store, filled(store, *rows))
+    assert [own.points for own in answers(store)] == [close([5e-7, 2e-6]), close([1e-3, 0.1])]
+
+
 @pytest.mark.parametrize(
     ("rows", "cause"),
     [
-        ([RATE, ["interval", "none", "1 in 1000", None, "1 in 10"]], "this is in in 1000"),
+        ([RATE, ["interval", "none", "1 FIT", None, "2 FIT"]], "no unit of that"),
         ([["pass", *RATE[1:]]], "this row has numbers"),
         ([RATE, SHARE, ["pass", *[None] * 5, "wabc123-e1-r1-q1"]], "another answer"),
     ],

@@ -20,12 +20,18 @@ def routes(router):
     return found
 
 
-def test_each_route_refuses_all_but_its_own_people(facilitator, experts):
+def test_each_route_refuses_all_but_its_own_people(facilitator, experts, monkeypatch):
+    monkeypatch.setattr(guard.RateLimit, "allows", lambda *_: True)
     stranger, before = Person(facilitator.url, "x" * 32), facilitator.page
     for router, outsider in ((app.facilitator, experts[0]), (app.experts, facilitator)):
         for method, path in routes(router):
             assert outsider.send(method, path, {}).status == 403, path
-    for router in (app.facilitator, app.experts, app.everyone):
+    screen = Person(facilitator.url, before["projector"])
+    for method, path in (*routes(app.facilitator), *routes(app.experts)):
+        assert screen.send(method, path, {}).status == 403, path
+    assert {method for method, _ in (*routes(app.projector), *routes(app.everyone))} == {"GET"}
+    assert experts[0].send("GET", "projector").status == 403
+    for router in (app.facilitator, app.experts, app.projector, app.everyone):
         for method, path in routes(router):
             assert stranger.send(method, path, {}).status == 401, path
     assert Person(facilitator.url, "").send("GET", "facilitator").status == 401
@@ -37,6 +43,11 @@ def test_nobody_sees_an_answer_or_a_true_value_before_the_reveal(facilitator, ex
 
     def seen():
         pages = [experts[1].page, experts[1].does("GET", "revealed"), facilitator.outcome]
+        pages.append(
+            Person(facilitator.url, facilitator.page["projector"]).does("GET", "projector")[
+                "question"
+            ]
+        )
         return str([*pages, facilitator.page["asked"], facilitator.does("GET", "revealed")])
 
     before = seen()
@@ -162,11 +173,13 @@ def test_acknowledged_answers_survive_a_kill_in_mid_flight(study):
 
     with ThreadPoolExecutor(4) as pool, as_a_command(study) as facilitator:
         facilitator.asks("valve_rate")
+        projector = facilitator.page["projector"]
         senders = [pool.submit(keep_answering, own) for own in facilitator.invites(*"abcd")]
         while len(acknowledged) < 40 and not all(own.done() for own in senders):
             assert facilitator.page["is_open"]
     with in_a_thread(study) as (again, room):
         assert again.token == facilitator.token
+        assert Person(again.url, projector).does("GET", "projector")["is_open"]
         kept = {row[0] for row in room.store.database.rows("SELECT receipt FROM answers")}
     assert 40 <= len(acknowledged) < 760
     assert set(acknowledged) <= kept

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from itertools import groupby
 
 from uncertain_sdf.modelling import readers
 from uncertain_sdf.modelling.spec import Spec, key
@@ -25,6 +26,26 @@ class RecordedQuestion(Spec):
 
     context: str = key(readers.TEXT, "Free text.", "")
     true_value: str = key(readers.TEXT, "Of a seed question.", "")
+    wording: str = key(readers.TEXT, "The question as it was put.", "")
+    dossier: str = key(readers.TEXT, "The evidence. Lines with a | are the rows of a table.", "")
+    is_practice: bool = key(readers.FLAG, "Whether it counted for nothing.", False)
+    result: str = key(readers.TEXT, "What its answers came to.", "")
+
+
+class RecordedExpert(Spec):
+    """One member of the panel."""
+
+    field: str = key(readers.TEXT, "What they know about.", "")
+    interests: str = key(readers.TEXT, "Those that they declared.", "")
+
+
+class RecordedMinute(Spec):
+    """A note of the discussion, a correction or a consensus."""
+
+    time: str = key(readers.TEXT, "In UTC.")
+    round: str = key(readers.TEXT, "The latest round at that time.", "")
+    question: str = key(readers.TEXT, "What it is about.", "")
+    text: str = key(readers.TEXT, "Free text.")
 
 
 class RecordedScore(Spec):
@@ -58,3 +79,34 @@ class WorkshopRecord(Spec):
     answers: tuple[RecordedAnswer, ...] = key(
         readers.list_of(RecordedAnswer.reader()), "Of every round."
     )
+    date: str = key(readers.TEXT, "When it was held.", "")
+    facilitator: str = key(readers.TEXT, "Who led it.", "")
+    experts: Mapping[str, RecordedExpert] = key(
+        readers.named(RecordedExpert.reader()), "By name.", {}
+    )
+    minutes: tuple[RecordedMinute, ...] | None = key(
+        readers.list_of(RecordedMinute.reader()), "In the order in which they were taken.", None
+    )
+    remarks: tuple[str, ...] | None = key(
+        readers.list_of(readers.TEXT), "On the seeds, and on who was left out.", None
+    )
+    verdicts: Mapping[str, str] = key(readers.named(readers.TEXT), "At its end, by model.", {})
+    trials: Mapping[str, str] = key(
+        readers.named(readers.TEXT), "What other choices would have done to those.", {}
+    )
+
+
+def dossier_blocks(dossier: str) -> list[str | list[list[str]]]:
+    """Paragraphs, and tables whose first row is their heading.
+
+    >>> dossier_blocks("Our logs:\\nyear | failures\\n2020 | 3")
+    ['Our logs:', [['year', 'failures'], ['2020', '3']]]
+    """
+    blocks: list[str | list[list[str]]] = []
+    for is_table, lines in groupby(dossier.splitlines(), lambda line: "|" in line):
+        if is_table:
+            rows = [[cell.strip() for cell in line.split("|")] for line in lines]
+            blocks.append([row + [""] * (max(map(len, rows)) - len(row)) for row in rows])
+        elif text := "\n".join(lines).strip():
+            blocks.append(text)
+    return blocks

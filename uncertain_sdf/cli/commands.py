@@ -272,7 +272,7 @@ def open_workbench(
 
 @app.command()
 def workshop(
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A study file or a SIF list.")],
     database: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Keep the answers here, and not beside the study."),

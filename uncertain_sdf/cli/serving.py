@@ -61,6 +61,8 @@ def serve(
         )
         name = socket.gethostname() if address.is_unspecified else found
         url = (url or f"http://{name}:{port}").rstrip("/")
+        if original := room.store.database.original:
+            console.say(f"The database was upgraded. Its original is in {original}.", error=True)
         console.say(f"The answers are kept in {database}. Stop with Ctrl-C.", error=True)
         console.say(
             f"Facilitator's link: http://{found}:{port}/{FACILITATOR}#{room.store.setting('token')}"

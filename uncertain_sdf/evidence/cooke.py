@@ -83,7 +83,8 @@ class Panel:
         seeds = (~np.isnan(self._answers[..., 0] + self._truth)).sum(axis=1)
         for expert in np.array(self.experts)[seeds == 0]:
             raise InputError(f"{expert} answered no seed question, and so cannot be scored")
-        self._effective_seeds = int(seeds.min())
+        self.effective_seeds = int(seeds.min())
+        """The fewest that any expert answered. Every calibration is scored as if on so many."""
         low = np.fmin(np.nanmin(self._answers, axis=(0, 2)), self._truth)
         high = np.fmax(np.nanmax(self._answers, axis=(0, 2)), self._truth)
         self._ranges = np.array([low - OVERSHOOT * (high - low), high + OVERSHOOT * (high - low)]).T
@@ -142,7 +143,7 @@ class Panel:
         found = np.bincount(bins, minlength=len(self.levels) - 1) / seeds.sum()
         divergence = special().rel_entr(found, np.diff(self.levels)).sum()
         calibration = special().chdtrc(
-            len(found) - 1, 2 * self._effective_seeds * max(divergence, 0)
+            len(found) - 1, 2 * self.effective_seeds * max(divergence, 0)
         )
         return Score(float(calibration), float(self._information(quantiles)[seeds].mean()))
 

@@ -4,29 +4,36 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
-from uncertain_sdf.analysis.record import WorkshopRecord
+from uncertain_sdf.analysis.record import WorkshopRecord, dossier_blocks
 from uncertain_sdf.report.blocks import Listing
 
 
 def workshop_listings(record: WorkshopRecord) -> Iterator[Listing]:
-    """The questions, the scores if there are any, and every answer."""
+    """Those that have rows."""
+    return (listing for listing in _listings(record) if listing.rows)
+
+
+def _listings(record: WorkshopRecord) -> Iterator[Listing]:
+    held = [("Date", record.date), ("Facilitator", record.facilitator)]
+    held += [("Remark", remark) for remark in record.remarks or ()]
+    yield Listing("The workshop", ("Item", "Value"), [row for row in held if row[1]])
+    panel = [(name, own.field, own.interests) for name, own in record.experts.items()]
+    yield Listing("The panel", ("Expert", "Field", "Declared interests"), panel)
     questions = [
-        (title, question.context, question.true_value)
-        for title, question in record.questions.items()
+        (title, own.context, own.true_value, own.wording, "Practice" * own.is_practice + own.result)
+        for title, own in record.questions.items()
     ]
     note = f"Answers were pooled by the rule {record.rule}, with {record.weighting} weights."
-    yield Listing(
-        "Questions",
-        ("Question", "Context", "True value"),
-        questions,
-        note.replace("cooke", "Cooke's"),
-    )
-    if scores := [
-        (name, score.calibration, score.information) for name, score in record.scores.items()
-    ]:
-        yield Listing(
-            "Scores on the seed questions", ("Expert", "Calibration", "Information"), scores
-        )
+    heading = ("Question", "Context", "True value", "Asked as", "Result")
+    yield Listing("Questions", heading, questions, note.replace("cooke", "Cooke's"))
+    evidence = [
+        (title, block if isinstance(block, str) else "\n".join(map(" | ".join, block)))
+        for title, question in record.questions.items()
+        for block in dossier_blocks(question.dossier)
+    ]
+    yield Listing("Dossier", ("Question", "Evidence"), evidence)
+    scores = [(name, score.calibration, score.information) for name, score in record.scores.items()]
+    yield Listing("Scores on the seed questions", ("Expert", "Calibration", "Information"), scores)
     yield Listing(
         "Answers",
         ("Question", "Round", "Expert", "Answer", "Reasoning"),
@@ -36,3 +43,7 @@ def workshop_listings(record: WorkshopRecord) -> Iterator[Listing]:
         ],
         "Each expert's last answer counts.",
     )
+    minutes = [(own.time, own.round, own.question, own.text) for own in record.minutes or ()]
+    yield Listing("Minutes", ("Time (UTC)", "Round", "Question", "Note"), minutes)
+    yield Listing("Result of the workshop", ("Model", "Verdict"), [*record.verdicts.items()])
+    yield Listing("Other choices", ("Choice", "Decisions"), [*record.trials.items()])

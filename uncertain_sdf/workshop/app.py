@@ -1,7 +1,8 @@
-"""The web application: two pages, and the routes behind them."""
+"""The web application: three pages, and the routes behind them."""
 
 import sqlite3
 from collections.abc import Collection
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
@@ -10,66 +11,24 @@ import segno
 from fastapi import APIRouter, Body, Depends, FastAPI, HTTPException, Request, Response
 from fastapi import Path as InPath
 from fastapi.responses import JSONResponse
-from pydantic import BaseModel, Field
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.formats.files import Source
 from uncertain_sdf.modelling.readers import one_of
 from uncertain_sdf.web import shell
-from uncertain_sdf.workshop import views
-from uncertain_sdf.workshop.answers import KINDS, Answer, clean, read_truth
+from uncertain_sdf.workshop import bodies, minutes, pages, views
+from uncertain_sdf.workshop.answers import Answer, bin_labels, clean, read_truth
+from uncertain_sdf.workshop.export import for_excalibur
+from uncertain_sdf.workshop.figures import KINDS, offered_unit
 from uncertain_sdf.workshop.plots import Json
 from uncertain_sdf.workshop.pooling import RULES, WEIGHTINGS
 from uncertain_sdf.workshop.questionnaire import read_questionnaire, write_questionnaire
-from uncertain_sdf.workshop.room import FACILITATOR, Room
-from uncertain_sdf.workshop.store import Entry, Expert
+from uncertain_sdf.workshop.room import FACILITATOR, PROJECTOR, Room
+from uncertain_sdf.workshop.store import Entry, Expert, new_token
 
 MOST_UPLOAD_BYTES = 2**20
 
 Number = Annotated[int, InPath(ge=0, le=10**9)]
-
-
-class Typed(BaseModel):
-    """An answer as the page has it."""
-
-    question: int
-    form: str
-    numbers: list[Annotated[str, Field(max_length=40)]] = []
-    unit: str = ""
-    reasoning: str = ""
-
-
-class Sent(Typed):
-    """An answer to keep. It is sent again under the same `receipt` until it is acknowledged."""
-
-    round: int = Field(ge=0, le=10**9)
-    receipt: str = Field(pattern=r"^[\w-]{8,64}$")
-
-
-class Asked(BaseModel):
-    """A parameter of the study."""
-
-    name: str
-    context: str = ""
-
-
-class Seed(BaseModel):
-    """A question whose answer is known."""
-
-    title: str = Field(max_length=300)
-    kind: str
-    truth: str = Field(max_length=40)
-    unit: str = ""
-    context: str = ""
-
-
-class Settings(BaseModel):
-    """Those that change. Weights are by alias."""
-
-    rule: str | None = None
-    weighting: str | None = None
-    anonymous: bool | None = None
-    weights: dict[str, Annotated[float, Field(ge=0, le=1e6, allow_inf_nan=False)]] = {}
 
 
 def _room(request: Request) -> Room:
@@ -96,10 +55,16 @@ def _facilitator(holder: Annotated[Any, Depends(_holder)]) -> None:
         raise HTTPException(403, "this is for the facilitator")
 
 
+def _projector(holder: Annotated[Any, Depends(_holder)]) -> None:
+    if holder != PROJECTOR:
+        raise HTTPException(403, "this is for the projector")
+
+
 Me = Annotated[Any, Depends(_expert)]
 everyone = APIRouter(prefix="/api", dependencies=[Depends(_holder)])
 experts = APIRouter(prefix="/api/expert", dependencies=[Depends(_expert)])
 facilitator = APIRouter(prefix="/api/facilitator", dependencies=[Depends(_facilitator)])
+projector = APIRouter(prefix="/api/projector", dependencies=[Depends(_projector)])
 
 
 @everyone.get("/revealed")
@@ -109,32 +74,61 @@ def revealed(room: InRoom) -> list[Json]:
 
 @experts.get("")
 def expert_page(room: InRoom, me: Me) -> Json:
-    return room.for_expert(me)
+    return pages.for_expert(room, me)
 
 
-def _answer(room: Room, typed: Typed) -> Answer:
-    if (question := room.store.questions().get(typed.question)) is None:
-        raise InputError("this question is no longer open")
-    return Answer.read(question.kind, typed.form, typed.numbers, typed.unit, typed.reasoning)
+@experts.post("/declaration")
+def declare(room: InRoom, me: Me, declared: bodies.Declaration) -> None:
+    room.store.describe_expert(me.id, declared.model_dump(exclude_unset=True))
 
 
+def _answer(room: Room, typed: bodies.Typed) -> tuple[Answer, str]:
+    """Also what has to be asked before it is taken."""
+    question = room.store.question(typed.question)
+    found = Answer.read(question.kind, typed.form, typed.numbers, typed.unit, typed.reasoning)
+    return found, room.query(question, found, is_strict=typed.is_sure is not None)
+
+
+def _meant(room: Room, typed: bodies.Typed) -> Answer:
+    found, query = _answer(room, typed)
+    if query and not typed.is_sure:
+        raise InputError(f"{query} Check the unit, or say that you mean it.")
+    return found
+
+
+@facilitator.post("/preview")
 @experts.post("/preview")
-def preview(room: InRoom, typed: Typed) -> Json:
+def preview(room: InRoom, typed: bodies.Typed) -> Json:
+    shown: Json = {}
     try:
-        return views.echo(_answer(room, typed))
+        if typed.form == "chips" and typed.numbers[1:]:
+            kind = room.store.question(typed.question).kind
+            shown["bins"] = bin_labels(kind, typed.numbers[:2], typed.unit)
+        found, query = _answer(room, typed)
+        return shown | views.echo(found) | {"query": query}
     except InputError as error:  # half-typed numbers are no failure of the request
-        return {"problem": str(error)}
+        return shown | {"problem": str(error)}
 
 
 @experts.post("/answers")
-def answer(room: InRoom, me: Me, sent: Sent) -> Json:
-    room.store.record(Entry(sent.round, sent.question, me.id, _answer(room, sent)), sent.receipt)
+def answer(room: InRoom, me: Me, sent: bodies.Sent) -> Json:
+    room.store.record(Entry(sent.round, sent.question, me.id, _meant(room, sent)), sent.receipt)
     return {"receipt": sent.receipt}
+
+
+@projector.get("")
+def projector_page(room: InRoom) -> Json:
+    return pages.for_projector(room)
 
 
 @facilitator.get("")
 def facilitator_page(room: InRoom, request: Request) -> Json:
-    return room.for_facilitator() | {"url": request.app.state.url}
+    return pages.for_facilitator(room) | {"url": request.app.state.url}
+
+
+@facilitator.get("/robustness")
+def robustness(room: InRoom) -> Json:
+    return room.robustness()
 
 
 @facilitator.get("/outcome")
@@ -143,17 +137,43 @@ def outcome(room: InRoom) -> Json:
 
 
 @facilitator.post("/questions")
-def ask(room: InRoom, asked: Asked) -> None:
+def ask(room: InRoom, asked: bodies.Asked) -> None:
     room.ask_about(asked.name, asked.context)
 
 
+@facilitator.post("/questions/{question}")
+def reword(room: InRoom, question: Number, words: bodies.Words) -> None:
+    room.store.save_question(room.store.question(question)._replace(**words.model_dump()))
+
+
 @facilitator.post("/seeds")
-def add_seed(room: InRoom, seed: Seed) -> None:
+def add_seed(room: InRoom, seed: bodies.Seed) -> None:
     kind, title = one_of(*KINDS).read(seed.kind, {}), " ".join(clean(seed.title).split())
-    truth = read_truth(kind, seed.truth, seed.unit)
+    is_known = seed.truth.strip() or not seed.is_practice
+    truth = read_truth(kind, seed.truth, seed.unit) if is_known else None
     if not title or title in room.subject.parameters:
         raise InputError("a seed question needs a text of its own")
-    room.store.ask(title, kind, seed.context, truth)
+    with room.store.database.transaction():
+        question = room.store.ask(title, kind, seed.context, truth, is_practice=seed.is_practice)
+        room.store.save_question(question._replace(unit=offered_unit(kind, seed.unit)))
+
+
+@facilitator.post("/questions/{question}/truth")
+def correct_truth(room: InRoom, question: Number, correction: bodies.Correction) -> None:
+    seed = room.store.question(question)
+    truth = read_truth(seed.kind, correction.truth, correction.unit)
+    minutes.correct_truth(room.store, seed, truth, correction.reason)
+
+
+@facilitator.post("/consensus")
+def agree(room: InRoom, typed: bodies.Typed) -> None:
+    minutes.agree(room.store, room.store.question(typed.question), _meant(room, typed))
+
+
+@facilitator.post("/notes")
+def take_note(room: InRoom, note: bodies.Note) -> None:
+    question = room.store.question(note.question) if note.question else None
+    minutes.note(room.store, note.text, question)
 
 
 @facilitator.delete("/questions/{question}")
@@ -164,6 +184,27 @@ def withdraw(room: InRoom, question: Number) -> None:
 @facilitator.post("/experts")
 def add_expert(room: InRoom, name: Annotated[str, Body(embed=True)]) -> None:
     room.store.add_expert(name)
+
+
+@facilitator.post("/experts/{expert}")
+def describe_expert(room: InRoom, expert: Number, declared: bodies.Declaration) -> None:
+    room.store.describe_expert(expert, declared.model_dump(exclude_unset=True))
+
+
+@facilitator.post("/experts/{expert}/seeds")
+def ask_seeds_again(room: InRoom, expert: Number) -> None:
+    room.store.ask_seeds_again(expert)
+
+
+@facilitator.post("/exclusions")
+def leave_out(room: InRoom, exclusion: bodies.Exclusion) -> None:
+    numbers = {expert.alias: expert.id for expert in room.store.experts()}
+    room.store.describe_expert(numbers.get(exclusion.alias, 0), {"left_out": exclusion.reason})
+
+
+@facilitator.post("/projector")
+def renew_projector(room: InRoom) -> None:
+    room.store.set(projector=new_token())
 
 
 @facilitator.post("/experts/{expert}/link")
@@ -195,13 +236,18 @@ def questionnaire(room: InRoom, expert: Number) -> Response:
 def take_questionnaire(
     room: InRoom, expert: Number, content: Annotated[bytes, Depends(shell.body_of)]
 ) -> Json:
-    source = Source("the questionnaire", content)
-    return {"answers": read_questionnaire(room.store, room.store.expert(expert), source)}
+    source, query = Source("the questionnaire", content), partial(room.query, is_strict=True)
+    return {"answers": read_questionnaire(room.store, room.store.expert(expert), source, query)}
 
 
 @facilitator.post("/rounds/{number}/reveal")
 def reveal(room: InRoom, number: Number) -> None:
     room.store.reveal(number)
+
+
+@facilitator.delete("/rounds/{number}")
+def close_round(room: InRoom, number: Number) -> None:
+    minutes.close_round(room.store, number)
 
 
 @facilitator.post("/rounds")
@@ -210,12 +256,14 @@ def ask_again(room: InRoom) -> None:
 
 
 @facilitator.post("/settings")
-def change_settings(room: InRoom, settings: Settings) -> None:
+def change_settings(room: InRoom, settings: bodies.Settings) -> None:
     changed = settings.model_dump(exclude_none=True, exclude={"weights"})
     for name, choices in (("rule", RULES), ("weighting", WEIGHTINGS)):
         if name in changed:
             changed[name] = one_of(*choices).read(changed[name], {})
-    room.store.set(**changed)
+    room.store.set(
+        **{key: clean(own) if isinstance(own, str) else own for key, own in changed.items()}
+    )
     room.store.set_weights(settings.weights)
 
 
@@ -235,16 +283,22 @@ def export(room: InRoom) -> Json:
     }
 
 
+@facilitator.get("/excalibur")
+def excalibur(room: InRoom) -> Json:
+    texts, stem = for_excalibur(room.pooling()), room.subject.path.stem
+    return {"files": [{"name": stem + ending, "text": text} for ending, text in texts.items()]}
+
+
 def _unwritable(request: Request, error: Exception) -> JSONResponse:
     return JSONResponse({"error": f"the database cannot be written: {error}"}, 503)
 
 
 def create_app(room: Room, url: str, host_names: Collection[str] = ()) -> FastAPI:
     """`url` is where the experts' links lead."""
-    pages = {"": "expert.html", FACILITATOR: "facilitator.html"}
+    addresses = {"": "expert.html", FACILITATOR: "facilitator.html", PROJECTOR: "projector.html"}
     app = shell.application(
-        [everyone, experts, facilitator],
-        shell.files_in(Path(__file__).parent / "static", pages),
+        [everyone, experts, facilitator, projector],
+        shell.files_in(Path(__file__).parent / "static", addresses),
         [urlsplit(url).hostname or "", *host_names],
         {"questionnaire": MOST_UPLOAD_BYTES},
     )

@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import os
+import re
 import sqlite3
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from importlib import resources
+from itertools import count
 from pathlib import Path
 from typing import Any
 
 from uncertain_sdf.errors import InputError, Problem
+from uncertain_sdf.formats.files import replacing
 
-SCHEMA_VERSION = 1
+SCHEMA_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"usdf")
+_SETTINGS = (
+    "locking_mode = EXCLUSIVE",
+    "synchronous = FULL",
+    "fullfsync = ON",
+    "foreign_keys = ON",
+)
+"""Without `fullfsync`, macOS leaves a commit in the drive's own cache."""
+_UNWRITABLE = "It or its folder is read-only, or missing; name another place with --database"
 
 
 class Database:
@@ -22,6 +33,8 @@ class Database:
 
     def __init__(self, path: Path) -> None:
         self.path, self._lock = path, threading.RLock()
+        self.original: Path | None = None
+        """The copy that was kept, if the file has just been migrated."""
         with suppress(OSError):  # it holds the links, so a new file is for its owner alone
             os.close(os.open(path, os.O_CREAT | os.O_EXCL, 0o600))
         try:
@@ -29,11 +42,13 @@ class Database:
                 path, timeout=1, isolation_level=None, check_same_thread=False
             )
         except sqlite3.Error as error:
-            raise self._error(f"cannot be opened: {error}") from None
+            raise self._error(f"cannot be opened. {_UNWRITABLE}") from error
         try:
             self._prepare()
         except (sqlite3.Error, InputError) as error:
             self.close()
+            if re.search("readonly|unable to open", str(error)):
+                raise self._error(f"cannot be written. {_UNWRITABLE}") from None
             hint = "; is this workshop running already?" * ("locked" in str(error))
             raise self._error(f"cannot be used: {error}{hint}") from None
 
@@ -41,19 +56,39 @@ class Database:
         return InputError(Problem(cause, file=str(self.path)))
 
     def _prepare(self) -> None:
-        for setting in ("locking_mode = EXCLUSIVE", "synchronous = FULL", "foreign_keys = ON"):
+        for setting in _SETTINGS:
             self._connection.execute(f"PRAGMA {setting}")
         self._connection.executescript("BEGIN EXCLUSIVE; COMMIT")
+        version = self.value("PRAGMA user_version")
         if not self.rows("SELECT name FROM sqlite_master"):
-            schema = resources.files(__package__).joinpath("schema.sql").read_text("utf-8")
-            marks = (
-                f"PRAGMA user_version = {SCHEMA_VERSION}; PRAGMA application_id = {APPLICATION_ID}"
-            )
-            self._connection.executescript(f"BEGIN; {schema} {marks}; COMMIT")
-        if self.value("PRAGMA application_id") != APPLICATION_ID:
+            version = 0
+        elif self.value("PRAGMA application_id") != APPLICATION_ID or version < 1:
             raise InputError("it is not a workshop's database")
-        if (version := self.value("PRAGMA user_version")) != SCHEMA_VERSION:
+        elif version > SCHEMA_VERSION:
             raise InputError(f"its schema has the version {version}; upgrade uncertain-sdf")
+        elif version < SCHEMA_VERSION:
+            self.original = self._keep_a_copy(version)
+        files = ["schema.sql", *(f"schema_{n}.sql" for n in range(2, SCHEMA_VERSION + 1))][version:]
+        steps = "".join(resources.files(__package__).joinpath(n).read_text("utf-8") for n in files)
+        marks = f"PRAGMA user_version = {SCHEMA_VERSION}; PRAGMA application_id = {APPLICATION_ID}"
+        self._connection.executescript(f"BEGIN; {steps} {marks}; COMMIT")
+
+    def _keep_a_copy(self, version: int) -> Path:
+        """Whole and on the disk before the migration starts, which is one transaction."""
+        content = self._connection.serialize()  # opening the file itself would drop the lock
+        endings = (f".schema-{version}{f'-{n}' * (n > 1)}{self.path.suffix}" for n in count(1))
+        copy = next(
+            path
+            for path in map(self.path.with_suffix, endings)
+            if not path.exists() or path.read_bytes() == content
+        )
+        with replacing(copy) as temporary:
+            temporary.touch(0o600)
+            with temporary.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+        return copy
 
     @contextmanager
     def transaction(self) -> Iterator[None]:

@@ -14,7 +14,10 @@ Json = dict[str, Any]
 
 
 class Row(NamedTuple):
-    """A range with its label. `style` is `expert`, `pool`, `truth`, or a decision."""
+    """A range with its label. `style` is `expert`, `pool`, `truth`, or a decision.
+
+    `middle` is a range in which a median lies, and `earlier` is the range of the round before.
+    """
 
     label: str
     ends: Range
@@ -22,6 +25,8 @@ class Row(NamedTuple):
     style: str = "expert"
     note: str = ""
     detail: str = ""
+    middle: Range | None = None
+    earlier: Range | None = None
 
 
 def plot(
@@ -29,7 +34,7 @@ def plot(
 ) -> Json:
     """The rows are in hours or per hour, and the axis is in `unit`."""
     size = read_number(f"1 {unit}").number
-    values = [end / size for row in rows for end in row.ends]
+    values = [end / size for row in rows for end in (*row.ends, *(row.earlier or ()))]
     axis = Axis.logarithmic(label or unit, [*values, *sil_limits[1:3]], sil_limits)
 
     def at(value: float) -> float:
@@ -47,6 +52,8 @@ def plot(
                 "from": at(row.ends[0] / size),
                 "to": at(row.ends[1] / size),
                 "mark": None if row.mark is None else at(row.mark / size),
+                "middle": row.middle and [at(end / size) for end in row.middle],
+                "earlier": row.earlier and [at(end / size) for end in row.earlier],
             }
             for row in rows
         ],

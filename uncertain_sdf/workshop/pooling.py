@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.evidence.combination import WEIGHTED_RULES, combine
 from uncertain_sdf.evidence.cooke import Panel, Score
 from uncertain_sdf.uncertainty.value import Value
-from uncertain_sdf.workshop.answers import LEVELS, PASS, Answer
+from uncertain_sdf.workshop import minutes
+from uncertain_sdf.workshop.answers import LEVELS, Answer
 from uncertain_sdf.workshop.store import Entry, Expert, Question, Store
 
 RULES = {
@@ -23,6 +24,7 @@ RULES = {
     "yager": "Yager: as Dempster, but conflict is ignorance",
 }
 WEIGHTINGS = {"equal": "Equal", "chosen": "Chosen", "cooke": "Cooke's, from the seed questions"}
+ENOUGH_SEEDS = 8
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class Pooling:
     rule: str
     weighting: str
     is_anonymous: bool
+    consensus: tuple[tuple[int, Answer], ...]
 
     @classmethod
     def of(cls, store: Store) -> Pooling:
@@ -54,6 +57,7 @@ class Pooling:
                 store.setting("rule"),
                 store.setting("weighting"),
                 store.setting("anonymous"),
+                tuple(minutes.consensus(store).items()),
             )
 
     @cached_property
@@ -69,26 +73,42 @@ class Pooling:
         found: dict[int, dict[int, Answer]] = defaultdict(dict)
         for entry in self.entries:
             found[entry.question][entry.expert] = entry.answer
+        counted = [expert.id for expert in self.experts if not expert.left_out]
         return {
             question: {
-                label: answer
-                for expert, label in self.labels.items()
-                if (answer := found[question.id].get(expert)) and answer.form != PASS
+                self.labels[expert]: answer
+                for expert in counted
+                if (answer := found[question.id].get(expert)) and answer.says_something
             }
             for question in self.questions
         }
 
     @property
     def parameters(self) -> list[Question]:
-        """The questions about the study that someone has answered."""
+        """The questions about the study that have an answer or a consensus."""
         return [
             question
             for question, answers in self.latest.items()
-            if answers and not question.is_seed
+            if question.is_parameter and (answers or self.agreed(question))
         ]
 
+    def agreed(self, question: Question) -> Answer | None:
+        """The group's own judgement, which stands in place of the pool."""
+        return dict(self.consensus).get(question.id)
+
+    def before(self, round_: int) -> Pooling:
+        """With the answers of earlier rounds alone."""
+        entries = tuple(entry for entry in self.entries if entry.round < round_)
+        return replace(self, entries=entries, consensus=())
+
     @cached_property
-    def scores(self) -> dict[str, Score]:
+    def seeds_answered(self) -> Counter[str]:
+        """By label, for those who answered any."""
+        seeds = (question for question in self.questions if question.is_seed)
+        return Counter(label for seed in seeds for label in self.latest[seed])
+
+    @cached_property
+    def panel(self) -> Panel | None:
         """Of those who answered a seed question."""
         seeds = [question for question in self.questions if question.is_seed]
         answers: dict[str, dict[str, list[float]]] = defaultdict(dict)
@@ -96,7 +116,27 @@ class Pooling:
             for label, answer in self.latest[seed].items():
                 answers[label][seed.title] = answer.points
         questions = [(seed.title, seed.truth, True) for seed in seeds]
-        return Panel(LEVELS, questions, answers).scores if answers else {}
+        return Panel(LEVELS, questions, answers) if answers else None
+
+    @cached_property
+    def scores(self) -> dict[str, Score]:
+        """Of that panel."""
+        return self.panel.scores if self.panel else {}
+
+    @property
+    def seed_warning(self) -> str:
+        """Why the scores tell little, if they do."""
+        if self.panel is None:
+            return ""
+        fewest, most = self.panel.effective_seeds, max(self.seeds_answered.values())
+        if fewest < most:
+            who = ", ".join(label for label, n in self.seeds_answered.items() if n == fewest)
+            return (
+                f"{who} answered only {fewest} of the seed questions, so everyone is scored as if "
+                f"on {fewest} and not on {most}. That gives weight to experts who missed them."
+            )
+        few = f"Seed questions answered: {fewest}. Under {ENOUGH_SEEDS} hardly tell experts apart."
+        return few * (fewest < ENOUGH_SEEDS)
 
     @cached_property
     def weights(self) -> dict[str, float] | None:
@@ -121,8 +161,11 @@ class Pooling:
         for question in self.parameters:
             opinions = {label: answer.value for label, answer in self.latest[question].items()}
             try:
-                pools[question] = combine(
-                    opinions, rule=self.rule, weights=self.weights_for(question)
+                agreed = self.agreed(question)
+                pools[question] = (
+                    agreed.value
+                    if agreed
+                    else combine(opinions, rule=self.rule, weights=self.weights_for(question))
                 )
             except InputError as error:
                 pools[question] = error
@@ -133,7 +176,7 @@ class Pooling:
         values = {}
         for question, pool in self.pools.items():
             if isinstance(pool, InputError):
-                raise InputError(f"{question.title}: {pool}")
+                raise InputError(f"{question.wording or question.title}: {pool}")
             values[question.title] = pool
         return values
 

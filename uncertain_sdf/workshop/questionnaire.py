@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import io
 import re
+from collections.abc import Callable
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Font, PatternFill
@@ -18,11 +19,13 @@ from uncertain_sdf.formats.tables.reading import each_row
 from uncertain_sdf.formats.tables.table import Row, Table
 from uncertain_sdf.formats.tables.workbook import put_text
 from uncertain_sdf.modelling.readers import one_of
-from uncertain_sdf.uncertainty.units import find_unit
-from uncertain_sdf.workshop.answers import FORMS, KINDS, PASS, Answer
+from uncertain_sdf.workshop.answers import KEEP, PASS, WITHDRAW, Answer
+from uncertain_sdf.workshop.figures import offered_unit
 from uncertain_sdf.workshop.store import Entry, Expert, Question, Store
 
 NO_UNIT = "none"
+FORMS = ("interval", "estimate", "quantiles")
+Query = Callable[[Question, Answer], str]
 _WIDTHS = {
     "question": 32,
     "context": 44,
@@ -33,6 +36,7 @@ _WIDTHS = {
     "high": 11,
     "reasoning": 44,
     "reference": 16,
+    "sure": 8,
 }
 _LAYOUT = Layout(
     "a questionnaire", frozenset(_WIDTHS), ("reference", "low", "high"), has_units=False
@@ -43,6 +47,8 @@ _NOTES = (
     "estimate: the same, with the most likely value in the middle.",
     "quantiles: the truth is below low with a chance of 5 %, middle with 50 %, and high with 95 %.",
     "pass, or no numbers: you leave this question to the others.",
+    "keep or withdraw: your answer of an earlier round stands, or it no longer counts.",
+    "sure: write yes if a figure was queried as a slip, and you do mean it.",
 )
 
 
@@ -54,9 +60,9 @@ def _prefix(store: Store, expert: Expert) -> str:
 
 
 def write_questionnaire(store: Store, expert: Expert) -> bytes:
-    """It holds no link, and nobody's answers."""
+    """It holds no link, and nobody else's answers."""
     prefix, questions, book = _prefix(store, expert), store.questions(), Workbook()
-    sheet = book.worksheets[0]
+    sheet, standing = book.worksheets[0], store.standing(expert.id)
     sheet.title = "Questions"
     for number, text in enumerate([f"Round {store.open_round}, for {expert.name}", *_NOTES], 1):
         put_text(sheet.cell(number, 1), text)
@@ -67,11 +73,15 @@ def write_questionnaire(store: Store, expert: Expert) -> bytes:
     for row, question in enumerate(
         (questions[number] for number in store.asked(store.open_round)), header + 1
     ):
-        forms = ["quantiles", PASS] if question.is_seed else list(FORMS)
-        choices = {"form": forms, "unit": [unit or NO_UNIT for unit in KINDS[question.kind].units]}
+        earlier = standing.get(question.id)
+        forms = ["quantiles"] if question.is_seed else list(FORMS)
+        forms += [KEEP, WITHDRAW] if earlier else [PASS]
+        told = [question.context, question.dossier]
+        told += [f"You said: {earlier.as_typed()}"] if earlier else []
+        choices = {"form": forms, "unit": [unit or NO_UNIT for unit in question.units]}
         texts = {
-            "question": question.title,
-            "context": question.context,
+            "question": question.wording or question.title,
+            "context": "\n\n".join(filter(None, told)),
             "reference": f"{prefix}{question.id}",
         }
         for column, name in enumerate(_WIDTHS, 1):
@@ -89,7 +99,7 @@ def write_questionnaire(store: Store, expert: Expert) -> bytes:
     return packed.getvalue()
 
 
-def read_questionnaire(store: Store, expert: Expert, source: Source) -> int:
+def read_questionnaire(store: Store, expert: Expert, source: Source, query: Query) -> int:
     """Keep all its answers or, if any row is faulty, none. Returns how many there are."""
     prefix, questions = _prefix(store, expert), store.questions()
     digest = hashlib.sha256(source.content).hexdigest()[:32]
@@ -103,6 +113,9 @@ def read_questionnaire(store: Store, expert: Expert, source: Source) -> int:
             raise InputError(f"this row is not from {expert.name}'s questionnaire for this round")
         if (answer := _answer(table, row, questions[number])) is None:
             return
+        is_sure = "sure" in row and table.text(row, "sure").lower() == "yes"
+        if not is_sure and (asked := query(questions[number], answer)):
+            raise InputError(f"{asked} Check the unit, or write yes under 'sure'.")
         if answered.setdefault(number, answer) != answer:
             raise InputError("an earlier row gives another answer to this question")
         store.record(Entry(store.last_round, number, expert.id, answer), f"{digest}-{number}")
@@ -113,40 +126,27 @@ def read_questionnaire(store: Store, expert: Expert, source: Source) -> int:
 
 
 def _answer(table: Table, row: Row, question: Question) -> Answer | None:
-    form = one_of(*FORMS).read(table.text(row, "form"), {}) if "form" in row else ""
+    form = (
+        one_of(*FORMS, PASS, KEEP, WITHDRAW).read(table.text(row, "form"), {})
+        if "form" in row
+        else ""
+    )
     reasoning = table.text(row, "reasoning") if "reasoning" in row else ""
     filled = [name for name in ("low", "middle", "high") if name in row]
     if not filled:
-        return (
-            Answer.read(question.kind, PASS, (), "", reasoning)
-            if form == PASS or reasoning
-            else None
-        )
+        form = PASS if form in ("", *FORMS) and reasoning else form
+        return None if form in ("", *FORMS) else Answer.read(question.kind, form, (), "", reasoning)
     wanted = ["low", "high"] if form == "interval" else ["low", "middle", "high"]
-    if form in ("", PASS):
+    if form not in FORMS:
         raise InputError("this row has numbers, so its form is interval, estimate or quantiles")
     if filled != wanted:
         raise InputError("an interval takes low and high; an estimate and quantiles take all three")
     stated = table.text(row, "unit") if "unit" in row else NO_UNIT
-    unit = next(
-        (
-            unit
-            for unit in KINDS[question.kind].units
-            if unit and find_unit(unit) == find_unit(stated)
-        ),
-        stated,
-    )
+    unit = offered_unit(question.kind, "" if stated.lower() == NO_UNIT else stated)
     numbers = []
     for name in filled:
-        number, _, own_unit = table.quantity(row, name).partition(" ")
-        own_unit = own_unit or table.ends(row, name, row[name].text, may_be_range=False)[0].unit
-        if own_unit and (find_unit(own_unit) or own_unit) != find_unit(unit):
-            raise InputError(
-                table.problem(
-                    f"this is in {own_unit}, but the row's unit is {stated}", row[name], name
-                )
-            )
-        numbers.append(number)
-    return Answer.read(
-        question.kind, form, numbers, "" if unit.lower() == NO_UNIT else unit, reasoning
-    )
+        table.quantity(row, name)
+        found = table.ends(row, name, table.text(row, name), may_be_range=False)[0]
+        numbers.append(str(found if found.unit else table.with_unit(found, row, name)))
+    unit = stated if unit is None else unit
+    return Answer.read(question.kind, form, numbers, unit, reasoning, is_point_decimal=True)

@@ -1,30 +1,28 @@
-"""A running workshop: its store, its study, and what each person may see of them."""
+"""A running workshop: its store, its study, and the verdicts that follow from them."""
 
 from __future__ import annotations
 
 import secrets
 import threading
-from collections.abc import Hashable
+from collections import Counter
 from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
 from uncertain_sdf.analysis.results import Results
-from uncertain_sdf.errors import InputError, Problem
-from uncertain_sdf.evidence.combination import WEIGHTED_RULES
-from uncertain_sdf.formats.files import Source
-from uncertain_sdf.formats.recognition import format_of
-from uncertain_sdf.report import wording
-from uncertain_sdf.workshop import views
-from uncertain_sdf.workshop.answers import FORMS, KINDS, Answer
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.report import section, wording
+from uncertain_sdf.workshop import robustness, views
+from uncertain_sdf.workshop.answers import Answer
 from uncertain_sdf.workshop.database import Database
 from uncertain_sdf.workshop.export import export
+from uncertain_sdf.workshop.figures import query
 from uncertain_sdf.workshop.plots import Json
-from uncertain_sdf.workshop.pooling import RULES, WEIGHTINGS, Pooling
-from uncertain_sdf.workshop.store import Expert, Store, new_token
-from uncertain_sdf.workshop.subject import Subject
+from uncertain_sdf.workshop.pooling import RULES, Pooling
+from uncertain_sdf.workshop.store import MOST_WORDING, Expert, Question, Store, new_token
+from uncertain_sdf.workshop.subject import Subject, study_text
 
-FACILITATOR = "facilitator"
+FACILITATOR, PROJECTOR = "facilitator", "projector"
 
 
 class Room:
@@ -44,6 +42,10 @@ class Room:
                     **defaults,
                 )
             self._take(Subject(study, self.store.setting("study")))
+            if self.store.setting(PROJECTOR) is None:
+                self.store.set(projector=new_token())
+            for question in self.store.questions().values():
+                self._word(question)
         except BaseException:
             self.close()
             raise
@@ -65,11 +67,12 @@ class Room:
         self.store.database.close()
 
     def holder_of(self, token: str) -> Expert | str | None:
-        """An expert, `FACILITATOR`, or nobody."""
+        """An expert, `FACILITATOR`, `PROJECTOR`, or nobody."""
         holders: list[tuple[str | None, Expert | str]] = [
             (expert.token, expert) for expert in self.store.experts()
         ]
         holders.append((self.store.setting("token"), FACILITATOR))
+        holders.append((self.store.setting(PROJECTOR), PROJECTOR))
         given = token.encode(errors="replace")
         return next(
             (who for name, who in holders if name and secrets.compare_digest(name.encode(), given)),
@@ -81,7 +84,7 @@ class Room:
         subject = _subject_in(self.subject.path)
         for question in self.store.questions().values():
             found = subject.parameters.get(question.title)
-            if not question.is_seed and (found is None or found.kind != question.kind):
+            if question.is_parameter and (found is None or found.kind != question.kind):
                 raise InputError(
                     f"the file no longer has '{question.title}' as an uncertain {question.kind}"
                 )
@@ -92,87 +95,29 @@ class Room:
         """Put one of the study's parameters to the experts."""
         if name not in self.subject.parameters:
             raise InputError(f"the study has no uncertain parameter '{name}'")
-        self.store.ask(name, self.subject.parameters[name].kind, context)
+        with self.store.database.transaction():
+            self._word(self.store.ask(name, self.subject.parameters[name].kind, context))
+
+    def _word(self, question: Question) -> None:
+        """One about the study starts with the study's own words and unit."""
+        is_new = question.is_parameter and not question.wording
+        if is_new and (found := self.subject.parameters.get(question.title)):
+            words = found.wording[:MOST_WORDING]
+            self.store.save_question(question._replace(wording=words, unit=found.unit))
+
+    def query(self, question: Question, answer: Answer, *, is_strict: bool) -> str:
+        """What to ask before an answer is taken. If `is_strict`, it is held against the study."""
+        if not answer.says_something:
+            return ""
+        found = self.subject.parameters.get(question.title) if question.is_parameter else None
+        usual = found.value.tails(0.05) if found else None
+        if usual and not is_strict and not query(question.kind, answer.ends, None):
+            return ""
+        return query(question.kind, answer.ends, usual)
 
     def pooling(self) -> Pooling:
         """As things stand."""
         return _interned(Pooling.of(self.store))
-
-    def _common(self) -> Json:
-        """`version` changes when the revealed answers or the verdicts do."""
-        version: Hashable = self.pooling(), self.subject.text
-        return {
-            "title": self.subject.study.title or self.subject.path.name,
-            "round": self.store.last_round,
-            "is_open": self.store.open_round is not None,
-            "version": str(hash(version)),
-        }
-
-    def for_expert(self, expert: Expert) -> Json:
-        """The open questions, without true values, each with this expert's last answer."""
-        store = self.store
-        with store.database.transaction():
-            questions, open_round = store.questions(), store.open_round
-            entries = {entry.question: entry for entry in store.own_entries(expert.id)}
-            asked = [
-                {
-                    **{
-                        key: getattr(question, key)
-                        for key in ("id", "title", "context", "kind", "is_seed")
-                    },
-                    "units": KINDS[question.kind].units,
-                    "answer": vars(entries[question.id].answer) if question.id in entries else None,
-                    "is_answered": question.id in entries
-                    and entries[question.id].round == open_round,
-                }
-                for question in (questions[number] for number in store.asked(open_round))
-            ]
-            return self._common() | {"name": expert.name, "forms": FORMS, "questions": asked}
-
-    def for_facilitator(self) -> Json:
-        """Of the open round, only how far each expert has come."""
-        store, parameters = self.store, self.subject.parameters
-        with store.database.transaction():
-            questions, progress = store.questions(), store.progress()
-            asked = {
-                questions[number].title: questions[number]
-                for number in store.asked(store.open_round)
-            }
-            contexts = {question.title: question.context for question in questions.values()}
-            return self._common() | {
-                "study_has_changed": self.subject.has_changed(),
-                "parameters": [
-                    {
-                        "name": name,
-                        "written": parameter.written,
-                        "effect": wording.percent(parameter.effect),
-                        "context": contexts.get(name, ""),
-                    }
-                    for name, parameter in parameters.items()
-                ],
-                "asked": [
-                    {key: getattr(question, key) for key in ("id", "title", "context", "is_seed")}
-                    for question in asked.values()
-                ],
-                "experts": [
-                    {
-                        "id": expert.id,
-                        "name": expert.name,
-                        "token": expert.token,
-                        "done": progress.get(expert.id, 0),
-                    }
-                    for expert in store.experts()
-                ],
-                "settings": {
-                    name: store.setting(name) for name in ("rule", "weighting", "anonymous")
-                },
-                "choices": {
-                    "rules": RULES,
-                    "weightings": WEIGHTINGS,
-                    "weighted_rules": WEIGHTED_RULES,
-                    "kinds": {name: kind.units for name, kind in KINDS.items()},
-                },
-            }
 
     def revealed(self) -> list[Json]:
         """What everyone may see of the answers."""
@@ -192,13 +137,55 @@ class Room:
                 with suppress(InputError):
                     if answers := tuple(pooling.alone(label).items()):
                         alone[label] = self._alone(answers)
-            models = views.verdicts(self._alone(()), pooled, alone)
-            return {"models": models, "error": error, "weights": views.weights(pooling)}
+            models = views.verdicts(self._alone(()), pooled, alone, has_failed=error is not None)
+            return {
+                "models": models,
+                "error": error,
+                "weights": views.weights(pooling),
+                "effective_seeds": pooling.panel and pooling.panel.effective_seeds,
+                "seed_warning": pooling.seed_warning,
+            }
+
+    def lead(self) -> str:
+        """The pooled verdicts in one sentence, once there are any."""
+        with self._analysing:
+            if not (pooling := self.pooling()).parameters:
+                return ""
+            try:
+                results = [*self._pooled(pooling).values()]
+            except InputError:
+                return views.NOT_POOLED
+        if len(results) == 1:
+            return f"{results[0].name}: {section.headline(results[0])}"
+        counts = Counter(wording.DECISIONS[own.decision] for own in results if own.decision)
+        return ", ".join(f"{count} {decision}" for decision, count in counts.items())
+
+    def robustness(self) -> Json:
+        """What other choices would give, and what is still worth asking."""
+        with self._analysing:
+            if not (pooling := self.pooling()).parameters:
+                raise InputError("this follows the reveal of answers about the study")
+            wordings = {question.title: question.wording for question in pooling.questions}
+            return {
+                "trials": [own._asdict() for own in robustness.trials(self.subject, pooling)],
+                "worth": [
+                    {
+                        "name": name,
+                        "wording": wordings.get(name) or self.subject.parameters[name].wording,
+                        "effect": wording.percent(effect.share),
+                        "effect_on": effect.of,
+                        "decides": decides,
+                    }
+                    for name, effect, decides in robustness.worth_asking(
+                        self.subject, pooling.values()
+                    )
+                ],
+            }
 
     def export(self) -> tuple[Path, Path]:
         """The new study file, and its report."""
         with self._analysing:
-            return export(self.subject, self.pooling())
+            return export(self.store, self.subject, self.pooling())
 
 
 @lru_cache(maxsize=16)
@@ -211,8 +198,4 @@ _revealed = lru_cache(maxsize=16)(views.revealed)
 
 
 def _subject_in(path: Path) -> Subject:
-    source = Source.open(path)
-    if format_of(source) != "study":
-        cause = "a workshop needs a study file; 'usdf convert' makes one"
-        raise InputError(Problem(cause, file=str(path)))
-    return Subject(path, source.text())
+    return Subject(path, study_text(path))

@@ -1,4 +1,5 @@
--- Version 1 of a workshop's database. Nothing that an expert sent is ever changed or deleted.
+-- Version 1 of a workshop's database; each schema_N.sql builds on it.
+-- Nothing that an expert sent is ever changed or deleted.
 
 CREATE TABLE settings (name TEXT PRIMARY KEY, value TEXT NOT NULL);
 

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
 
 from uncertain_sdf.evidence.cooke import Panel, Question
 from uncertain_sdf.formats.files import Source
@@ -81,3 +82,38 @@ def _matches(
         elif line.strip():
             raise source.error("this line is not in Excalibur's layout", number)
     return matches
+
+
+def excalibur_texts(
+    levels: Sequence[float],
+    questions: Sequence[Question],
+    answers: Mapping[str, Mapping[str, Sequence[float]]],
+) -> tuple[str, str]:
+    """The .dtt and the .rls of a panel, in ASCII. A question's full name follows its figures."""
+
+    def plain(text: str) -> str:
+        return (
+            unicodedata.normalize("NFKD", " ".join(text.split())).encode("ascii", "ignore").decode()
+        )
+
+    def line(number: int, figures: Sequence[float], *, is_truth: bool) -> str:
+        question = questions[number - 1]
+        parts = (f"{figure: .5E}".split("E") for figure in figures)
+        written = " ".join(f"{digits}E{int(power):+05d}" for digits, power in parts)
+        scale = "LOG" if question.is_log else "UNI"
+        middle = f"{written} {scale}" if is_truth else f"{scale} {written}"
+        return f"{number:5d} {f'Q{number}':>14} {middle} {plain(question.name)[:173]:>173} "
+
+    percents = "".join(f"{100 * level:4g}" for level in levels)
+    given = [f"* CLASS ASCII OUTPUT FILE. NQ={len(levels):4d}   QU={percents}"]
+    for seat, (expert, own) in enumerate(answers.items(), 1):
+        given += (
+            f"{seat:5d} {plain(expert).replace('Expert ', 'Exp').replace(' ', '')[:8]:>8}"
+            + line(number, own.get(question.name, _MISSING[:1] * len(levels)), is_truth=False)
+            for number, question in enumerate(questions, 1)
+        )
+    truths = [
+        line(number, [_MISSING[0] if own.realisation is None else own.realisation], is_truth=True)
+        for number, own in enumerate(questions, 1)
+    ]
+    return "\r\n".join([*given, ""]), "\r\n".join([*truths, ""])

@@ -2,7 +2,11 @@
 
 import { byId } from "./elements.js";
 
-export const token = location.hash.slice(1);
+export const token = location.hash.slice(1) || history.state?.token || "";
+
+/** Takes it out of the address bar, for a screen that a room can see. A reload still works. */
+export const hideToken = () => history.replaceState({ token }, "", location.pathname);
+
 addEventListener("hashchange", () => location.reload());
 
 const LOST = "The connection is lost. What you typed is kept, and this page keeps trying.";

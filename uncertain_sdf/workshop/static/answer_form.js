@@ -1,134 +1,81 @@
-// The form for one question.
+// An expert's form for one question.
 
-import { drafts, keep, newReceipt } from "./drafts.js";
-import { element, options, say, show, unitOptions } from "./elements.js";
-import { drawPlot } from "./plots.js";
-import { request } from "./server.js";
-
-const FORMS = {
-  interval: ["An interval", "The least and the most that you think possible."],
-  estimate: ["Low, likely, high", "The least and the most possible, and what is most likely."],
-  quantiles: ["Quantiles", "For each, the chance that you give to the truth being below it."],
-};
-const PREVIEW_MS = 250;
+import { draftOf, keep, newReceipt } from "./drafts.js";
+import { element, say, show } from "./elements.js";
+import { FiguresForm } from "./figures_form.js";
+import { drawQuestion } from "./plots.js";
 
 export class AnswerForm {
-  /** `labels` names the numbers of each form. `send` is called once an answer is outgoing. */
+  /** `send` is called once an answer is outgoing. */
   constructor(question, round, labels, send) {
-    Object.assign(this, { question, round, labels, send });
-    const offered = question.is_seed ? ["quantiles"] : Object.keys(FORMS);
-    const start = drafts[question.id]?.typed ?? question.answer ?? {};
-    const isOffered = offered.includes(start.form);
-    this.form = element("select", {}, options(offered.map((own) => [own, FORMS[own][0]])));
-    this.form.value = isOffered ? start.form : offered[0];
-    this.unit = element("select", {}, unitOptions(question.units));
-    this.unit.value = isOffered ? start.unit : question.units[0];
-    this.inputs = [0, 1, 2].map(() => element("input", { maxLength: 40, autocomplete: "off" }));
-    this.used.forEach((input, index) => (input.value = start.numbers?.[index] ?? ""));
-    this.reasoning = element("textarea", { maxLength: 4000, value: start.reasoning ?? "" });
-    this.context = element("p.context");
-    this.hint = element("p.hint");
-    this.numbers = element("div.fields.numbers");
-    this.echo = element("div.echo", { role: "status" });
+    Object.assign(this, { question, round, send });
+    this.figures = new FiguresForm(question, labels, "expert", () => this.edited());
+    this.words = element("div");
+    this.earlier = element("div");
+    this.buttons = element("div.bar");
+    this.counts = element("p");
     this.status = element("p.status", { role: "status" });
-    this.node = this.build();
-    this.layOut();
-    this.preview();
-  }
-
-  build() {
     const onsubmit = (event) => {
       event.preventDefault();
-      this.submit(this.typed);
+      this.submit(this.figures.typed);
     };
-    const pass = () => this.submit({ ...this.typed, form: "pass", numbers: [] });
-    return element(
-      "form.card",
-      { onsubmit, oninput: () => this.edited(), ariaLabel: this.question.title },
-      element("h2", {}, this.question.title),
-      this.context,
-      element(
-        "div.fields",
-        {},
-        element("label", {}, "Answer as", this.form),
-        element("label", {}, "Unit", this.unit),
-      ),
-      this.hint,
-      this.numbers,
-      this.echo,
-      element("label", {}, "Your reasoning", this.reasoning),
-      element(
-        "div.bar",
-        {},
-        element("button.primary", {}, "Send"),
-        element("button", { type: "button", onclick: pass }, "Pass"),
-        this.status,
-      ),
-    );
+    this.node = element("form.card", { onsubmit }, this.words, this.earlier, this.figures.node, this.buttons, this.status, this.counts);
+    this.figures.fill(this.draft.typed ?? question.answer ?? {});
+    this.isChanging = Boolean(this.draft.typed);
   }
 
-  /** The ends keep their fields when the form changes. */
-  get used() {
-    return this.form.value === "interval" ? [this.inputs[0], this.inputs[2]] : this.inputs;
-  }
-
-  get typed() {
-    return {
-      question: this.question.id,
-      form: this.form.value,
-      numbers: this.used.map((own) => own.value),
-      unit: this.unit.value,
-      reasoning: this.reasoning.value,
-    };
-  }
-
-  layOut() {
-    say(this.hint, FORMS[this.form.value][1]);
-    show(this.numbers, this.labels[this.form.value], (labels) =>
-      labels.map((label, index) => element("label", {}, label, this.used[index])),
-    );
+  get draft() {
+    return draftOf(this.question);
   }
 
   edited() {
-    keep(this.question.id, { typed: this.typed, refusal: null });
-    this.layOut();
+    keep(this.question, { typed: this.figures.typed, refusal: null });
     this.update();
-    clearTimeout(this.timer);
-    this.timer = setTimeout(() => this.preview(), PREVIEW_MS);
-  }
-
-  async preview() {
-    const typed = this.typed;
-    const isComplete = typed.numbers.every((own) => own.trim());
-    const echo = isComplete ? await request("POST", "expert/preview", typed).catch(() => ({})) : {};
-    if (JSON.stringify(typed) !== JSON.stringify(this.typed)) return;
-    show(this.echo, echo, ({ problem, words, plot }) => [
-      problem && element("p.problem", {}, problem),
-      words && element("p.words", {}, words),
-      plot && drawPlot(plot),
-    ]);
   }
 
   submit(answer) {
-    const outgoing = { ...answer, round: this.round, receipt: newReceipt() };
-    const { id, title } = this.question;
-    keep(id, { title, typed: this.typed, outgoing, submitted: this.typed, refusal: null });
+    const [outgoing, { typed }] = [{ ...answer, round: this.round, receipt: newReceipt() }, this.figures];
+    keep(this.question, { typed, outgoing, submitted: typed, refusal: null });
     this.update();
     this.send();
   }
 
+  /** For a reply with no figures. */
+  button(text, form) {
+    const onclick = () => {
+      this.isChanging = false;
+      const reasoning = form === "pass" ? this.figures.typed.reasoning : "";
+      this.submit({ question: this.question.id, form, reasoning });
+    };
+    return element("button", { type: "button", onclick }, text);
+  }
+
+  /** The fields follow the answer that counts, whichever tab sent it, unless something is unsent. */
   update(question = this.question) {
+    const isNew = JSON.stringify(question.answer) !== JSON.stringify(this.question.answer);
     this.question = question;
-    say(this.context, question.context);
-    const { typed, outgoing, refusal } = drafts[question.id] ?? {};
+    const { typed, outgoing, refusal } = this.draft;
+    if (isNew && !typed) this.figures.fill(question.answer ?? {});
+    const { wording, context, dossier, is_practice, earlier, counts, answer, is_answered } = question;
+    this.node.ariaLabel = wording;
+    show(this.words, { wording, context, dossier, is_practice }, (own) => drawQuestion(own, !earlier));
+    const change = () => this.update((this.isChanging = true) && this.question);
+    show(this.earlier, earlier, () => earlier && [
+      element("p", {}, "You said: ", element("strong", {}, earlier)),
+      element("div.bar", {}, this.button("Keep", "keep"), element("button", { type: "button", onclick: change }, "Change"), this.button("Withdraw", "withdraw")),
+    ]);
+    show(this.buttons, Boolean(earlier), () => [element("button.primary", {}, "Send"), !earlier && this.button("Pass", "pass")]);
+    this.figures.node.hidden = this.buttons.hidden = Boolean(earlier) && !this.isChanging;
+
     let [text, look] = ["", ""];
     if (outgoing) text = "Not received yet. Sending…";
     else if (refusal) [text, look] = [`Not received. ${refusal}`, "problem"];
-    else if (typed) text = question.is_answered ? "Changed, and not sent." : "Not sent.";
-    else if (question.is_answered) {
-      [text, look] = [question.answer.form === "pass" ? "✓ Passed." : "✓ Received.", "done"];
-    } else if (question.answer) text = "Your earlier answer stands until you send another.";
+    else if (typed) text = is_answered ? "Changed, and not sent." : "Not sent.";
+    else if (is_answered) [text, look] = [{ pass: "✓ Passed.", withdraw: "✓ Withdrawn." }[answer.form] ?? (counts === earlier ? "✓ Kept." : "✓ Received."), "done"];
+    else if (question.is_asked_again) [text, look] = ["The facilitator asks you to try this one. A wide range is better than a pass.", "problem"];
+    else if (earlier) text = "Your earlier answer stands until you change or withdraw it.";
     say(this.status, text);
     this.status.className = `status ${look}`;
+    say(this.counts, counts ? `What counts: ${counts}` : answer ? "No answer of yours counts here." : "");
   }
 }

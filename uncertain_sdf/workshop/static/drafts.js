@@ -15,10 +15,15 @@ function stored() {
 /** By question: `typed` is what the form holds, and `outgoing` waits to be acknowledged. */
 export const drafts = stored();
 
+/** A question's number can go to another, once it is withdrawn. */
+export const draftOf = ({ id, title }) => ((drafts[id]?.asked ?? title) === title && drafts[id]) || {};
+
+/** Another tab's drafts of other questions are left as they are. */
 export function keep(question, changes) {
-  drafts[question] = { ...drafts[question], ...changes };
+  const { id, title, wording } = question;
+  drafts[id] = { ...draftOf(question), asked: title, title: wording, ...changes };
   try {
-    localStorage.setItem(KEY, JSON.stringify(drafts));
+    localStorage.setItem(KEY, JSON.stringify({ ...stored(), [id]: drafts[id] }));
   } catch {
     // Without storage, drafts last as long as the page.
   }

@@ -9,6 +9,8 @@ import { poll, Refusal, request } from "./server.js";
 let forms = new Map();
 let version;
 
+const questionOf = (id) => ({ id, title: drafts[id].asked, wording: drafts[id].title });
+
 /** An answer goes out under one receipt until it is acknowledged or refused. */
 async function sendOutgoing() {
   for (const id of Object.keys(drafts)) {
@@ -24,7 +26,7 @@ async function sendOutgoing() {
     const { typed, submitted, outgoing: latest } = drafts[id];
     if (latest !== outgoing) continue;
     const isDone = !refusal && JSON.stringify(typed) === JSON.stringify(submitted);
-    keep(id, { outgoing: null, submitted: null, refusal, typed: isDone ? null : typed });
+    keep(questionOf(id), { outgoing: null, submitted: null, refusal, typed: isDone ? null : typed });
   }
 }
 
@@ -49,8 +51,26 @@ function stateOf({ name, round, is_open, questions }) {
   if (!is_open) return `${name}: round ${round} is revealed.`;
   const done = questions.filter((own) => own.is_answered).length;
   const count = `${done} of ${questions.length} done`;
-  return `${name}: round ${round}, ${count}. Nobody sees your answers until the round is revealed.`;
+  return `${name}: round ${round}, ${count}. No other expert sees your answers until the round is revealed.`;
 }
+
+/** What was typed for a question that is no longer open. It returns if that is asked again. */
+function unsent([id, { title, typed, refusal }]) {
+  const onclick = () => refreshNow(keep(questionOf(id), { typed: null, refusal: null }));
+  const numbers = typed?.numbers.filter((own) => own.trim()) ?? [];
+  return element("div.card", {},
+    element("p.problem", {}, `Not ${refusal ? "received" : "sent"}, and so not counted: ${title}`),
+    element("p", {}, refusal, " It is kept here, and returns if the question is asked again."),
+    numbers.length > 0 && element("p", {}, `${numbers.join(", ")} ${typed.unit}`),
+    element("p.context", {}, typed?.reasoning),
+    element("button", { onclick }, "Discard"));
+}
+
+byId("declaration").onsubmit = async (event) => {
+  event.preventDefault();
+  const saved = request("POST", "expert/declaration", Object.fromEntries(new FormData(event.target)));
+  say(byId("declared"), await saved.then(() => "✓ Saved.", (error) => error.message));
+};
 
 async function refresh() {
   await sendOutgoing();
@@ -59,11 +79,10 @@ async function refresh() {
   say(byId("state"), stateOf(state));
   showQuestions(state);
   const late = Object.entries(drafts).filter(
-    ([id, own]) => own.refusal && !state.questions.some((open) => open.id === Number(id)),
+    ([id, own]) => (own.refusal || own.typed) && !state.questions.some((open) => open.id === Number(id)),
   );
-  show(byId("late"), late, () =>
-    late.map(([, own]) => element("p.problem", {}, `Not received, ${own.title}: ${own.refusal}`)),
-  );
+  show(byId("late"), late, () => late.map(unsent));
+  for (const name of ["field", "interests"]) byId("declaration").elements[name].defaultValue = state[name];
   if (version !== state.version) {
     show(byId("revealed"), await request("GET", "revealed"), drawRevealed);
     version = state.version;
