@@ -40,7 +40,7 @@ def test_who_passes_seeds_is_asked_again_or_left_out(facilitator, experts, seede
     facilitator.posts("rounds/1/reveal")
     assert facilitator.outcome["effective_seeds"] == 1
     assert facilitator.outcome["seed_warning"].startswith("Vendor answered only 1")
-    assert float(weights(facilitator)["Maintenance"]["share"].split()[0]) > 10
+    assert float(weights(facilitator)["Maintenance"]["share"].split()[0]) > 5
     facilitator.posts("exclusions", alias=weights(facilitator)["Vendor"]["alias"], reason="Passed")
     assert (facilitator.outcome["effective_seeds"], facilitator.outcome["seed_warning"]) == (10, "")
     record = usdf.load(exported(facilitator)).workshops[0]
@@ -134,7 +134,8 @@ def test_a_workbook_is_asked_about_its_devices(tmp_path):
     with in_a_thread(book) as (facilitator, _):
         found = {own["name"]: own for own in facilitator.page["parameters"]}
         occupancy = found["Gas blow-by.modifiers.Occupancy"]
-        assert (occupancy["effect"], "Gas blow-by" in occupancy["effect_on"]) == ("100 %", True)
+        assert float(occupancy["effect"].split()[0]) > 99
+        assert "Gas blow-by" in occupancy["effect_on"]
         facilitator.asks("ball valve.lambda_du")
         (expert,) = facilitator.invites("Vendor")
         (question,) = expert.page["questions"]

@@ -188,7 +188,7 @@ def test_a_questionnaire_is_read_back_whole_or_not_at_all(facilitator, experts):
     refusal = facilitator.send(
         "POST", path.format(1), filled(facilitator, 1, good, ["interval", "%", 9, None, 2])
     )
-    assert "10" in refusal.data["error"]
+    assert ":12:" in refusal.data["error"]
     assert "'highest' must be above" in refusal.data["error"]
     content = filled(facilitator, 1, good, ["interval", "%", 2, None, 9])
     assert b"not from Maintenance's" in facilitator.send("POST", path.format(2), content).content

@@ -222,8 +222,8 @@ def _value(answer: Answer) -> Value:
 def bins_between(low: float, high: float) -> list[Range]:
     """Of equal ratio where the ends are a factor of 10 apart, or else of equal width.
 
-    >>> bins_between(0, 8)[-1], bins_between(1, 256)[-1]
-    ((7.0, 8.0), (128.0, 256.0))
+    >>> bins_between(0, 8)[-2], bins_between(1, 256)[-2]
+    ((6.0, 7.0), (64.0, 128.0))
     """
     spaced = np.geomspace if 0 < 10 * low <= high else np.linspace
     edges = [low, *(float(f"{edge:.3g}") for edge in spaced(low, high, BINS + 1)[1:-1]), high]

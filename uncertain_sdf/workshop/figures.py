@@ -53,7 +53,7 @@ def kind_of(role: Role) -> str:
 
 def offered_unit(kind: str, unit: str) -> str | None:
     """The kind's own spelling of a unit, if it has that unit."""
-    alike = (own for own in KINDS[kind].units if own and find_unit(own) == find_unit(unit))
+    alike = (own for own in KINDS[kind].units if find_unit(unit) and size_of(own) == size_of(unit))
     return unit if unit in KINDS[kind].units else next(alike, None)
 
 
