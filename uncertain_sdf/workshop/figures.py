@@ -100,7 +100,7 @@ def _figure(
         raise InputError(f"'{label}' needs its unit of time, as in 'once in 20 years' or '0.5 h'")
     if (number := read_number(figure.number).number) and not LEAST <= number <= MOST:
         raise InputError(f"'{label}' must be 0, or from {LEAST:g} to {MOST:g}")
-    return figure, unit is None
+    return figure._replace(unit=offered_unit(kind, figure.unit) or figure.unit), unit is None
 
 
 def _plain(number: float) -> str:
