@@ -27,9 +27,9 @@ def _listings(record: WorkshopRecord) -> Iterator[Listing]:
     heading = ("Question", "Context", "True value", "Asked as", "Result")
     yield Listing("Questions", heading, questions, note.replace("cooke", "Cooke's"))
     evidence = [
-        (title, block if isinstance(block, str) else "\n".join(map(" | ".join, block)))
+        (title, line)
         for title, question in record.questions.items()
-        for block in dossier_blocks(question.dossier)
+        for line in _lines(question.dossier)
     ]
     yield Listing("Dossier", ("Question", "Evidence"), evidence)
     scores = [(name, score.calibration, score.information) for name, score in record.scores.items()]
@@ -47,3 +47,15 @@ def _listings(record: WorkshopRecord) -> Iterator[Listing]:
     yield Listing("Minutes", ("Time (UTC)", "Round", "Question", "Note"), minutes)
     yield Listing("Result of the workshop", ("Model", "Verdict"), [*record.verdicts.items()])
     yield Listing("Other choices", ("Choice", "Decisions"), [*record.trials.items()])
+
+
+def _lines(dossier: str) -> Iterator[str]:
+    """Each paragraph, and each row of a table with its headings."""
+    for block in dossier_blocks(dossier):
+        if isinstance(block, str):
+            yield block
+        elif len(block) == 1:
+            yield " | ".join(block[0])
+        else:
+            for row in block[1:]:
+                yield "; ".join(f"{name}: {cell}" for name, cell in zip(block[0], row, strict=True))

@@ -30,10 +30,11 @@ def record(store: Store, subject: Subject, pooling: Pooling) -> dict[str, object
         }
         for entry in entries
     ]
+    secrets = {own.title for own in store.questions().values() if own.is_seed} - {*titles.values()}
     notes = [
         {"time": own.recorded, "round": str(own.round), "question": own.question, "text": own.text}
         for own in minutes.minutes(store)
-        if own.question in ("", *titles.values())  # one on an unrevealed seed may give it away
+        if own.question not in secrets
     ]
     verdicts = subject.verdicts(pooling.values())
     return _stated(
