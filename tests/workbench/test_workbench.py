@@ -201,3 +201,27 @@ def test_newer_work_and_cancelling_stop_a_job_at_its_next_step():
         jobs.cancel()
         with pytest.raises(Cancelled):
             progress.info("too late")
+
+
+@pytest.mark.parametrize(
+    ("text", "decision"), [("1200", "met"), ("1.2e-6", "undecided"), ("0", "undecided")]
+)
+def test_a_what_if_that_a_table_would_doubt_is_doubted(write, text, decision):
+    (opened := Opened.of_file(write(STUDY))).reload()
+    edits = [Edit(("devices", "valve", "lambda_du"), text, "FIT")]
+    assert views.outcomes(opened.saved, edits, None)["one"]["decision"] == decision
+    downloaded = write(what_if.as_new_study(opened.saved, edits), "new.yaml")
+    assert usdf.load(downloaded).analyze()["one"].decision == decision
+
+
+def test_a_save_overtakes_the_what_ifs_on_what_it_changed(write):
+    with page_on(path := write(STUDY)) as page:
+        page.locator("#models button", has_text="one").click()
+        for label, text in (("undetected rate", "700"), ("test interval", "2")):
+            page.get_by_role("textbox", name=label).fill(text)
+            page.keyboard.press("Enter")
+        expect(page.locator("#what-ifs")).to_contain_text("700 FIT")
+        path.write_text(path.read_text().replace("3000 FIT", "4000 FIT"))
+        expect(page.locator("#problem")).to_contain_text("undetected rate")
+        expect(page.locator("#what-ifs li")).to_have_count(1)
+        expect(page.locator("#what-ifs")).to_contain_text("2 y")

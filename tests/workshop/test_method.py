@@ -148,3 +148,15 @@ def test_a_workbook_is_asked_about_its_devices(tmp_path):
         results = usdf.load(exported(facilitator)).analyze(verdicts_only=True)
     assert seen["SIF-102"] == "met"
     assert seen == {name: results[name].decision for name in seen}
+
+
+def test_a_bare_duration_that_matters_only_with_the_answers_is_a_doubt(write, cli):
+    rows = "sif,subsystem,target,vote,lambda_du [FIT],test_interval\nA,v,2,1oo1,100-300,365\n"
+    path = write(rows, "list.csv")
+    assert cli("verify", path).code == 0
+    with in_a_thread(path) as (facilitator, _):
+        facilitator.asks("A.v.lambda_du")
+        facilitator.invites("Vendor")[0].answers(1, 3000, 5000)
+        facilitator.posts("rounds/1/reveal")
+        assert facilitator.outcome["models"][0]["decision"] == "undecided"
+        assert cli("verify", exported(facilitator)).code == 3

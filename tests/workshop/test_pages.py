@@ -256,6 +256,7 @@ def test_two_rounds_with_eight_experts_and_every_way_of_answering(study, open_pa
             expect(page.locator(".status")).to_have_text("✓ Received.")
             look(page, form)
         expect(screen.locator("#state")).to_contain_text("8 of 8 have answered")
+        expect(lead.locator("#state")).to_contain_text("8 of 8 experts are done")
         look(screen, "projector-open")
         look(lead, "eight-preparing")
         first.get_by_label("Your reasoning").fill("A thought that came too late")

@@ -79,6 +79,14 @@ def write_with_values(
     editor = Editor(Source(str(output), as_study_text(study, source, output).encode()))
     for path, value in values.items():
         editor.put(path, value)
+    add_doubts(editor, doubts)
+    _require_readable(editor.data, output)
+    with replacing(output) as temporary:
+        temporary.write_text(editor.text, encoding="utf-8")
+
+
+def add_doubts(editor: Editor, doubts: Sequence[Doubt]) -> None:
+    """To those that a study file states."""
     stated = [
         {"cause": str(doubt.without_folder())}
         | ({"models": [*doubt.models]} if doubt.models else {})
@@ -86,15 +94,20 @@ def write_with_values(
     ]
     if stated:
         editor.put(("doubts",), [*editor.data.get("doubts", ()), *stated])
-    _require_readable(editor.data, output)
-    with replacing(output) as temporary:
-        temporary.write_text(editor.text, encoding="utf-8")
 
 
 def as_study_text(study: Study, source: Source, output: Path) -> str:
-    """A study file as it stands, and any other file as one."""
-    is_study = format_of(source) == "study"
-    return source.text() if is_study else _study_text(study, source, output)[0]
+    """A study file as it stands, and any other file as one, for values to be changed in it.
+
+    Another reading of a table that does not matter now may do so then, so each is a doubt.
+    """
+    if format_of(source) == "study":
+        return source.text()
+    study = study.with_models(study.models.values())
+    for name, model in study.models.items():
+        if model.other_readings:
+            study.models[name] = model.with_doubts(model.possible_doubts)
+    return _study_text(study, source, output)[0]
 
 
 def _require_readable(data: Mapping[str, object], output: Path) -> None:

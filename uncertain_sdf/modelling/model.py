@@ -132,6 +132,11 @@ class Model(Named):
             doubts=(*self.doubts, *doubts), other_readings=(*self.other_readings, *other_readings)
         )
 
+    @property
+    def possible_doubts(self) -> list[Doubt]:
+        """Its doubts, and those that it has if its other readings matter."""
+        return [*self.doubts, *(reading.doubt for reading in self.other_readings)]
+
     def with_doubts(self, doubts: Iterable[Doubt]) -> Self:
         """A copy with these alone, and with no other reading."""
         return self._with(doubts=tuple(doubts), other_readings=())

@@ -249,6 +249,17 @@ def detail(bench: AtBench, asked: Asked) -> Any:
     )
 
 
+@routes.post("/outdated")
+def outdated(bench: AtBench, asked: Asked) -> Any:
+    """Which what-ifs the latest save has overtaken."""
+
+    def work() -> Json:
+        before = bench.opened and bench.opened.previous
+        return {"outdated": what_if.outdated(bench.saved, before, asked.made) if before else []}
+
+    return bench.answer("outdated", "checking the what-ifs", work)
+
+
 @routes.post("/what-if")
 def outcomes(bench: AtBench, asked: Asked) -> Any:
     """Of one model, or with none named of all that are reached."""

@@ -123,8 +123,13 @@ def _edits(change: Change, model: Model, result: Result) -> list[Json]:
         if (redesign.kind, redesign.subject) == (change.kind, change.subject):
             fork = Comparison(set(), set()).of(model, redesign.apply(model, change.value or 0))
             return [
-                {"path": item.path, "label": _label(item.path), "text": before_and_after(item)[1]}
-                | {"unit": "h" * (item.path[-1] in _TIMES)}
+                {"path": item.path, "label": _label(item.path), "unit": ""}
+                | {"text": _with_hours(item.path, before_and_after(item)[1])}
                 for item in (fork.differences() if fork else ())
             ]
     raise InputError("a study file has no key for this")
+
+
+def _with_hours(path: KeyPath, text: str) -> str:
+    is_bare = path[-1] in _TIMES and not plain_words.unit_in(text, Dimension.DURATION)
+    return f"{text.removesuffix('.0')} h" if is_bare else text

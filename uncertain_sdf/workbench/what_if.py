@@ -10,16 +10,19 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from uncertain_sdf.analysis.study import Study
-from uncertain_sdf.errors import InputError, KeyPath, Problem
-from uncertain_sdf.formats.conversion import as_study_text
+from uncertain_sdf.errors import Doubt, InputError, KeyPath, Problem
+from uncertain_sdf.formats.conversion import add_doubts, as_study_text
 from uncertain_sdf.formats.files import Source
+from uncertain_sdf.formats.plant import plausibility
+from uncertain_sdf.formats.plant.layouts import DIMENSIONS
 from uncertain_sdf.formats.study.linked_files import LinkedFiles
 from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.tables import numbers
 from uncertain_sdf.formats.yaml.document import Document
 from uncertain_sdf.formats.yaml.editing import Editor
+from uncertain_sdf.report.plain_words import unit_in
 from uncertain_sdf.uncertainty.notation import as_written
-from uncertain_sdf.uncertainty.units import looks_like_a_number
+from uncertain_sdf.uncertainty.units import Dimension, find_unit, looks_like_a_number
 from uncertain_sdf.workbench.opened import Name, Saved
 
 _SOURCE = "a what-if"
@@ -38,10 +41,27 @@ class Edit(NamedTuple):
         """As plain data. A number or a range may be typed as in a table."""
         if self.text.lstrip().startswith(("{", "[")):
             value = Document(Source(self.label or _SOURCE, self.text.encode())).data
+            unit = find_unit(self.unit)
+            is_bare = unit and unit.size != 1 and not unit_in(self.text, unit.dimension)
+            if is_bare and isinstance(value, Mapping):
+                raise InputError(f"in braces, give each figure its unit, such as {self.unit}")
             return [*map(self._with_unit, value)] if isinstance(value, list) else value
         if ends := numbers.ends_of_range(self.text, point_is_decimal=False):
             return [self._with_unit(str(end)) for end in ends]
         return self._with_unit(self.text.strip())
+
+    @property
+    def slip(self) -> str:
+        """Why a table would doubt this figure, if it would."""
+        value = self.value
+        high = str(value[-1] if isinstance(value, list) and value else value)
+        number, _, unit = high.partition(" ")
+        key, found = str(self.path[-1]), numbers.Written(number, unit)
+        if "layers" in self.path[-2:-1] or "modifiers" in self.path[-2:-1]:
+            key = "layer"
+        elif key not in DIMENSIONS and unit_in(high, Dimension.RATE):
+            key = "lambda_du"
+        return plausibility.doubt(key, found, found)
 
     def _with_unit(self, item: object) -> object:
         if not (isinstance(item, str) and looks_like_a_number(item)) or numbers.read_vote(item):
@@ -107,6 +127,27 @@ def concerned(saved: Saved, edits: Iterable[Edit]) -> list[str]:
     return [*dict.fromkeys(name for owner in owners for name in saved.users.get(owner, ()))]
 
 
+def _slips(saved: Saved, edits: Iterable[Edit]) -> list[Doubt]:
+    cause = "{}: {}; type the figure with its unit"
+    return [
+        Doubt(cause.format(edit.label or _SOURCE, why), models=tuple(models))
+        for edit in edits
+        if (why := edit.slip) and (models := concerned(saved, [edit]))
+    ]
+
+
+def outdated(saved: Saved, before: Saved, edits: Iterable[Edit]) -> list[bool]:
+    """For each, whether a save has changed the value that it replaces, or the device it is of."""
+
+    def basis(data: Any, edit: Edit) -> object:
+        if (path := place_in(data, edit.path)) is None:
+            return None
+        holder = at(data, path[:-1])
+        return at(data, path), holder.get("device") if isinstance(holder, Mapping) else None
+
+    return [basis(saved.data, edit) != basis(before.data, edit) for edit in edits]
+
+
 def tried(saved: Saved, edits: Sequence[Edit], names: Iterable[str]) -> Study:
     """These models after the edits, with all their doubts."""
     data = changed_data(saved, edits)
@@ -117,10 +158,10 @@ def tried(saved: Saved, edits: Sequence[Edit], names: Iterable[str]) -> Study:
         if name in data.get(section, ()):
             part.setdefault(section, {})[name] = data[section][name]
     files = None if saved.source.is_upload else LinkedFiles(Path(saved.source.name).parent)
-    study = read_study(part, files)
+    study, slips = read_study(part, files), _slips(saved, edits)
     for name in study.models.keys() & saved.study.models.keys():
-        stated = saved.study.models[name]
-        doubts = [*stated.doubts, *(reading.doubt for reading in stated.other_readings)]
+        doubts = saved.study.models[name].possible_doubts
+        doubts += (slip for slip in slips if name in slip.models)
         study.models[name] = study.models[name].with_doubts(doubts)
     return study
 
@@ -134,6 +175,7 @@ def as_new_study(saved: Saved, edits: Sequence[Edit]) -> str:
         data, path = _with(editor.data, edit)
         path = path if at(editor.data, path) is not None else path[:-1]
         editor.put(path, at(data, path))
+    add_doubts(editor, _slips(saved, edits))
     return editor.text
 
 

@@ -1,7 +1,7 @@
 // One model: its page of the report, and beside it what can be tried on it.
 
 import { byId, element, options } from "./elements.js";
-import { addEdits, ask, button, drawn, figures, forget, keyOf, modelLink, pill, session, setEdits, withEdits } from "./session.js";
+import { addEdits, ask, button, drawn, figures, forget, keyOf, modelLink, pill, session, setEdits, shownText, withEdits } from "./session.js";
 import { treeView } from "./tree.js";
 
 const SETTLE_MS = 250;
@@ -35,7 +35,10 @@ export function showModel(main, name) {
   }
 
   async function showOutcome() {
-    const refused = (text) => byId("outcome").replaceChildren(element("p.problem", {}, text));
+    const refused = (text) => {
+      byId("outcome").replaceChildren(element("p.problem", {}, text));
+      byId("headline").textContent = "This what-if cannot be tried. The reason stands beside it.";
+    };
     const found = await ask("what-if", withEdits(name), "what-if", refused);
     if (!found) return;
     const own = Object.hasOwn(found.models, name) && found.models[name];
@@ -100,7 +103,7 @@ function control(stated, index) {
   const node = element("div.control", {}, element("label", { htmlFor: id }, label), field, range);
   function sync() {
     const edit = session.edits.find((other) => keyOf(other) === keyOf(stated));
-    field.value = edit?.text ?? text;
+    field.value = edit ? shownText(edit) : text;
     node.classList.toggle("tried", Boolean(edit));
     if (range && !edit) range.value = slider.value;
   }

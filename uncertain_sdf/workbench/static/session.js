@@ -29,6 +29,9 @@ export const withEdits = (model = "") => ({ model, edits: session.edits });
 
 export const keyOf = (edit) => JSON.stringify(edit.path);
 
+/** With the unit that a bare number is taken in. */
+export const shownText = ({ text, unit }) => (unit && /^[\d\s.,eE+-]+(to[\d\s.,eE+-]+)?$/.test(text) ? `${text} ${unit}` : text);
+
 /** Sets all the what-ifs. A run of changes to one `control` is undone in one step. */
 export function setEdits(edits, control) {
   if (!control || session.lastControl !== control) session.history.push(session.edits);

@@ -5,7 +5,7 @@ import { showModel } from "./model.js";
 import { showPlant } from "./plant.js";
 import { showReading } from "./reading.js";
 import { poll, request } from "./server.js";
-import { ask, button, forget, session, setEdits, showComparison, showProblem, undo, withEdits } from "./session.js";
+import { ask, button, forget, session, setEdits, showComparison, shownText, showProblem, undo, withEdits } from "./session.js";
 import { showStart, upload } from "./start.js";
 
 const POLL_MS = 120;
@@ -41,7 +41,7 @@ addEventListener("popstate", (event) => {
 session.changed = () => {
   const remove = (edit) => () => setEdits(session.edits.filter((other) => other !== edit));
   const item = (edit) =>
-    element("li", {}, `${edit.path[1]}: ${edit.label}: ${edit.text}`, button("Remove", remove(edit)));
+    element("li", {}, `${edit.path[1]}: ${edit.label}: ${shownText(edit)}`, button("Remove", remove(edit)));
   const tools = [
     Object.assign(button("Undo", undo), { id: "undo" }),
     button("Clear all", () => setEdits([])),
@@ -102,11 +102,23 @@ async function refresh() {
   const isRead = next.saved || next.faults;
   if (!next.name && !onEdits && !byId("main").className) render(true);
   if (!isRead || next.version === state.version) return;
-  const isFirst = !state.name;
+  const [isFirst, isNewSave] = [!state.name, next.saved !== state.saved];
   state = next;
   showFile(state);
   if (isFirst) session.go(state.saved ? "plant" : "reading");
+  else if (isNewSave && session.edits.length) await dropOutdated();
   else render(false);
+}
+
+/** A what-if stands for a change to what was saved. Once that has changed itself, it goes. */
+async function dropOutdated() {
+  const { edits } = session;
+  const { outdated = [] } = (await ask("outdated", withEdits())) ?? {};
+  const gone = edits.filter((_, index) => outdated[index]);
+  render(false);
+  if (gone.length) setEdits(session.edits.filter((edit) => !gone.includes(edit)));
+  session.history = [];
+  if (gone.length) showProblem(`The save changed what these what-ifs stood on, so they are gone: ${gone.map((edit) => edit.label).join("; ")}.`);
 }
 
 byId("to-plant").onclick = () => session.go("plant");

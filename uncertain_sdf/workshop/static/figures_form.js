@@ -11,7 +11,7 @@ export const FORMS = {
   quantiles: ["Quantiles", "For each, the chance that you give to the truth being below it."],
   quartiles: ["Quartiles", "First the outer two, which the truth would pass only 1 time in 100. Then the middle. Then halve each side, so that the four ranges are equally likely."],
   tertiles: ["Tertiles", "First the outer two, which the truth would pass only 1 time in 100. Then the middle. Then two values that make three equally likely ranges."],
-  chips: ["Chips in bins", "Give the least and the most possible. Then place about 20 chips: each is an equal share of your belief."],
+  chips: ["Chips in bins", "Give the least and the most possible. Then place about 20 chips: each is an equal share of your belief. New limits clear the chips."],
 };
 const PREVIEW_MS = 250;
 const isBin = (label) => label.startsWith("bin ");
@@ -73,8 +73,15 @@ export class FiguresForm {
     this.bins.hidden = this.form.value !== "chips";
   }
 
+  /** Other limits make other bins, in which the chips would say something else. */
+  clearChips() {
+    this.fills += 1;
+    for (const label of this.labels.chips.filter(isBin)) this.input(label).value = "";
+  }
+
   edited(field) {
     if (field !== this.sure && field !== this.reasoning) this.sure.checked = false;
+    if ([this.unit, this.input("lowest"), this.input("highest")].includes(field)) this.clearChips();
     this.layOut();
     this.onedit();
     clearTimeout(this.timer);
