@@ -169,8 +169,7 @@ def weights(pooling: Pooling) -> list[Json]:
         in_force = pooling.weights or dict.fromkeys(pooling.labels.values(), 1.0)
     except InputError:
         in_force = {}
-    for expert in (expert for expert in pooling.experts if expert.left_out and in_force):
-        in_force = in_force | {pooling.labels[expert.id]: 0.0}
+    in_force = {label: weight * bool(pooling.alone(label)) for label, weight in in_force.items()}
     rows = []
     for expert in pooling.experts:
         label, whole = pooling.labels[expert.id], sum(in_force.values())

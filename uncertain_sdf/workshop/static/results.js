@@ -22,10 +22,10 @@ export function startResults(act) {
 
 function robustness({ trials, worth }) {
   const changed = trials.filter((own) => own.is_changed);
-  const lead = changed.length ? `A decision changes under ${changed.length} of ${trials.length} other choices.` : "No other choice changes a decision.";
+  const lead = changed.length ? `A decision changes under ${changed.length} of ${trials.length} other choices.` : "No other choice that can be pooled changes a decision.";
   const rows = (chosen) => table(["Choice", "Decisions"], chosen.map((own) => [own.choice, own.outcome]));
   const advice = ({ wording, decides, effect, effect_on }) => element("li", {}, element("strong", {}, wording),
-    ` would narrow ${effect_on} by ${effect}`, decides.length ? `, and could change the decision on ${decides.join(", ")}.` : ", but change no decision.");
+    element("br"), `Knowing it would narrow ${effect_on} by ${effect}`, decides.length ? `, and could change the decision on ${decides.join(", ")}.` : ", but change no decision.");
   return [
     element(changed.length ? "p.problem" : "p.words", {}, lead),
     changed.length > 0 && rows(changed),
@@ -45,7 +45,7 @@ function showConsensus(questions, labels, act) {
         act("POST", "consensus", figures.typed);
       };
       const onclick = () => act("POST", "consensus", { question: own.id, form: "withdraw" });
-      return element("details", {}, element("summary", {}, own.wording, own.consensus && ": agreed"),
+      return element("details", {}, element("summary", {}, own.wording, own.consensus && " (agreed)"),
         element("form", { onsubmit, ariaLabel: `Consensus: ${own.wording}` }, figures.node,
           element("div.bar", {}, element("button.primary", {}, "Use in place of the pool"),
             own.consensus && element("button", { type: "button", onclick }, "Go back to the pool"))));
