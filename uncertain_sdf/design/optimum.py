@@ -13,7 +13,7 @@ from uncertain_sdf.design.search import Search
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.parameter import Parameter
 from uncertain_sdf.modelling.solution import Propagator, Solution
-from uncertain_sdf.uncertainty.value import Interval, Value
+from uncertain_sdf.uncertainty.value import Value, known_as
 
 
 @dataclass(frozen=True)
@@ -103,9 +103,7 @@ class DesignFormulation:
 
 
 def _at_nominal(value: Value) -> Parameter:
-    point = Interval(value.nominal, value.nominal)
-    point.dimension = value.dimension
-    return Parameter("", point)
+    return Parameter("", known_as(value.nominal, value))
 
 
 def _front(candidates: list[Candidate | None], confidence: float) -> tuple[Candidate, ...]:

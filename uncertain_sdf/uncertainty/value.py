@@ -257,3 +257,10 @@ def common_dimension(dimensions: Iterable[Dimension | None]) -> Dimension | None
     if len(found) > 1:
         raise InputError(f"wrong unit: this mixes {found[0].value} and {found[1].value}")
     return found[0] if found else None
+
+
+def known_as(number: float, value: Value) -> Interval:
+    """What `value` becomes once it is known to be `number`."""
+    known = Interval(number, number)
+    known.dimension = value.dimension
+    return known

@@ -20,6 +20,7 @@ from uncertain_sdf.formats.loading import read_one
 from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.formats.study.reading import read_study
 from uncertain_sdf.formats.study.writing import study_data
+from uncertain_sdf.formats.tables.columns_file import columns_beside
 from uncertain_sdf.formats.yaml import writer
 from uncertain_sdf.formats.yaml.editing import Editor
 from uncertain_sdf.modelling.names import all_names
@@ -99,7 +100,7 @@ class Opened:
     @classmethod
     def of_file(cls, path: Path, columns: Path | None = None) -> Opened:
         """One of the user's."""
-        beside = path.parent / f"{path.stem}.columns.yaml"
+        beside = columns_beside(path)
         return cls(Source.open(path), path, Path(Source.open(columns).name) if columns else beside)
 
     @property

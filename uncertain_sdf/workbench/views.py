@@ -21,7 +21,7 @@ from uncertain_sdf.report.record_of_changes import record_of_changes
 from uncertain_sdf.report.section import headline
 from uncertain_sdf.report.summary import summary_tables
 from uncertain_sdf.systems.fault_tree import FaultTree
-from uncertain_sdf.uncertainty.value import Interval, Value
+from uncertain_sdf.uncertainty.value import Value, known_as
 from uncertain_sdf.workbench import controls, what_if
 from uncertain_sdf.workbench.opened import Saved
 from uncertain_sdf.workbench.what_if import Edit
@@ -108,7 +108,9 @@ def missing_knowledge(saved: Saved) -> list[Json]:
     for device, values in unknown.items():
         decided = defaultdict(list)
         for end in (0, 1):
-            known = {name: _at_end(value, end) for name, value in values.items()}
+            known = {
+                name: known_as(value.tails(0.05)[end], value) for name, value in values.items()
+            }
             with suppress(InputError):  # such as an entry of a row that has to sum to 1
                 after = saved.study.analyze(
                     model=[*users[device]], values=known, verdicts_only=True
@@ -120,16 +122,15 @@ def missing_knowledge(saved: Saved) -> list[Json]:
     return [{"device": device, "decided": decided} for *_, device, decided in sorted(found)[:10]]
 
 
-def _at_end(value: Value, end: int) -> Value:
-    known = Interval(*[value.tails(0.05)[end]] * 2)
-    known.dimension = value.dimension
-    return known
+def _as_tried(saved: Saved, name: str, edits: Sequence[Edit]) -> Study:
+    """The saved study itself, if no what-if reaches this model."""
+    is_changed = name in what_if.concerned(saved, edits)
+    return what_if.tried(saved, edits, [name]) if is_changed else saved.study
 
 
 def model_page(saved: Saved, name: str, edits: Sequence[Edit]) -> Json:
     """Its page of the report, with what can be changed in it. A what-if shows in all of that."""
-    is_changed = name in what_if.concerned(saved, edits)
-    study = what_if.tried(saved, edits, [name]) if is_changed else saved.study
+    study = _as_tried(saved, name, edits)
     results = _analysed(study, name, writing.CONTENTS)
     model, result = study.models[name], results[name]
     blocks = main_blocks(Report.of([study], results, {}), name)
@@ -137,7 +138,7 @@ def model_page(saved: Saved, name: str, edits: Sequence[Edit]) -> Json:
         "description": model.description,
         "headline": headline(result),
         "decision": result.decision,
-        "is_changed": is_changed,
+        "is_changed": study is not saved.study,
         "html": page.fragment(blocks),
         "advice": controls.advice(model, result),
     }
@@ -155,8 +156,7 @@ def model_controls(saved: Saved, name: str) -> Json:
 
 def model_detail(saved: Saved, name: str, edits: Sequence[Edit]) -> Json:
     """Its part of the appendix, and for a fault tree the whole of its logic."""
-    is_changed = name in what_if.concerned(saved, edits)
-    study = what_if.tried(saved, edits, [name]) if is_changed else saved.study
+    study = _as_tried(saved, name, edits)
     result = _analysed(study, name, writing.DETAILS | {"advice": False})[name]
     shares = {
         event: (row["criticality"].nominal, wording.span(row["criticality"].central_range))

@@ -9,7 +9,7 @@ from uncertain_sdf.report.plain_words import size_of
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Range
 from uncertain_sdf.workshop.answers import Answer
-from uncertain_sdf.workshop.figures import between, in_unit, rounded_off
+from uncertain_sdf.workshop.figures import between, in_unit, span
 
 
 def implications(answer: Answer) -> list[str]:
@@ -33,10 +33,6 @@ def _of_the_tail(answer: Answer) -> str:
 
 def _in_practice(answer: Answer) -> str:
     low, high = answer.ends
-
-    def span(*ends: float) -> str:
-        return " to ".join(dict.fromkeys(map(rounded_off, ends)))
-
     if answer.kind == "rate" and high:
         fleet = _enough(high * YEAR, 10)
         failures = span(fleet * low * YEAR, fleet * high * YEAR)

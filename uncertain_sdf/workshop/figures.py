@@ -140,10 +140,6 @@ def between(low: float, high: float, unit: str) -> str:
 
 def plainly(kind: str, low: float, high: float) -> str:
     """A range in everyday words."""
-
-    def span(*ends: float) -> str:
-        return " to ".join(dict.fromkeys(map(rounded_off, ends)))
-
     if not high:
         return "zero"
     if kind in ("rate", "frequency"):
@@ -174,7 +170,11 @@ def plainly(kind: str, low: float, high: float) -> str:
     return f"about {span(low, high)}"
 
 
-def rounded_off(number: float) -> str:
-    """To two digits."""
+def span(*ends: float) -> str:
+    """A range to two digits, or one figure if its ends are alike."""
+    return " to ".join(dict.fromkeys(map(_rounded, ends)))
+
+
+def _rounded(number: float) -> str:
     rounded = float(f"{number:.2g}")
     return f"{rounded:,.0f}" if 10 <= rounded < 1e12 and math.isfinite(rounded) else f"{rounded:g}"

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.report import wording
-from uncertain_sdf.uncertainty.value import Interval, Value
+from uncertain_sdf.uncertainty.value import Value, known_as
 from uncertain_sdf.workshop.pooling import RULES, Pooling
 from uncertain_sdf.workshop.subject import Effect, Subject
 
@@ -88,8 +88,7 @@ def worth_asking(subject: Subject, values: Mapping[str, Value]) -> list[Worth]:
         value = values.get(name, subject.parameters[name].value)
         decided: dict[str, str] = {}
         for end in value.tails(TAIL):
-            known = Interval(end, end)
-            known.dimension = value.dimension
+            known = known_as(end, value)
             with suppress(InputError):  # such as an entry of a row that has to sum to 1
                 decided |= _changed(now, subject.verdicts({**values, name: known}))
         found.append(Worth(name, effects[name], [*decided]))

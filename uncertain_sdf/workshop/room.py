@@ -12,6 +12,7 @@ from pathlib import Path
 from uncertain_sdf.analysis.results import Results
 from uncertain_sdf.errors import InputError
 from uncertain_sdf.report import section, wording
+from uncertain_sdf.web.shell import is_token
 from uncertain_sdf.workshop import robustness, views
 from uncertain_sdf.workshop.answers import Answer
 from uncertain_sdf.workshop.database import Database
@@ -73,11 +74,7 @@ class Room:
         ]
         holders.append((self.store.setting("token"), FACILITATOR))
         holders.append((self.store.setting(PROJECTOR), PROJECTOR))
-        given = token.encode(errors="replace")
-        return next(
-            (who for name, who in holders if name and secrets.compare_digest(name.encode(), given)),
-            None,
-        )
+        return next((who for own, who in holders if own and is_token(token, own)), None)
 
     def adopt_study(self) -> None:
         """Go on with the file as it is now, if it still has every parameter that was asked."""

@@ -16,6 +16,7 @@ from uncertain_sdf.formats.files import Source
 from uncertain_sdf.formats.loading import load, with_notes
 from uncertain_sdf.formats.recognition import format_of
 from uncertain_sdf.formats.study.reading import read_study_file
+from uncertain_sdf.formats.tables.columns_file import columns_beside
 from uncertain_sdf.formats.yaml.document import Document
 from uncertain_sdf.modelling.inputs import Input
 from uncertain_sdf.modelling.names import models_in
@@ -56,7 +57,7 @@ def study_text(path: Path) -> str:
     if kind != "table":
         cause = "a workshop needs a study file or a SIF list; 'usdf convert' makes one"
         raise InputError(Problem(cause, file=str(path)))
-    columns = path.with_name(f"{path.stem}.columns.yaml")
+    columns = columns_beside(path)
     return _converted(path, (source.content, columns.is_file() and Source.open(columns).content))
 
 

@@ -28,11 +28,16 @@ class Entry(NamedTuple):
         return InputError(replace(self.place, cause=f"'{self.meaning}' {cause}{hint}"))
 
 
+def columns_beside(table: Path) -> Path:
+    """Where a table's columns file is, unless one is given."""
+    return table.parent / f"{table.stem}.columns.yaml"
+
+
 class ColumnsFile:
     """That of one table: the one that was given, or else `NAME.columns.yaml` beside it, if any."""
 
     def __init__(self, table: Source) -> None:
-        beside = Path(table.name).parent / f"{Path(table.name).stem}.columns.yaml"
+        beside = columns_beside(Path(table.name))
         if table.columns_file is None and table.is_on_disk and beside.is_file():
             table.columns_file = Source.open(beside)
         self.name = Path(table.columns_file.name if table.columns_file else beside).name
