@@ -27,7 +27,8 @@ _OPTIONS = {"error_model": "numpy", "_nrt": False}
 KERNELS: dict[Any, str] = {}
 """Those that are imported, with their arguments."""
 SHARES = (
-    "propagation.kernels.boxes propagation.kernels.chains propagation.kernels.sampling",
+    "propagation.kernels.boxes propagation.kernels.chains propagation.kernels.panels "
+    "propagation.kernels.sampling",
     "propagation.kernels.discs propagation.kernels.points boolean.conditionals boolean.conjunction "
     "boolean.corners boolean.minimal_sets boolean.paired_diagram boolean.store",
 )

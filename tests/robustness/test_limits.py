@@ -35,7 +35,7 @@ STATED = {
     "A mission time": "modelling.readers SHORTEST_TIME LONGEST_TIME",
     "A distribution's": "uncertainty.distributions SMALLEST_ARGUMENT",
     "Events in": "systems.fault_tree.tree MOST_EVENTS",
-    "Test instants": "propagation.quadrature MOST_JUMPS",
+    "Test instants": "propagation.timeline MOST_JUMPS",
     "Members": "systems.fault_tree.common_cause MOST_MEMBERS",
     "Nesting of Open-PSA": "formats.open_psa.expressions MOST_DEPTH",
     "Nesting of lists": "modelling.spec MOST_DEPTH",

@@ -43,8 +43,8 @@ from uncertain_sdf.propagation.averaging import Integral
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import Measure
 from uncertain_sdf.propagation.propagate import Settings, propagate
-from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Chance, Quantity
+from uncertain_sdf.propagation.timeline import jumps
 from uncertain_sdf.uncertainty.units import as_duration
 from uncertain_sdf.uncertainty.value import Interval, Value
 

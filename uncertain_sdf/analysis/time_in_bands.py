@@ -10,8 +10,8 @@ import numpy as np
 from uncertain_sdf.analysis.verdict import SIL_LIMITS
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.measure import nominal_point
-from uncertain_sdf.propagation.quadrature import JUST_AFTER
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.timeline import JUST_AFTER
 from uncertain_sdf.uncertainty.value import Floats
 
 STEPS = 32

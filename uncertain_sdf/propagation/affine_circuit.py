@@ -35,7 +35,7 @@ def affine_forms(circuit: Circuit, low: Floats, high: Floats, names: Iterable[Ha
     leaves += [leaf(None, fixed, fixed) for fixed in (circuit.instants, *program.constants)]
     slots = dict(enumerate(leaves))
     with np.errstate(all="ignore"):
-        for op, out, *operands in program.compact[0].tolist():
+        for op, out, *operands in program.compact.code.tolist():
             result = slots[out] = _apply(Op(op), *(slots[operand] for operand in operands))
         parts = (
             result.centre,

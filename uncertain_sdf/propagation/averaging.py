@@ -13,17 +13,12 @@ from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Expression, Unknown
+from uncertain_sdf.propagation.kernels.panels import MOST_NODES
 from uncertain_sdf.propagation.measure import Enclosure, Measure, nominal_point
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import (
-    MANY_JUMPS,
-    MOST_NODES,
-    TOLERANCE,
-    Quadrature,
-    Rule,
-    jumps,
-)
+from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule
 from uncertain_sdf.propagation.search import Extremes
+from uncertain_sdf.propagation.timeline import Timeline, timeline_of
 from uncertain_sdf.uncertainty.value import Floats, Range
 
 LEAST_MARGIN = 5e-11
@@ -42,17 +37,15 @@ def time_average(expression: Expression, duration: float, domain: Range) -> Meas
 
 def average_of(program: Program, duration: float, domain: Range) -> Integral:
     """The same for an expression that is compiled already."""
-    return Integral(program, jumps(program, duration), domain)
+    return Integral(program, timeline_of(program, duration), domain)
 
 
 class Integral:
     """A `Measure` that bounds itself: by a rule's sum, widened by the rule's proved error."""
 
-    def __init__(
-        self, program: Program, edges: Floats, domain: Range, *, averaged: bool = True
-    ) -> None:
-        self.program, self.domain = program, domain
-        self.quadrature = Quadrature(program, edges, self._sizes, averaged=averaged)
+    def __init__(self, program: Program, timeline: Timeline, domain: Range) -> None:
+        self.program, self.timeline, self.domain = program, timeline, domain
+        self.quadrature = Quadrature(program, timeline, self._sizes)
 
     @cached_property
     def margin(self) -> float:
@@ -68,9 +61,9 @@ class Integral:
     @cached_property
     def _in_stretches(self) -> Circuit | None:
         """Encloses the integral itself and its slopes, roughly, with a few intervals of time."""
-        if self.program.laws or len(self.quadrature.edges) <= MANY_JUMPS:
+        if self.program.laws or not self.timeline.is_long:
             return None
-        start, end, weights = self.quadrature.stretches()
+        start, end, weights = self.timeline.stretches
         return Circuit(self.program, self.domain, start, weights, until=end)
 
     @property
@@ -84,13 +77,12 @@ class Integral:
     @cached_property
     def sketch(self) -> Measure:
         """A cheap stand-in with no proof, for a search whose outcome is confirmed afterwards."""
-        is_long = len(self.quadrature.edges) > MANY_JUMPS
-        return self._unproved(self.quadrature.graded()) if is_long else self
+        return self._unproved(self.quadrature.graded()) if self.timeline.is_long else self
 
     def sketch_for_draws(self) -> Measure:
         """A cheaper one still, which is made to agree with that at the nominal inputs."""
         plain = self._unproved(
-            self.quadrature.plain(min(2 + 32 // len(self.quadrature.edges), MOST_NODES))
+            self.quadrature.plain(min(2 + 32 // len(self.timeline.edges), MOST_NODES))
         )
         rough, fine = (
             item.evaluate(nominal_point(self.unknowns))[0] for item in (plain, self.sketch)

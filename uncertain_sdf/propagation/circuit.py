@@ -91,7 +91,7 @@ class Circuit:
     def _outputs(self, rows: Floats, instants: Floats) -> Floats:
         program = self.program
         in_turns = len(rows) > 1 and len(instants) >= MOST_LANES and program.slots <= FEW_SLOTS
-        code, slots = (program.code, program.slots) if in_turns else program.compact
+        code, slots, fixed = program.plain if in_turns else program.compact
         columns, instants = np.array(rows.T, float, order="C"), np.array(instants, float)
         count = program.outputs
 
@@ -101,7 +101,7 @@ class Circuit:
             flat = results.reshape(-1, count)
             first, changed = some.start or 0, np.zeros(slots * in_turns, np.uint32)
             points.evaluate(
-                code, program.constants, work, columns, first, instants[when], changed, flat
+                code, fixed, program.constants, work, columns, first, instants[when], changed, flat
             )
             return results
 
@@ -142,7 +142,7 @@ class Circuit:
         return ends
 
     def _enclose_inputs(self, low: Floats, high: Floats, slopes: bool, *, apart: bool) -> Floats:
-        code, slots = (self.program.code, self.program.slots) if slopes else self.program.compact
+        code, slots, fixed = self.program.plain if slopes else self.program.compact
         low, high = np.array(low, float, order="C"), np.array(high, float, order="C")
         columns = self.program.outputs * (1 + low.shape[1] * slopes)
 
@@ -152,6 +152,7 @@ class Circuit:
             results = np.zeros((2, count, len(instants) if apart else 1, columns))
             boxes.enclose(
                 code,
+                fixed,
                 self.program.constants,
                 self.program.outputs,
                 _work_arrays(4 if slopes else 2, slots + boxes.SCRATCH, count * len(instants)),

@@ -12,8 +12,8 @@ from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.measure import nominal_point, support_box
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.propagate import Settings
-from uncertain_sdf.propagation.quadrature import JUST_AFTER, jumps
 from uncertain_sdf.propagation.search import bound
+from uncertain_sdf.propagation.timeline import JUST_AFTER, jumps
 from uncertain_sdf.uncertainty.value import Floats, Interval, Nature, Range
 
 BAND_DRAWS = 512

@@ -15,6 +15,7 @@ from uncertain_sdf.propagation.expression import Expression, Unknown
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, Enclosure
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.search import Extremes
+from uncertain_sdf.propagation.timeline import Timeline
 from uncertain_sdf.uncertainty.value import Floats, Interval
 
 LATEST = 1e72
@@ -35,7 +36,7 @@ class Lifetime:
         self.unknowns, self._latest = circuit.unknowns, circuit
         self._for_ever = replace(circuit, instants=np.array([math.inf]))
         self._at_any_time = Circuit(Program(reliability, time=Unknown("time", Interval(0, 0))))
-        self._integral = Integral(circuit.program, _EDGES, NOT_NEGATIVE, averaged=False)
+        self._integral = Integral(circuit.program, Timeline(_EDGES, averaged=False), NOT_NEGATIVE)
         self.cost, self.margin = self._integral.cost, self._integral.margin
 
     def evaluate(self, points: Floats) -> Floats:

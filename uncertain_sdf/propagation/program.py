@@ -39,6 +39,14 @@ class PlacedLaw(NamedTuple):
     columns: list[int]
 
 
+class Layout(NamedTuple):
+    """Instructions, the slots that they need, and how many at their start are fixed in time."""
+
+    code: Code
+    slots: int
+    fixed: int
+
+
 class Program:
     """The instructions for some expressions. Equal subexpressions are computed once.
 
@@ -102,14 +110,22 @@ class Program:
         self.code: Code = np.concatenate(self._blocks)
         del self._blocks
 
+    @property
+    def plain(self) -> Layout:
+        """The code as it is, with a slot for each value."""
+        return Layout(self.code, self.slots, 0)
+
     @cached_property
-    def compact(self) -> tuple[Code, int]:
-        """The same code with the slots of dead values reused, and how many slots it needs."""
-        if self.slots < WORTH_COMPACTING:
-            return self.code, self.slots
-        code = self.code.copy()
-        last_use, renamed, free = np.zeros((3, self.slots), np.uint32)
-        return code, points.reuse_slots(code, self.leaves, last_use, renamed, free)
+    def compact(self) -> Layout:
+        """The same with what does not depend on the time first, and dead values' slots reused."""
+        is_timed = self.clocks and self.time_slot == self.columns
+        if self.slots < WORTH_COMPACTING and not is_timed:
+            return self.plain
+        code, fixed, scratch = self.code.copy(), 0, np.zeros((4, self.slots), np.uint32)
+        if is_timed:
+            scratch[3, self.time_slot] = 1
+            fixed = points.put_fixed_first(self.code, self.outputs, scratch[3], code)
+        return Layout(code, points.reuse_slots(code, self.leaves, fixed, scratch), fixed)
 
     def _add(self, op: Op, operands: list[int]) -> int:
         self._rows += (op, self.slots, *operands, self._zero, self._zero, self._zero)[:6]

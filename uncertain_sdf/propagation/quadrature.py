@@ -1,50 +1,34 @@
-"""Gauss-Legendre rules over time, with an error that is proved for a whole box of inputs.
-
-If a function strays by at most M on the ellipse with foci -1 and 1 whose half axes sum to rho, the
-n-point rule on [-1, 1] errs by at most (64 / 15) M rho^(2 - 2n) / (rho^2 - 1): Trefethen,
-*Approximation Theory and Approximation Practice*, theorem 19.3. `kernels.discs` gives M on a disc
-around that ellipse. What is not analytic adds twice its size, or at most its range.
-"""
+"""Gauss-Legendre rules over time, with an error that is proved for a whole box of inputs."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from functools import cache, cached_property, lru_cache, reduce
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
-from numpy.typing import NDArray
 
-from uncertain_sdf.errors import InputError
-from uncertain_sdf.propagation.expression import Constant
-from uncertain_sdf.propagation.kernels import discs
-from uncertain_sdf.propagation.measure import nominal_point, support_box
-from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.kernels import discs, panels
+from uncertain_sdf.propagation.kernels.panels import DISCS, MOST_NODES
+from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.propagation.timeline import Periods, Timeline
 from uncertain_sdf.uncertainty.value import Floats
 
 TOLERANCE = 1e-8
 """The error that a rule aims for, relative to the least value that matters."""
 FINER, FEW_NODES = 1e-4, 8
 """If no panel has to be cut, it aims this much lower, with at most so many nodes in each."""
-MOST_NODES = 16
-MANY_JUMPS, MOST_JUMPS = 4, 200_000
-SPARE_PANELS, PANELS_FOR_A_JUMP = 1500, 24
+SPARE_PANELS, PANELS_FOR_A_PERIOD = 1500, 24
 MOST_WORK = 2e8
 """Instructions times panels. Past this or the limit on panels, the error stays as it is."""
 POOR, SLICES = 1e-4, 12
 """With a relative error above the first, the box is cut into so many slices."""
 STALLED = 50
 """A long program gets so many times fewer panels, once cutting no longer lowers the error."""
-NARROWEST = 1e-9
-"""A panel's width over its time. The nodes of a narrower one would be lost to rounding."""
-JUST_AFTER = 1 + 4e-13
-"""A time multiplied by this is after a test at that time."""
 
-_RADII = np.array([2.0, 4.0, 16.0, 256.0])
-_STRETCHES = np.array([0, 0.2, 0.55, 1])
 _GRADES = np.array([0, 0.008, 0.06, 1])
 _SAFETY = 1.01
 """Covers the rounding of the error's own arithmetic."""
@@ -69,59 +53,18 @@ Sizer = Callable[[Rule, Floats, Floats], tuple[float, float]]
 """From a rule and a box: the least value that matters on it, and a typical one."""
 
 
-def jumps(program: Program, duration: float) -> Floats:
-    """The times where a program may jump or bend, from 0 to `duration` with both included."""
-    schedules, bends = set(), {0.0, duration}
-    for clock in program.clocks:
-        numbers = tuple(
-            operand.number for operand in clock.operands if isinstance(operand, Constant)
-        )
-        if clock.op in (Op.AGE, Op.TESTS):
-            schedules.add(numbers)
-        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
-            bends.update(numbers)
-    return _jumps(frozenset(schedules), frozenset(bends), duration)
-
-
-@lru_cache(maxsize=256)
-def _jumps(
-    schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
-) -> Floats:
-    found = [np.array(list(bends))]
-    count = sum(duration / interval for interval, _ in schedules)
-    if count > MOST_JUMPS:
-        raise InputError(
-            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
-            "check the units of the test intervals and the mission time"
-        )
-    found += [
-        first + interval * np.arange(math.ceil(duration / interval))
-        for interval, first in schedules
-    ]
-    times = np.unique(np.clip(np.concatenate(found), 0, duration))
-    distinct = np.append(times[1:] > times[:-1] * JUST_AFTER**2, True)
-    return np.asarray(times[distinct])
-
-
 class Quadrature:
-    """The rules for one program, whose weights sum to 1.
-
-    If it is not `averaged` they sum to the time instead, and the `edges` are no jumps.
+    """The rules for one program. Their weights sum to 1, if the timeline is averaged over.
 
     If the program has several outputs, the error holds for any probability that is made of them
     as that of a diagram or a network is.
     """
 
-    def __init__(
-        self, program: Program, edges: Floats, sizer: Sizer, *, averaged: bool = True
-    ) -> None:
-        self.program, self.edges, self._sizer = program, edges, sizer
-        self._length = float(edges[-1]) if averaged else 1.0
-        self._origins = edges[:-1] * averaged
-        ranges = [unknown.value.practical_range for unknown in program.unknowns]
-        low, high = np.reshape(ranges, (-1, 2)).T
-        nominal = nominal_point(program.unknowns)
-        self.likely = np.minimum(low, nominal), np.maximum(high, nominal)
+    def __init__(self, program: Program, timeline: Timeline, sizer: Sizer) -> None:
+        self.program, self.timeline, self._sizer = program, timeline, sizer
+        values = [unknown.value for unknown in program.unknowns]
+        ranges = [(*value.practical_range, value.nominal) for value in values]
+        self.likely = np.array([[*map(min, ranges)]]), np.array([[*map(max, ranges)]])
         """The box that nearly every draw lies in."""
 
     @cached_property
@@ -149,26 +92,24 @@ class Quadrature:
 
     def range_on(self, low: Floats, high: Floats) -> Floats:
         """An enclosure of the integral that needs no rule."""
-        start, end = self.edges[:-1], self.edges[1:]
-        found = self._strays(low, high, start, end, np.tile(_RADII, (len(start), 1)))
-        return np.asarray((end - start) @ found[:, :2] / self._length * [1 - 1e-9, 1 + 1e-9])
+        timeline = self.timeline
+        found = self._strays(low[0], high[0], timeline.apart)[:, :2]
+        return np.asarray(np.diff(timeline.edges) @ found / timeline.length * [1 - 1e-9, 1 + 1e-9])
 
     def plain(self, nodes: int) -> Rule:
-        """So many nodes between each two jumps, with no proof."""
-        counts = np.full(len(self.edges) - 1, nodes)
-        return self._rule(self.edges[:-1], self.edges[1:], counts, math.inf)
+        """So many nodes in each period, with no proof."""
+        table = self.timeline.apart.panels.copy()
+        table[:, panels.NODES], table[:, panels.ERROR] = nodes, math.inf
+        return self._rule(Periods(table, np.zeros(1)))
 
     def graded(self) -> Rule:
         """Panels that grow from each jump, with no proof."""
-        times = self.edges[:-1, None] + np.diff(self.edges)[:, None] * _GRADES
-        counts = np.tile([2, 2, 3], len(times))
-        return self._rule(times[:, :-1].ravel(), times[:, 1:].ravel(), counts, math.inf)
-
-    def stretches(self) -> tuple[Floats, Floats, Floats]:
-        """The starts, the ends and the weights of a few pieces between each two jumps."""
-        times = self.edges[:-1, None] * JUST_AFTER + np.diff(self.edges)[:, None] * _STRETCHES
-        times[:, -1] = self.edges[1:]
-        return times[:, :-1].ravel(), times[:, 1:].ravel(), np.diff(times).ravel() / self._length
+        edges = self.timeline.edges
+        times = edges[:-1, None] + np.diff(edges)[:, None] * _GRADES
+        start, end = times[:, :-1].ravel(), times[:, 1:].ravel()
+        table = panels.table(start, end, start)
+        table[:, panels.NODES], table[:, panels.ERROR] = np.tile([2, 2, 3], len(times)), math.inf
+        return self._rule(Periods(table, np.zeros(1)))
 
     def fitted(self, low: Floats, high: Floats, least: float | None = None) -> Rule:
         """For one box, where values from `least` up matter."""
@@ -186,131 +127,84 @@ class Quadrature:
         return rule._replace(least=float(least))
 
     def _designed(self, low: Floats, high: Floats, size: float) -> Rule:
-        """For the box as a whole or, if it is too wide for a proof, for all its slices."""
-        start, end, origin = self.edges[:-1], self.edges[1:], self._origins
-        if len(start) > MANY_JUMPS and origin[-1]:  # the others will need cuts like the last one's
-            pilot = self._panels(low, high, size, start[-1:], end[-1:], origin[-1:])[0]
-            if len(pilot) < MANY_JUMPS * 2:
-                start, end, origin = _cut_alike(self.edges, pilot - start[-1])
-        rule = self._rule(*self._panels(low, high, size, start, end, origin))
+        """The first that is good enough: for like periods at once, for each, or for each slice."""
+        timeline = self.timeline
+        if timeline.folded and not self.program.laws:
+            rule = self._rule(self._cut(timeline.folded, low, high, size, spare=0))
+            if rule.error <= 2 * TOLERANCE * size:
+                return rule
+        rule = self._rule(self._cut(timeline.apart, low, high, size))
         may_gain = rule.error > POOR * size and np.isfinite(high).all()
         if may_gain and len((slices := _sliced(low[0], high[0]))[0]) > 1:
-            sliced = self._rule(*self._panels(*slices, size, start, end, origin))
+            sliced = self._rule(self._cut(timeline.apart, *slices, size))
             return min(rule, sliced, key=lambda rule: rule.error)
         return rule
 
-    def _panels(
-        self, low: Floats, high: Floats, size: float, start: Floats, end: Floats, origin: Floats
-    ) -> tuple[Floats, Floats, NDArray[np.intp], float]:
-        """Cut each that no rule of `MOST_NODES` points is proved good enough for, on all boxes."""
-        edges, allowed = self.edges, TOLERANCE * max(size, 1e-280) * self._length
-        is_plain = len(start) < len(edges)
-        room = min(
-            SPARE_PANELS + PANELS_FOR_A_JUMP * len(edges),
-            MOST_WORK / len(self.program.code) / len(low),
-        )
-        kept: list[tuple[Floats, Floats, NDArray[np.intp], Floats]] = []
-        left: list[float] = []
-        is_costly = len(self.program.code) > 1000
-        while len(start):
-            room -= len(start)
-            boxes = zip(low[:, None], high[:, None], strict=True)
-            errors = reduce(np.maximum, (self._errors(*box, start, end, origin) for box in boxes))
-            share = np.maximum((end - start) / edges[-1], 1 / (4 * len(edges) + 16)) / 2
-            good = errors <= allowed * share[:, None]
-            is_cut = ~good[:, -1] & (end - start > 8 * NARROWEST * end) & (end > 1e-200)
-            if is_plain and not (kept or is_cut.any()):
-                good &= (errors <= FINER * allowed * share[:, None]) | (_COUNTS >= FEW_NODES)
-            left.append(float(errors[is_cut, -1].sum()))
+    def _cut(
+        self, periods: Periods, low: Floats, high: Floats, size: float, spare: int = SPARE_PANELS
+    ) -> Periods:
+        """Cut each panel that no rule of `MOST_NODES` points is proved good for, on all boxes."""
+        edges, work = self.timeline.edges, len(self.program.code)
+        allowed = TOLERANCE / 2 * max(size, 1e-280) * self.timeline.length / edges[-1]
+        aim = allowed, edges[-1] / (4 * len(edges) + 16)
+        table, shifts = periods.panels.copy(), periods.shifts
+        room = min(spare + PANELS_FOR_A_PERIOD * (len(table) + 1), MOST_WORK / work / len(low))
+        is_endless = high.max(initial=0) == np.inf
+        tried, left = list[Floats](), list[float]()
+        while len(table):
+            room -= len(table)
+            errors = np.zeros((len(table), MOST_NODES))
+            for box in zip(low, high, strict=True):
+                panels.raise_errors(table, self._strays(*box, Periods(table, shifts)), errors)
+            halves = np.empty((2 * len(table), panels.COLUMNS))
+            made, error = panels.choose_nodes(table, shifts, errors, *aim, 1.0, 0, halves)
+            if not (made or tried):
+                panels.choose_nodes(table, shifts, errors, *aim, FINER, FEW_NODES, halves)
+            left.append(error)
             has_stalled = len(left) > 3 and left[-1] > left[-3] / 2
-            if 2 * is_cut.sum() > (room / STALLED if has_stalled and is_costly else room) or (
-                kept and np.isinf(errors[start > origin, -1]).all() and np.isinf(high).any()
+            if made > (room / STALLED if has_stalled and work > 1000 else room) or (
+                tried and is_endless and _is_hopeless(table, errors)
             ):
-                is_cut[:] = False
-            good |= errors <= 2 * errors[:, -1:] * ~good[:, -1:]  # more nodes would not help
-            counts = good.argmax(axis=1)
-            chosen = np.take_along_axis(errors, counts[:, None], axis=1)[:, 0]
-            kept.append((start[~is_cut], end[~is_cut], counts[~is_cut] + 1, chosen[~is_cut]))
-            start, end, origin = start[is_cut], end[is_cut], origin[is_cut]
-            cuts = _cuts(start, end, origin)
-            start, end, origin = np.append(start, cuts), np.append(cuts, end), np.tile(origin, 2)
-        start, end, counts, errors = map(np.concatenate, zip(*kept, strict=True))
-        return start, end, counts, _SAFETY * float(errors.sum())
+                made = table[:, panels.IS_CUT] = 0
+            tried.append(table)
+            table = halves[:made]
+        table = np.concatenate(tried)
+        table = table[table[:, panels.IS_CUT] == 0]
+        return Periods(table[table[:, panels.START].argsort()], shifts)
 
-    def _errors(
-        self, low: Floats, high: Floats, start: Floats, end: Floats, origin: Floats
-    ) -> Floats:
-        """Of each panel's integral, by its number of nodes. `origin` is the jump before it."""
-        half = (end - start) / 2
-        radii = np.tile(_RADII, (len(start), 1))
-        reach = 0.95 * ((start - origin) / half + 1)  # a law may be singular at its jump
-        radii[:, 0] = np.where((reach > 1.1) & (reach < _RADII[1]), reach, _RADII[0])
-        found = self._strays(low, high, start, end, radii)
-        spread, rest = np.split(found[:, 2:, None], 2, axis=1)
-        rho = (radii + np.sqrt(radii**2 - 1))[..., None]
-        with np.errstate(all="ignore"):
-            by_rule = 64 / 15 * spread * rho ** (2.0 - 2 * _COUNTS) / (rho**2 - 1) + 4 * rest
-            by_rule[..., 0] = np.inf  # the theorem needs two nodes
-            by_rule = np.where(spread == 0, 4 * rest, by_rule)
-            errors = np.fmin(np.fmin.reduce(by_rule, axis=1), 2 * (found[:, 1:2] - found[:, :1]))
-        return np.nan_to_num(errors * half[:, None], nan=np.inf, posinf=np.inf)
-
-    def _strays(
-        self, low: Floats, high: Floats, start: Floats, end: Floats, radii: Floats
-    ) -> Floats:
-        program = self.program
-        code, slots = program.compact
-        work, time = np.zeros((slots + 1, discs.COLUMNS)), program.time_slot
-        work[:time, discs.LOW], work[:time, discs.HIGH] = low[0], high[0]
-        constants = slice(program.columns + 1, program.leaves)
-        work[constants, [discs.LOW, discs.HIGH]] = program.constants[:, None]
-        solved = np.empty((len(start), len(program.laws), discs.DISCS))
+    def _strays(self, low: Floats, high: Floats, periods: Periods) -> Floats:
+        program, (table, shifts) = self.program, periods
+        solved = np.empty((len(table), len(program.laws), DISCS))
         for index, (law, _, columns) in enumerate(program.laws):
-            middles, halves = (start + end)[:, None] / 2, (end - start)[:, None] / 2
-            solved[:, index] = law.spreads(
-                low[0, columns], high[0, columns], middles, radii * halves
-            )
-        found = np.zeros((len(start), 2 + 2 * discs.DISCS))
-        panels = np.array([start, end])
-        discs.stray(code, program.outputs, time, work, panels, radii, solved, found)
+            start, end = table[:, panels.START, None], table[:, panels.END, None]
+            radii = table[:, panels.RADII :] * ((end - start) / 2)
+            solved[:, index] = law.spreads(low[columns], high[columns], (start + end) / 2, radii)
+        code, slots, _ = program.compact
+        work, found = np.zeros((slots + 1, discs.COLUMNS)), np.zeros((len(table), 2 + 2 * DISCS))
+        discs.load(work, np.array([low, high]), program.columns + 1, program.constants)
+        discs.stray(code, program.outputs, program.time_slot, work, table, shifts, solved, found)
         return found
 
-    def _rule(self, start: Floats, end: Floats, counts: NDArray[np.intp], error: float) -> Rule:
-        order = np.argsort(start)
-        start, width, counts = start[order, None], (end - start)[order, None], counts[order]
-        (nodes, weights), is_used = _gauss(), counts[:, None] >= _COUNTS
-        return Rule(
-            (start + width * nodes[counts - 1])[is_used],
-            (width / self._length * weights[counts - 1])[is_used],
-            float(error / self._length),
-            0.0,
-        )
-
-
-_COUNTS = np.arange(1, MOST_NODES + 1)
+    def _rule(self, periods: Periods) -> Rule:
+        (table, shifts), length = periods, self.timeline.length
+        rule = np.empty((2, int((table[:, panels.NODES] * table[:, panels.REPEATS]).sum())))
+        panels.lay_out(table, shifts, _gauss(), length, rule)
+        return Rule(rule[0], rule[1], _SAFETY * float(table[:, panels.ERROR].sum()) / length, 0.0)
 
 
 @cache
-def _gauss() -> tuple[Floats, Floats]:
-    """Nodes and weights on [0, 1]. Row n - 1 starts with those of the n-point rule."""
-    nodes, weights = np.zeros((2, MOST_NODES, MOST_NODES))
-    for count in _COUNTS:
+def _gauss() -> Floats:
+    """Nodes and weights on [0, 1]. Row n - 1 of each starts with those of the n-point rule."""
+    found = np.zeros((2, MOST_NODES, MOST_NODES))
+    for count in range(1, MOST_NODES + 1):
         points, masses = legendre.leggauss(count)
-        nodes[count - 1, :count], weights[count - 1, :count] = (points + 1) / 2, masses / 2
-    return nodes, weights
+        found[:, count - 1, :count] = (points + 1) / 2, masses / 2
+    return found
 
 
-def _cuts(start: Floats, end: Floats, origin: Floats) -> Floats:
-    """A transient sits just after a jump, so panels grow geometrically from there."""
-    near, far = start - origin, end - origin
-    return origin + np.where(near == 0, far / 8, np.sqrt(near) * np.sqrt(far))
-
-
-def _cut_alike(edges: Floats, offsets: Floats) -> tuple[Floats, Floats, Floats]:
-    """Panels that start at these offsets from each jump, and the jump before each."""
-    is_early = offsets < np.diff(edges)[:, None] / 2
-    start = np.unique((edges[:-1, None] + offsets)[is_early])
-    return start, np.append(start[1:], edges[-1]), edges[np.searchsorted(edges, start, "right") - 1]
+def _is_hopeless(table: Floats, errors: Floats) -> bool:
+    """Whether even the panels away from the jumps have no finite error."""
+    return bool(np.isinf(errors[table[:, panels.START] > table[:, panels.ORIGIN], -1]).all())
 
 
 def _sliced(low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -18,7 +18,8 @@ from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import ZERO, Expression, complement
 from uncertain_sdf.propagation.measure import PROBABILITY, nominal_point
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule, jumps
+from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule
+from uncertain_sdf.propagation.timeline import timeline_of
 from uncertain_sdf.uncertainty.value import Floats
 
 PASS_MARGIN = 1e-11
@@ -94,7 +95,9 @@ class Subject:
         self.has_solved_laws = bool(self._program.laws)
         rule = Rule(np.array([time]), np.ones(1), 0.0, 0.0)
         if averaged and any(output.timed for output in outputs):
-            self.quadrature = Quadrature(self._program, jumps(self._program, time), self._sizes)
+            self.quadrature = Quadrature(
+                self._program, timeline_of(self._program, time), self._sizes
+            )
             rule = self.quadrature.usual
         self._adopt(rule)
 

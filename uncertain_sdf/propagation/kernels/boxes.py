@@ -4,7 +4,7 @@ import numpy as np
 
 from uncertain_sdf.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.kernels import intervals, slopes
-from uncertain_sdf.propagation.kernels.points import Code, load, load_constants
+from uncertain_sdf.propagation.kernels.points import Code, first_step, load, load_constants
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -216,9 +216,10 @@ def _add_up(
             box, instant = box + 1, 0
 
 
-@kernel("u4:2 f8:1 i8 f8:3 u4:1 f8:2 f8:2 f8:2 f8:1 f8:4")
+@kernel("u4:2 i8 f8:1 i8 f8:3 u4:1 f8:2 f8:2 f8:2 f8:1 f8:4")
 def enclose(
     code: Code,
+    fixed: int,
     constants: Floats,
     outputs: int,
     work: Floats,
@@ -247,7 +248,7 @@ def enclose(
         lanes = min(low.shape[1], pairs - start)
         load(low, lows, instants[0], start, lanes)
         load(high, highs, instants[1], start, lanes)
-        _forward(code, low, high, lanes)
+        _forward(code[first_step(fixed, start, low.shape[1], len(weights)) :], low, high, lanes)
         for output in range(outputs):
             slot = int(code[output - outputs, 1])
             _add_up(work[:2], slot, weights, start, lanes, results, output * width)

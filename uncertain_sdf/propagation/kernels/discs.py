@@ -7,6 +7,9 @@ the panel's middle, where the two are equal, and a rest. For all inputs in a box
 - `rest` bounds |f(t) - g(t)| on the panel.
 
 What is not analytic, or has died away, is *frozen*: its g is constant, and its rest is its range.
+
+A panel may recur after each of many tests. Which of them it follows is then one more input of the
+box, so that one pass serves them all.
 """
 
 import math
@@ -14,12 +17,12 @@ import math
 import numpy as np
 
 from uncertain_sdf.jit import helper, inlined, kernel
-from uncertain_sdf.propagation.kernels import intervals, standby
+from uncertain_sdf.propagation.kernels import intervals, panels, standby
+from uncertain_sdf.propagation.kernels.panels import DISCS
 from uncertain_sdf.propagation.kernels.points import Code, apply, times
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats, Range
 
-DISCS = 4
 LOW, HIGH, TIMED, CLOCK, SPAN, IS_TIME = range(6)
 """The first columns of a slot's row. LOW and HIGH enclose it on the panel.
 
@@ -140,7 +143,7 @@ def _delayed(a: Range, b: Range, span: float, of_a: Disc, of_b: Disc) -> Range:
 
 
 @helper
-def _chosen(op: int, work: Floats, a: int, b: int, c: int) -> int:
+def _chosen(op: int, work: Floats, a: int, b: int, c: int, in_step: bool) -> int:
     """The operand that a choice takes all through the panel, or else -1."""
     if op == Op.SELECT:
         return -1 if work[a, LOW] < work[a, HIGH] else b if work[a, LOW] else c
@@ -150,7 +153,7 @@ def _chosen(op: int, work: Floats, a: int, b: int, c: int) -> int:
         return a
     if work[a, HIGH] <= work[b, LOW] or work[b, HIGH] <= work[a, LOW]:
         is_less = work[a, HIGH] <= work[b, LOW]
-    elif work[a, IS_TIME] and work[b, IS_TIME]:
+    elif in_step:
         is_less = work[a, HIGH] <= work[b, HIGH]
     else:
         return -1
@@ -158,9 +161,9 @@ def _chosen(op: int, work: Floats, a: int, b: int, c: int) -> int:
 
 
 @helper
-def _range(op: int, work: Floats, a: int, b: int, c: int, d: int) -> Range:
+def _range(op: int, work: Floats, a: int, b: int, c: int, d: int, in_step: bool) -> Range:
     x, y = (work[a, LOW], work[a, HIGH]), (work[b, LOW], work[b, HIGH])
-    if work[a, IS_TIME] and work[b, IS_TIME] and (op == Op.SUBTRACT or op == Op.LESS):
+    if in_step and (op == Op.SUBTRACT or op == Op.LESS):
         first, last = apply(op, x[0], y[0], 0.0, 0.0), apply(op, x[1], y[1], 0.0, 0.0)
         return min(first, last), max(first, last)
     is_timed = work[a, TIMED] or work[b, TIMED]
@@ -171,17 +174,26 @@ def _range(op: int, work: Floats, a: int, b: int, c: int, d: int) -> Range:
 
 
 @helper
-def _start_clock(
-    work: Floats, out: int, clock: float, low: float, high: float, radii: Floats
-) -> None:
-    """A value that grows by one each hour. `radii` are in half widths of the panel."""
+def _start_clock(work: Floats, out: int, clock: float, ends: Range, panel: Floats) -> None:
+    """A value that grows by one each hour."""
+    (low, high), half = ends, (panel[panels.END] - panel[panels.START]) / 2
     work[out, :] = 0
     work[out, LOW], work[out, HIGH], work[out, TIMED], work[out, IS_TIME] = low, high, 1, 1
     if low >= 0:
         work[out, CLOCK], work[out, SPAN] = clock, low / high
     for disc in range(DISCS):
-        work[out, _SPREAD + disc] = spread = radii[disc] * (high - low) / 2
-        work[out, _RELATIVE + disc] = spread / abs(low / 2 + high / 2)
+        work[out, _SPREAD + disc] = spread = panel[panels.RADII + disc] * half
+        work[out, _RELATIVE + disc] = spread / max(low + half, half - high, 0.0)
+
+
+@helper
+def _at_middles(op: int, interval: float, first: float, panel: Floats, shifts: Floats) -> Range:
+    """The least and the most that AGE or TESTS is, wherever the panel recurs."""
+    middle, least, most = panel[panels.START] / 2 + panel[panels.END] / 2, np.inf, -np.inf
+    for repeat in range(int(panel[panels.REPEATS])):
+        value = apply(op, middle + shifts[int(panel[panels.FIRST]) + repeat], interval, first, 0.0)
+        least, most = min(least, value), max(most, value)
+    return least, most
 
 
 @helper
@@ -265,39 +277,44 @@ def _on_disc(code: Code, step: int, work: Floats, out: Range, disc: int, radius:
 
 
 @helper
-def _step(code: Code, step: int, work: Floats, radii: Floats, fresh: Floats) -> None:
+def _step(code: Code, step: int, time: int, work: Floats, panel: Floats, shifts: Floats) -> None:
     op, out, a, b = _at(code, step, 0), _at(code, step, 1), _at(code, step, 2), _at(code, step, 3)
-    c, d = _at(code, step, 4), _at(code, step, 5)
-    if (op == Op.AGE or op == Op.TESTS) and work[a, IS_TIME]:
-        middle, half = work[a, LOW] / 2 + work[a, HIGH] / 2, (work[a, HIGH] - work[a, LOW]) / 2
-        value = apply(op, middle, work[b, LOW], work[c, LOW], 0.0)
+    c, d, fresh = _at(code, step, 4), _at(code, step, 5), work[len(work) - 1]
+    if (op == Op.AGE or op == Op.TESTS) and a == time:
+        low, high = _at_middles(op, work[b, LOW], work[c, LOW], panel, shifts)
         if op == Op.AGE:
-            _start_clock(work, out, step + 2.0, max(value - half, 0.0), value + half, radii)
+            half = (panel[panels.END] - panel[panels.START]) / 2
+            _start_clock(work, out, step + 2.0, (max(low - half, 0.0), high + half), panel)
         else:
             work[out, :] = 0
-            work[out, LOW] = work[out, HIGH] = value
+            work[out, LOW], work[out, HIGH] = low, high
         return
-    low, high = _range(op, work, a, b, c, d)
+    are_clocks = work[a, IS_TIME] != 0 and work[b, IS_TIME] != 0  # whose difference stays the same
+    in_step = are_clocks and panel[panels.REPEATS] == 1  # and their low ends are at one instant
+    low, high = _range(op, work, a, b, c, d, in_step)
     is_timed = (work[a, TIMED] or work[b, TIMED] or work[c, TIMED] or work[d, TIMED]) and low < high
-    if not is_timed or (op == Op.SUBTRACT and work[a, IS_TIME] and work[b, IS_TIME]):
+    if not is_timed or (are_clocks and (op == Op.SUBTRACT or (op == Op.LESS and not in_step))):
         work[out, :] = 0
         work[out, LOW], work[out, HIGH] = low, high
         return
-    chosen = _chosen(op, work, a, b, c)
+    chosen = _chosen(op, work, a, b, c, in_step)
     if chosen >= 0:
         for column in range(COLUMNS):
             work[out, column] = work[chosen, column]
         if not work[out, IS_TIME]:
             work[out, LOW], work[out, HIGH] = low, high
         return
+    if are_clocks and (op == Op.MIN or op == Op.MAX):
+        _start_clock(work, out, step + 2.0, (low, high), panel)
+        return
     if (op == Op.ADD or op == Op.SUBTRACT) and work[a, IS_TIME] and work[b, LOW] == work[b, HIGH]:
         shift = work[b, LOW] if op == Op.ADD else -work[b, LOW]
-        _start_clock(work, out, step + 2.0, work[a, LOW] + shift, work[a, HIGH] + shift, radii)
+        _start_clock(work, out, step + 2.0, (work[a, LOW] + shift, work[a, HIGH] + shift), panel)
         return
     fresh[:] = 0
     fresh[LOW], fresh[HIGH], fresh[TIMED] = low, high, 1
     for disc in range(DISCS):
-        found = _on_disc(code, step, work, (low, high), disc, radii[disc])
+        found = _on_disc(code, step, work, (low, high), disc, panel[panels.RADII + disc])
         fresh[_SPREAD + disc], fresh[_RELATIVE + disc], fresh[_REST + disc] = found
     scaled = a if work[a, TIMED] else b
     is_scaling = op == Op.MULTIPLY or (op == Op.DIVIDE and scaled == a)
@@ -307,31 +324,42 @@ def _step(code: Code, step: int, work: Floats, radii: Floats, fresh: Floats) -> 
         work[out, column] = fresh[column]
 
 
-@kernel("u4:2 i8 i8 f8:2 f8:2 f8:2 f8:3 f8:2")
+@kernel("f8:2 f8:2 i8 f8:1")
+def load(work: Floats, box: Floats, first_constant: int, constants: Floats) -> None:
+    """Put the ranges of the inputs and the constants into their slots."""
+    for slot in range(box.shape[1]):
+        work[slot, LOW], work[slot, HIGH] = box[0, slot], box[1, slot]
+    for index in range(len(constants)):
+        work[first_constant + index, LOW] = work[first_constant + index, HIGH] = constants[index]
+
+
+@kernel("u4:2 i8 i8 f8:2 f8:2 f8:1 f8:3 f8:2")
 def stray(
     code: Code,
     outputs: int,
     time: int,
     work: Floats,
-    panels: Floats,
-    radii: Floats,
+    table: Floats,
+    shifts: Floats,
     solved: Floats,
     results: Floats,
 ) -> None:
-    """For each panel, from `panels[0]` to `panels[1]`, how far the last instructions' values stray.
+    """For each panel of a `table`, how far the last instructions' values stray.
 
-    `work` has the range of each input and constant, and a spare row at its end; `time` is the slot
+    `work` has been given to `load`, and has a spare row at its end; `time` is the slot
     of the time. The slots after it are solved laws, whose spreads are in `solved` by panel, law and
     disc. Each row of `results` gets the sums of the outputs' low and high ends, and for each disc
     the spread and then the rest. Those are of the one output; or if there are several, of any sum
     of their products that is a probability, and in which none is multiplied by itself.
     """
-    for panel in range(panels.shape[1]):
-        _start_clock(work, time, 1.0, panels[0, panel], panels[1, panel], radii[panel])
+    for panel in range(len(table)):
+        row = table[panel]
+        end = row[panels.END] + panels.last_shift(row, shifts)
+        _start_clock(work, time, 1.0, (row[panels.START], end), row)
         for law in range(solved.shape[1]):
             _start_probability(work, time + 1 + law, solved[panel, law])
         for step in range(len(code)):
-            _step(code, step, work, radii[panel], work[len(work) - 1])
+            _step(code, step, time, work, row, shifts)
         for output in range(outputs):
             slot = code[output - outputs, 1]
             results[panel, 0] += work[slot, LOW] if work[slot, TIMED] or outputs == 1 else 0

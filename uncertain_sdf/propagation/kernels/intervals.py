@@ -4,7 +4,7 @@ import numpy as np
 
 from uncertain_sdf.jit import helper, inlined
 from uncertain_sdf.propagation.kernels import standby
-from uncertain_sdf.propagation.kernels.points import apply, tests_before, times
+from uncertain_sdf.propagation.kernels.points import apply, geometric, tests_before, times
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range
 
@@ -99,7 +99,7 @@ def enclose(op: int, a: Range, b: Range, c: Range, d: Range) -> Range:
     if op == Op.AGE and tests_before(a[0], b[0], c[0]) != tests_before(a[1], b[0], c[0]):
         return 0.0, min(a[1], max(b[1], c[1]) * (1 + 1e-6))
     if op == Op.GEOMETRIC and b[0] < b[1]:
-        return 0.0, b[1]
+        return 0.0, outward(0.0, geometric(max(a[1], 0.0), b[1]))[1]
     # The rest are monotone. Turn round each operand that lowers the result.
     if op == Op.DECAY or op == Op.MEAN_DECAY or op == Op.LESS or op == Op.LASTING:
         a = a[1], a[0]

@@ -129,6 +129,25 @@ def _in_lanes(op: int, code: Code, step: int, work: Floats, lanes: int) -> None:
 
 
 @helper
+def _in_runs(code: Code, step: int, work: Floats, lanes: int) -> None:
+    """The rarer operations are slow, and mostly stay as they are from one test to the next."""
+    out, a, b, c, d = code[step, 1], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
+    before, found = (np.nan, np.nan, np.nan, np.nan), 0.0
+    for i in range(lanes):
+        operands = work[a, i], work[b, i], work[c, i], work[d, i]
+        if operands != before:
+            before, found = operands, apply(code[step, 0], *operands)
+        work[out, i] = found
+
+
+@inlined
+def first_step(fixed: int, start: int, lanes: int, instants: int) -> int:
+    """Past the `fixed` steps that are the same at all times, if the lanes hold their results."""
+    is_same_row = start > 0 and (start - lanes) // instants == (start + lanes - 1) // instants
+    return fixed if is_same_row else 0
+
+
+@helper
 def _run(code: Code, work: Floats, lanes: int, changed: Code) -> None:
     """Naming each common operation gives it a loop of its own, which can be vectorised.
 
@@ -167,8 +186,10 @@ def _run(code: Code, work: Floats, lanes: int, changed: Code) -> None:
             _in_lanes(Op.MEAN_DECAY, code, step, work, lanes)
         elif op == Op.REPAIRABLE:
             _in_lanes(Op.REPAIRABLE, code, step, work, lanes)
+        elif op == Op.TESTS:
+            _in_lanes(Op.TESTS, code, step, work, lanes)
         else:
-            _in_lanes(op, code, step, work, lanes)
+            _in_runs(code, step, work, lanes)
 
 
 @helper
@@ -218,9 +239,10 @@ def _in_turns(
             _store(code, work, lanes, point * len(instants) + start, results)
 
 
-@kernel("u4:2 f8:1 f8:2 f8:2 i8 f8:1 u4:1 f8:2")
+@kernel("u4:2 i8 f8:1 f8:2 f8:2 i8 f8:1 u4:1 f8:2")
 def evaluate(
     code: Code,
+    fixed: int,
     constants: Floats,
     work: Floats,
     columns: Floats,
@@ -241,19 +263,45 @@ def evaluate(
     for start in range(0, len(results), work.shape[1]):
         lanes = min(work.shape[1], len(results) - start)
         _load_columns(work, columns, instants, first * len(instants) + start, lanes)
-        _run(code, work, lanes, changed)
+        _run(code[first_step(fixed, start, work.shape[1], len(instants)) :], work, lanes, changed)
         _store(code, work, lanes, start, results)
 
 
-@kernel("u4:2 i8 u4:1 u4:1 u4:1")
-def reuse_slots(code: Code, leaves: int, last_use: Code, renamed: Code, free: Code) -> int:
+@kernel("u4:2 i8 u4:1 u4:2")
+def put_fixed_first(code: Code, outputs: int, is_timed: Code, ordered: Code) -> int:
+    """Copy the steps that are the same at all times, and then the others. Count the first.
+
+    `is_timed` has a flag for each slot, and starts with that of the time alone.
+    """
+    for step in range(len(code)):
+        is_timed[code[step, 1]] = step >= len(code) - outputs  # those have to stay last
+        for operand in range(2, 6):
+            is_timed[code[step, 1]] |= is_timed[code[step, operand]]
+    copied = fixed = 0
+    for timed in range(2):
+        fixed = copied
+        for step in range(len(code)):
+            if is_timed[code[step, 1]] == timed:
+                for column in range(6):
+                    ordered[copied, column] = code[step, column]
+                copied += 1
+    return fixed
+
+
+@kernel("u4:2 i8 i8 u4:2")
+def reuse_slots(code: Code, leaves: int, fixed: int, scratch: Code) -> int:
     """Rewrite `code` to give a dead value's slot to the next result, and count the slots.
 
-    The last three arguments are scratch space, with an entry for each of the original slots.
+    What the later steps need of the first `fixed` ones stays. `scratch` has three rows, with an
+    entry for each of the original slots.
     """
+    last_use, renamed, free = scratch[0], scratch[1], scratch[2]
     for step in range(len(code)):
         for operand in range(2, 6):
             last_use[code[step, operand]] = step
+    for step in range(fixed):
+        if last_use[code[step, 1]] >= fixed:
+            last_use[code[step, 1]] = len(code)
     slots, spare = leaves, 0
     for step in range(len(code)):
         if spare:

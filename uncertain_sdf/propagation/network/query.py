@@ -22,8 +22,9 @@ from uncertain_sdf.propagation.network.entries import Entries
 from uncertain_sdf.propagation.network.graph import Graph, Table, connected_to, tables_above
 from uncertain_sdf.propagation.network.relaxation import Relaxation
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import Quadrature, Rule, jumps
+from uncertain_sdf.propagation.quadrature import Quadrature, Rule
 from uncertain_sdf.propagation.search import Extremes
+from uncertain_sdf.propagation.timeline import timeline_of
 from uncertain_sdf.uncertainty.value import Floats
 
 MARGIN = 1e-11
@@ -103,7 +104,7 @@ class Query:
         self._quadrature, self._error, self._rounding = None, 0.0, MARGIN
         if averaged and joint.entries.is_timed:
             program = joint.entries.program
-            self._quadrature = Quadrature(program, jumps(program, time), self._sizes)
+            self._quadrature = Quadrature(program, timeline_of(program, time), self._sizes)
             self._adopt(self._quadrature.usual)
             self.margin += min(self._error / max(self._quadrature.usual.least, 1e-300), 1e-7)
         self.cost = 4.0 * (joint.elimination.cost + joint.width) * len(self.instants)

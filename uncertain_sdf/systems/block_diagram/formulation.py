@@ -21,7 +21,7 @@ from uncertain_sdf.propagation.logic import restoration_of
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, reach
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.propagate import complement_of
-from uncertain_sdf.propagation.quadrature import jumps
+from uncertain_sdf.propagation.timeline import jumps
 from uncertain_sdf.systems.block_diagram.block import ReliabilityBlock
 from uncertain_sdf.systems.block_diagram.diagram import StatedDiagram
 from uncertain_sdf.systems.block_diagram.logic import BlockLaw, working

@@ -22,7 +22,7 @@ from uncertain_sdf.propagation.network.graph import tables_above
 from uncertain_sdf.propagation.network.possible import where_possible
 from uncertain_sdf.propagation.network.query import Joint, Query
 from uncertain_sdf.propagation.network.relaxation import Relaxation
-from uncertain_sdf.propagation.quadrature import jumps
+from uncertain_sdf.propagation.timeline import jumps
 from uncertain_sdf.systems.fault_tree.formulation import TreeFormulation
 from uncertain_sdf.systems.network.builder import Signal
 from uncertain_sdf.systems.network.compiled import CompiledNetwork

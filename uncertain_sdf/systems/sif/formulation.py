@@ -23,8 +23,8 @@ from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, tota
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.propagate import Settings, mapped
-from uncertain_sdf.propagation.quadrature import jumps
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.timeline import jumps
 from uncertain_sdf.systems.lopa.tags import tags_of
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b

@@ -1,0 +1,104 @@
+"""A mission, cut into periods at the times where a program may jump or bend."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property, lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from uncertain_sdf.errors import InputError
+from uncertain_sdf.propagation.expression import Constant
+from uncertain_sdf.propagation.kernels import panels
+from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.program import Program
+from uncertain_sdf.uncertainty.value import Floats
+
+MANY_JUMPS, MOST_JUMPS = 4, 200_000
+JUST_AFTER = 1 + 4e-13
+"""A time multiplied by this is after a test at that time."""
+
+_STRETCHES = np.array([0, 0.2, 0.55, 1])
+
+
+class Periods(NamedTuple):
+    """A table of `kernels.panels` with a row for each kind of period, and where those recur."""
+
+    panels: Floats
+    shifts: Floats
+
+
+class Timeline:
+    """The periods between `edges`. If it is not `averaged`, the edges are no jumps.
+
+    Attributes:
+        length: What an integral over it is divided by.
+    """
+
+    def __init__(self, edges: Floats, *, averaged: bool = True) -> None:
+        self.edges, self.averaged = edges, averaged
+        self.length = float(edges[-1]) if averaged else 1.0
+        self.is_long = len(edges) > MANY_JUMPS
+
+    @cached_property
+    def apart(self) -> Periods:
+        """Each period by itself."""
+        start, end = self.edges[:-1], self.edges[1:]
+        return Periods(panels.table(start, end, start * self.averaged), np.zeros(1))
+
+    @cached_property
+    def folded(self) -> Periods | None:
+        """Those of one length as one, if that saves much. The first is not like the others."""
+        start, lengths = self.edges[:-1], np.append(0, np.diff(self.edges)[1:])
+        order = np.argsort(lengths, kind="stable")
+        _, first, counts = np.unique(lengths[order], return_index=True, return_counts=True)
+        if not self.averaged or 2 * len(first) > len(start):
+            return None
+        table = self.apart.panels[order[first]]
+        table[:, panels.FIRST], table[:, panels.REPEATS] = first, counts
+        return Periods(table, start[order] - np.repeat(table[:, panels.START], counts))
+
+    @cached_property
+    def stretches(self) -> tuple[Floats, Floats, Floats]:
+        """The starts, the ends and the weights of a few pieces of each period."""
+        times = self.edges[:-1, None] * JUST_AFTER + np.diff(self.edges)[:, None] * _STRETCHES
+        times[:, -1] = self.edges[1:]
+        return times[:, :-1].ravel(), times[:, 1:].ravel(), np.diff(times).ravel() / self.length
+
+
+def timeline_of(program: Program, duration: float) -> Timeline:
+    """From 0 to `duration`. Programs with the same tests share one."""
+    schedules, bends = set(), {0.0, duration}
+    for clock in program.clocks:
+        numbers = [operand.number for operand in clock.operands if isinstance(operand, Constant)]
+        if clock.op in (Op.AGE, Op.TESTS):
+            schedules.add(tuple(numbers))
+        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
+            bends.update(numbers)
+    return _timeline(frozenset(schedules), frozenset(bends), duration)
+
+
+def jumps(program: Program, duration: float) -> Floats:
+    """The edges of that."""
+    return timeline_of(program, duration).edges
+
+
+@lru_cache(maxsize=64)
+def _timeline(
+    schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
+) -> Timeline:
+    found = [np.array(list(bends))]
+    count = sum(duration / interval for interval, _ in schedules)
+    if count > MOST_JUMPS:
+        raise InputError(
+            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
+            "check the units of the test intervals and the mission time"
+        )
+    found += [
+        first + interval * np.arange(math.ceil(duration / interval))
+        for interval, first in schedules
+    ]
+    times = np.unique(np.clip(np.concatenate(found), 0, duration))
+    distinct = np.append(times[1:] > times[:-1] * JUST_AFTER**2, True)
+    return Timeline(times[distinct])
