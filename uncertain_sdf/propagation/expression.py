@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import threading
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import reduce
 from itertools import count
 from operator import attrgetter
@@ -173,6 +173,29 @@ class SumOfProducts(Expression):
     def __init__(self, operands: Iterable[Expression], terms: Sequence[Sequence[int]]) -> None:
         super().__init__(Op.PRODUCTS, *operands, ONE)
         self.terms = terms
+
+
+class Shape:
+    """An expression whose unknowns stand in for others, so that it is compiled once for many."""
+
+    def __init__(self, expression: Expression) -> None:
+        self.expression = expression
+        self.stand_ins = [part for part in expression.parts() if isinstance(part, Unknown)]
+
+    def of(self, arguments: Mapping[Expression, Expression]) -> Expression:
+        """With these in place of the stand-ins. None of them may depend on the time."""
+        return self.expression if isinstance(self.expression, Constant) else Shaped(self, arguments)
+
+
+class Shaped(Expression):
+    """One use of a shape. Those with the same object as `arguments` share their common parts."""
+
+    __slots__ = ("arguments", "shape")
+
+    def __init__(self, shape: Shape, arguments: Mapping[Expression, Expression]) -> None:
+        time = [TIME] * shape.expression.timed
+        super().__init__(Op.SHAPED, *time, *(arguments[stand_in] for stand_in in shape.stand_ins))
+        self.shape, self.arguments = shape, arguments
 
 
 class SolvedLaw(Protocol):

@@ -56,3 +56,5 @@ class Op(IntEnum):
     """A sum of products, which compiles to MULTIPLY and ADD."""
     SOLVED = 104
     """A probability over time that is solved outside the circuit, and enters it as an input."""
+    SHAPED = 105
+    """An expression that is compiled already, whose instructions are copied in."""

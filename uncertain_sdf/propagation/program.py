@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -14,6 +14,8 @@ from uncertain_sdf.propagation.expression import (
     Constant,
     Decision,
     Expression,
+    Shape,
+    Shaped,
     Solved,
     SolvedLaw,
     SumOfProducts,
@@ -80,6 +82,15 @@ class Program:
         for leaf in leaves:
             if isinstance(leaf, Constant):
                 slot[leaf] = numbers.setdefault(leaf.number, zero + len(numbers))
+        uses: dict[int, list[Shaped]] = {}
+        for part in parts:
+            if isinstance(part, Shaped):
+                uses.setdefault(id(part.arguments), []).append(part)
+        inner = {key: _of_shapes(*(use.shape for use in alike)) for key, alike in uses.items()}
+        for program in inner.values():
+            for number in program._numbers:
+                numbers.setdefault(number, zero + len(numbers))
+        self._numbers: dict[float, int] = numbers
         self.constants = np.array(list(numbers))
         self.leaves = self.slots = zero + len(numbers)
 
@@ -90,6 +101,11 @@ class Program:
         known: dict[tuple[object, ...], int] = {}
         for part in parts:
             if part in slot:
+                continue
+            if isinstance(part, Shaped):
+                program, alike = inner[id(part.arguments)], uses[id(part.arguments)]
+                inputs = [slot[part.arguments[stand_in]] for stand_in in program.unknowns]
+                slot.update(zip(alike, self._add_program(program, inputs), strict=True))
                 continue
             operands = [slot[operand] for operand in part.operands]
             if isinstance(part, Decision):
@@ -147,6 +163,18 @@ class Program:
         self.slots += len(left)
         return block[:, 1]
 
+    def _add_program(self, inner: Program, inputs: list[int]) -> range:
+        """Copy its instructions, with these slots as its unknowns. Returns those of its outputs."""
+        self._close_rows()
+        slots = np.arange(self.slots - inner.leaves, self.slots + len(inner.code))
+        slots[: inner.leaves] = *inputs, self.time_slot, *(self._numbers[n] for n in inner._numbers)
+        block = slots.astype(np.uint32).take(inner.code, mode="clip")
+        block[:, 0] = inner.code[:, 0]
+        self._blocks.append(block)
+        self.slots += len(block)
+        self.clocks += inner.clocks
+        return range(self.slots - inner.outputs, self.slots)
+
     def _add_products(self, whole: SumOfProducts, operands: list[int]) -> int:
         """A thousand terms at a time, so that few slots are alive at once."""
         slots, result = np.array(operands, np.uint32), self._zero
@@ -191,3 +219,8 @@ class Program:
             op = Op.BLEND if direction else Op.MIX
             slot.append(self._add(op, [weight, slot[high], slot[low], complement]))
         return slot[decision.diagram.root]
+
+
+@lru_cache(maxsize=1024)
+def _of_shapes(*shapes: Shape) -> Program:
+    return Program(*(shape.expression for shape in shapes))

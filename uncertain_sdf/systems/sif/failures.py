@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Iterable
 from enum import Enum
 from functools import reduce
 from operator import mul
@@ -73,14 +75,35 @@ class Failures:
         self.inputs = inputs
         self.misses_some = False
         """Whether any test leaves failures behind that no replacement ends."""
+        self.values: dict[Unit | Group, dict[str, tuple[Expression, Role]]] = defaultdict(dict)
+        """Those of the keys that have been asked for."""
         self._causes: dict[Unit, list[Cause]] = {}
+
+    def resolve(self, group: Group, effects: Iterable[Effect]) -> None:
+        """Check all the values that the logic of these effects needs, in the same order."""
+        for part in (group, *group.descendants()):
+            if isinstance(part, Unit):
+                self.of_unit(part)
+            else:
+                for effect in effects:
+                    self.beta(part, effect)
 
     def value(self, unit: Unit, name: str, role: Role, default: Expression = ZERO) -> Expression:
         """One key of a device."""
         if name not in unit.settings:
             return default
-        parameter, place = unit.settings[name]
-        return self.inputs.resolve(parameter, role, place)
+        return self._value(unit, name, role)
+
+    def _value(self, part: Unit | Group, name: str, role: Role) -> Expression:
+        known = self.values[part]
+        if name not in known:
+            parameter, place = (
+                part.settings[name]
+                if isinstance(part, Unit)
+                else (getattr(part.block, name), part.place / name)
+            )
+            known[name] = self.inputs.resolve(parameter, role, place), role
+        return known[name][0]
 
     def rates(self, unit: Unit) -> Rates:
         """From any of the ways to state them, with no unknown in a ratio that cancels from it."""
@@ -152,11 +175,11 @@ class Failures:
         block = group.block
         name = effect.value if effect.value in block.given else "beta"
         if group.vote.channels == 1 or name not in block.given:
-            has_devices = any(unit.has_rates for unit in group.units) or not group.has_models
-            if effect is Effect.UNDETECTED and group.vote.fault_tolerance and has_devices:
+            is_redundant = effect is Effect.UNDETECTED and group.vote.fault_tolerance
+            if is_redundant and (any(u.has_rates for u in group.units) or not group.has_models):
                 self.inputs.warn("redundant channels with no beta: computed with 0", group.place)
             return ZERO
-        beta = self.inputs.resolve(getattr(block, name), FRACTION, group.place / name)
+        beta = self._value(group, name, FRACTION)
         factor = beta_multiplier(block.beta_multiplier, group.vote)
         return minimum(beta * factor, 1) if _ends(beta)[1] * factor > 1 else beta * factor
 

@@ -5,11 +5,10 @@ from __future__ import annotations
 import copy
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 
 import numpy as np
 
-from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.event_logic import Failure
@@ -32,6 +31,7 @@ from uncertain_sdf.systems.sif.failures import Effect
 from uncertain_sdf.systems.sif.function import StatedSif
 from uncertain_sdf.systems.sif.logic import DangerLogic, TripLogic
 from uncertain_sdf.systems.sif.part import NEEDS_MISSION, caps_of, note_intervals
+from uncertain_sdf.systems.sif.shapes import enter_by_shape
 from uncertain_sdf.systems.sif.targets import Targets, doubt_what_the_pfh_omits
 from uncertain_sdf.uncertainty.units import YEAR
 from uncertain_sdf.uncertainty.value import Floats
@@ -47,29 +47,29 @@ class SifFormulation:
     def __init__(self, sif: StatedSif, adjustments: Adjustments) -> None:
         self.sif = sif
         self.judged = "pfd_avg" if sif.mode == "low_demand" else "pfh"
-        units = [unit for group in sif.groups.values() for unit in group.units]
+        self.groups = sif.groups
+        units = [unit for group in self.groups.values() for unit in group.units]
         longest = max(unit.get("test_interval") or 0 for unit in units) or YEAR
         lives = (unit.get("useful_life") or 0 for unit in units)
         self.inputs = inputs = Inputs(adjustments, sif.mission_time or max(longest, *lives))
 
         self.whole = Assembly(inputs, sif, needs_intensities=True)
         self.danger = danger = self.whole.built(sif, DangerLogic)
-        self.logic, self.top, self.groups, failures = (
-            danger.logic,
-            danger.top,
-            danger.groups,
-            danger.failures,
-        )
+        danger.groups, self.logic, failures = self.groups, danger.logic, danger.failures
+        has_models = any(unit.get("model") for unit in units)
+        self._is_by_shape = not (sif.connections or sif.trip_on_detection or has_models)
+        if self._is_by_shape:
+            enter_by_shape(danger)
+        self.top = danger.top
         self.whole.check([self.top])
         note_intervals(self.groups.values(), inputs)
-        can_trip = any(c.effect is Effect.SAFE for unit in units for c in failures.of_unit(unit))
-        self.trips = TripLogic(sif, Assembly(inputs, sif)) if can_trip else None
-        self._tripped = self.trips.top if self.trips else FALSE
+        self._can_trip = any(c.effect is Effect.SAFE for u in units for c in failures.of_unit(u))
+        for group in self.groups.values() if self._can_trip else ():
+            failures.resolve(group, TripLogic.effects)
         self.caps = caps_of(danger, self.top)
         self.routes = {architecture.route_of(unit, sif.route) for unit in units}
-        self.targets = Targets(
-            sif, inputs, tags_of(self.logic, self.top) if sif.target_from else {}
-        )
+        tags = tags_of(*self._failure()[:2]) if sif.target_from else {}
+        self.targets = Targets(sif, inputs, tags)
         if sif.mode != "low_demand":
             doubt_what_the_pfh_omits(self.groups.values(), failures)
         self.formulas: dict[str, Figures] = {}
@@ -92,6 +92,29 @@ class SifFormulation:
             self._check_parts()
         if inputs.mission_time < longest and sif.method == "exact":
             inputs.warn("the mission ends before the longest test_interval does", sif.place)
+
+    @cached_property
+    def _in_detail(self) -> DangerLogic:
+        """With an event for each way in which each device fails."""
+        danger = self._anew() if self._is_by_shape else self.danger
+        for name in self.groups:
+            danger.subsystem(name)
+        return danger
+
+    def _anew(self) -> DangerLogic:
+        whole = Assembly(self.inputs, self.sif, needs_intensities=True)
+        return DangerLogic(self.sif, whole, self.danger)
+
+    def _failure(self) -> Failure:
+        return Failure(self._in_detail.logic, self._in_detail.top, True, "pfd_avg")
+
+    @cached_property
+    def _trips(self) -> TripLogic | None:
+        if not self._can_trip:
+            return None
+        trips = TripLogic(self.sif, Assembly(self.inputs, self.sif), self.danger)
+        enter_by_shape(trips)
+        return trips
 
     def _check_parts(self) -> None:
         sif, inputs = self.sif, self.inputs
@@ -119,7 +142,7 @@ class SifFormulation:
         solution = Solution(dict(measures), sil=sil)
         self.inputs.premises += self.targets.premises(budget)
         if "pfd_avg" in self.available:
-            solution.failure = Failure(self.logic, self.top, True, "pfd_avg")
+            solution.failure = self._failure
         else:
             solution.why_not = dict.fromkeys(["failure", "curve"], "a device has no certified_pfd")
         if self.formulas:
@@ -169,8 +192,8 @@ class SifFormulation:
             parts = () if group.block.channels or group.has_models else group.channels[0]
             for part in parts if len(parts) > 1 else ():
                 alone = copy.copy(self)
-                whole = Assembly(self.inputs, self.sif, needs_intensities=True)
-                alone.danger, alone.logic = DangerLogic(self.sif, whole), whole.logic
+                alone.danger = self._anew()
+                alone.logic = alone.danger.logic
                 alone.danger.groups[name] = replace(
                     group, channels=((part,),) * group.vote.channels
                 )
@@ -186,7 +209,8 @@ class SifFormulation:
     def most_out_of_service(self, budget: Budget) -> float:
         """Well above the probability of being down or tripped at any time, for likely inputs."""
         value = self.logic.probability(self.top, budget)
-        value += self.trips.logic.probability(self._tripped, budget) if self.trips else ZERO
+        if trips := self._trips:
+            value += trips.logic.probability(trips.top, budget)
         circuit = Circuit.of(value)
         instants = jumps(circuit.program, self.inputs.mission_time)[1:]
         ends = np.array([unknown.value.tails(0.01) for unknown in circuit.unknowns])
@@ -223,8 +247,8 @@ class SifFormulation:
         return Peak(average.program, PROBABILITY, instants, np.ones(len(instants)))
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
-        logic = self.logic
-        rate = self.trips.logic.frequency(self._tripped, budget) if self.trips else ZERO
+        logic, trips = self.logic, self._trips
+        rate = trips.logic.frequency(trips.top, budget) if trips else ZERO
         if self.sif.trip_on_detection and self.danger.detected:
             rate += logic.frequency(
                 self.top, budget, set(range(len(logic.events))) - self.danger.detected
@@ -253,7 +277,8 @@ class SifFormulation:
         highest = np.nanmax(ratio.evaluate(_extreme_points(ratio)))
         if highest > MATERIALLY_HIGHER:
             cause = f"the exact method gives up to {highest:.3g} times what Annex B does"
-            if self.judged == "pfh" and self.danger.detected and not self.sif.trip_on_detection:
+            could_trip = self.judged == "pfh" and not self.sif.trip_on_detection
+            if could_trip and self._in_detail.detected:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
 

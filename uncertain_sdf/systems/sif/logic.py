@@ -52,14 +52,19 @@ class Turn(NamedTuple):
 IN_STEP = Turn()
 
 
-class _SubsystemLogic:
-    """Each subsystem is compiled when it is first asked for."""
+class SubsystemLogic:
+    """Each subsystem is compiled when it is first asked for.
+
+    It takes over the resolved values of a logic that it is `like`.
+    """
 
     effects: ClassVar[tuple[Effect, ...]]
 
-    def __init__(self, sif: StatedSif, whole: Assembly) -> None:
+    def __init__(self, sif: StatedSif, whole: Assembly, like: SubsystemLogic | None = None) -> None:
         self.sif, self.whole, self.logic = sif, whole, whole.logic
-        self.groups, self.failures = sif.groups, Failures(whole.inputs)
+        if like:
+            self.groups = dict(like.groups)
+        self.failures: Failures = like.failures if like else Failures(whole.inputs)
         self.detected: set[int] = set()
         """The numbers of the events that diagnostics reveal at once."""
         self.subsystems: dict[str, int] = {}
@@ -67,6 +72,11 @@ class _SubsystemLogic:
         self._laws: dict[object, tuple[Expression, Expression]] = {}
         self._channels: dict[Group, tuple[list[int], int]] = {}
         """Of each redundant group: each channel's own failure, and their common one."""
+
+    @cached_property
+    def groups(self) -> dict[str, Group]:
+        """The layout of each subsystem."""
+        return self.sif.groups
 
     @cached_property
     def top(self) -> int:
@@ -141,7 +151,7 @@ class _SubsystemLogic:
         raise NotImplementedError
 
 
-class DangerLogic(_SubsystemLogic):
+class DangerLogic(SubsystemLogic):
     """The function could not act if it were asked to."""
 
     effects = (Effect.UNDETECTED, Effect.DETECTED, Effect.ON_DEMAND)
@@ -233,7 +243,7 @@ class DangerLogic(_SubsystemLogic):
         )
 
 
-class TripLogic(_SubsystemLogic):
+class TripLogic(SubsystemLogic):
     """Safe failures have made the function act."""
 
     effects = (Effect.SAFE,)
