@@ -178,6 +178,12 @@ def inlined(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
 
 
+@register_jitable(forceinline=True, fastmath={"contract"}, **_OPTIONS)  # type: ignore[untyped-decorator]
+def multiply_add(a: float, b: float, c: float) -> float:
+    """a b + c, as one instruction with one rounding where the processor has that."""
+    return a * b + c
+
+
 class _Announcer(event.Listener):  # type: ignore[misc]
     """Explains the wait on the first run."""
 

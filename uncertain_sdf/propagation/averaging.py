@@ -24,7 +24,8 @@ from uncertain_sdf.uncertainty.value import Floats, Range
 LEAST_MARGIN = 5e-11
 MOST_MARGIN = 10 * TOLERANCE
 """An error that is no more than this, relatively, counts as rounding does."""
-NEAR_ENOUGH = 4
+NEAR_ENOUGH, NARROW = 4, 100
+"""A rough enclosure tells the size if its ends are within these ratios: at a point, on a box."""
 MOST_RULES = 24
 """For single boxes that the common rule does not suit."""
 
@@ -59,12 +60,18 @@ class Integral:
         return self._sum(self.quadrature.usual).cost
 
     @cached_property
-    def _in_stretches(self) -> Circuit | None:
-        """Encloses the integral itself and its slopes, roughly, with a few intervals of time."""
-        if self.program.laws or not self.timeline.is_long:
-            return None
-        start, end, weights = self.timeline.stretches
-        return Circuit(self.program, self.domain, start, weights, until=end)
+    def _in_stretches(self) -> list[Circuit]:
+        """Each encloses the integral itself and its slopes, roughly, with intervals of time."""
+        ways = [] if self.program.laws or not self.timeline.is_long else self.timeline.stretches
+        return [
+            Circuit(self.program, self.domain, start, weights, until=end)
+            for start, end, weights in ways
+        ]
+
+    @cached_property
+    def _on_likely(self) -> Enclosure:
+        """The first of those on the likely box, which both the rule and the corners need."""
+        return self._in_stretches[0].enclose(*self.quadrature.likely, slopes=True)
 
     @property
     def unknowns(self) -> Sequence[Unknown]:
@@ -138,12 +145,16 @@ class Integral:
         self, circuit: Circuit, low: Floats, high: Floats, budget: Budget, sampled: bool
     ) -> Extremes | None:
         """If the stretches prove which way each input moves the integral, two sums bound it."""
-        rough, hull = self._in_stretches, _hull(low, high)
-        if not rough or 3 * rough.cost > circuit.cost or not np.isfinite(hull).all():
-            return None
-        slopes = rough.enclose(*hull, slopes=True)
-        rising = slopes.slope_low >= 0
-        if not (rising | (slopes.slope_high <= 0) | (hull[0] == hull[1])).all():
+        hull = _hull(low, high)
+        for rough in self._in_stretches if np.isfinite(hull).all() else ():
+            if 3 * rough.cost > circuit.cost:
+                return None
+            is_known = rough is self._in_stretches[0] and self.quadrature.is_likely(*hull)
+            slopes = self._on_likely if is_known else rough.enclose(*hull, slopes=True)
+            rising = slopes.slope_low >= 0
+            if (rising | (slopes.slope_high <= 0) | (hull[0] == hull[1])).all():
+                break
+        else:
             return None
         corners = np.array([np.where(rising, low, high), np.where(rising, high, low)])
         points, ends = corners.reshape(2 * len(low), low.shape[1]), ([0, 1], [0, 1])
@@ -196,8 +207,12 @@ class Integral:
         return Circuit(self.program, self.domain, rule.instants, rule.weights, margin)
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
+        if self._in_stretches and self.quadrature.is_likely(low, high):
+            least, most = (float(end[0]) for end in self._on_likely[:2])
+            if 0 < most < NARROW * least:
+                return 0.99 * least, least
         point = np.clip(nominal_point(self.unknowns), low, high)
-        if rough := self._in_stretches:
+        for rough in self._in_stretches[-1:]:
             ends = rough.enclose(np.vstack([low, point]), np.vstack([high, point]))
             if 0 < ends.high[1] < NEAR_ENOUGH * ends.low[1] and ends.low[0] > 0:
                 return 0.99 * float(ends.low[0]), float(ends.low[1])
@@ -208,6 +223,8 @@ class Integral:
 
 
 def _hull(low: Floats, high: Floats) -> tuple[Floats, Floats]:
+    if len(low) == 1:
+        return low, high
     return low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
 
 

@@ -174,24 +174,6 @@ class Circuit:
         return ends
 
 
-class Peak(Circuit):
-    """The highest of a program's values at `instants`, whose weights are all 1."""
-
-    def _reduce(self, history: Floats) -> Floats:
-        return np.asarray(history.max(axis=1))
-
-    def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
-        lows, highs = self._enclose(low, high, slopes, apart=True)
-        floor = lows[..., 0].max(axis=1)
-        may_be_highest = highs[..., :1] >= floor[:, None, None]
-        return Enclosure(
-            floor,
-            highs[..., 0].max(axis=1),
-            np.where(may_be_highest, lows[..., 1:], np.inf).min(axis=1),
-            np.where(may_be_highest, highs[..., 1:], -np.inf).max(axis=1),
-        )
-
-
 def _work_arrays(count: int, slots: int, pairs: int) -> Floats:
     lanes = max(1, min(MOST_LANES, pairs, WORK_ARRAY_BYTES // (8 * count * slots)))
     return np.empty((count, slots, lanes))

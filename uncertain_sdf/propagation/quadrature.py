@@ -78,11 +78,17 @@ class Quadrature:
 
     def rule_for(self, low: Floats, high: Floats) -> Rule:
         """One that holds on all these boxes."""
-        if _within(low, high, *self.likely):
+        if (len(low) == 1 and self.is_likely(low, high)) or _within(low, high, *self.likely):
             return self.usual
         hull = low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
         is_support = all(map(np.array_equal, hull, support_box(self.program.unknowns)))
         return self._widest if is_support else self.fitted(*hull)
+
+    def is_likely(self, low: Floats, high: Floats) -> bool:
+        """Whether this is the `likely` box itself."""
+        return bool(
+            low.tolist() == self.likely[0].tolist() and high.tolist() == self.likely[1].tolist()
+        )
 
     def is_narrow(self, low: Floats, high: Floats) -> bool:
         """Whether these boxes leave out much of the `likely` one, and so deserve their own rule."""

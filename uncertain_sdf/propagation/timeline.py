@@ -15,11 +15,11 @@ from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.uncertainty.value import Floats
 
-MANY_JUMPS, MOST_JUMPS = 4, 200_000
+MANY_JUMPS, MANY_PERIODS, MOST_JUMPS = 4, 32, 200_000
 JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
-_STRETCHES = np.array([0, 0.2, 0.55, 1])
+_THIRDS = np.array([0, 0.2, 0.55, 1])
 
 
 class Periods(NamedTuple):
@@ -27,6 +27,14 @@ class Periods(NamedTuple):
 
     panels: Floats
     shifts: Floats
+
+
+class Stretches(NamedTuple):
+    """Pieces of time with no jump in them, over which a circuit is enclosed roughly."""
+
+    start: Floats
+    end: Floats
+    weights: Floats
 
 
 class Timeline:
@@ -60,11 +68,16 @@ class Timeline:
         return Periods(table, start[order] - np.repeat(table[:, panels.START], counts))
 
     @cached_property
-    def stretches(self) -> tuple[Floats, Floats, Floats]:
-        """The starts, the ends and the weights of a few pieces of each period."""
-        times = self.edges[:-1, None] * JUST_AFTER + np.diff(self.edges)[:, None] * _STRETCHES
+    def stretches(self) -> list[Stretches]:
+        """Ways to cover it, the coarsest first. Among many periods, whole ones are often enough."""
+        cuts = [_THIRDS[[0, -1]]] * (len(self.edges) > MANY_PERIODS) + [_THIRDS]
+        return [*map(self._cut_at, cuts)]
+
+    def _cut_at(self, shares: Floats) -> Stretches:
+        times = self.edges[:-1, None] * JUST_AFTER + np.diff(self.edges)[:, None] * shares
         times[:, -1] = self.edges[1:]
-        return times[:, :-1].ravel(), times[:, 1:].ravel(), np.diff(times).ravel() / self.length
+        weights = np.diff(times).ravel() / self.length
+        return Stretches(times[:, :-1].ravel(), times[:, 1:].ravel(), weights)
 
 
 def timeline_of(program: Program, duration: float) -> Timeline:

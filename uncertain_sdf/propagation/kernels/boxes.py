@@ -4,7 +4,14 @@ import numpy as np
 
 from uncertain_sdf.jit import helper, inlined, kernel
 from uncertain_sdf.propagation.kernels import intervals, slopes
-from uncertain_sdf.propagation.kernels.points import Code, first_step, load, load_constants
+from uncertain_sdf.propagation.kernels.intervals import ROUNDING
+from uncertain_sdf.propagation.kernels.points import (
+    Code,
+    first_step,
+    load,
+    load_constants,
+    mark_changes,
+)
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -27,6 +34,20 @@ def _enclose_in_lanes(
         )
 
 
+@inlined
+def _of_sizes(op: int, code: Code, step: int, low: Floats, high: Floats, lanes: int) -> bool:
+    """A quicker product or quotient. Tells whether it holds: all is finite, and not negative."""
+    out, a, b, holds = code[step, 1], code[step, 2], code[step, 3], True
+    for i in range(lanes):
+        if op == Op.MULTIPLY:
+            least, most = low[a, i] * low[b, i], high[a, i] * high[b, i]
+        else:
+            least, most = low[a, i] / high[b, i], high[a, i] / low[b, i]
+        holds &= (low[a, i] >= 0) & (low[b, i] >= 0) & (least >= 0) & (most >= 0) & (most < np.inf)
+        low[out, i], high[out, i] = least * (1 - ROUNDING), most * (1 + ROUNDING)
+    return holds
+
+
 @helper
 def _forward(code: Code, low: Floats, high: Floats, lanes: int) -> None:
     """Naming each common operation gives it a loop of its own, which can be vectorised."""
@@ -37,13 +58,15 @@ def _forward(code: Code, low: Floats, high: Floats, lanes: int) -> None:
         elif op == Op.MIX:
             _enclose_in_lanes(Op.MIX, code, step, low, high, lanes)
         elif op == Op.MULTIPLY:
-            _enclose_in_lanes(Op.MULTIPLY, code, step, low, high, lanes)
+            if not _of_sizes(Op.MULTIPLY, code, step, low, high, lanes):
+                _enclose_in_lanes(Op.MULTIPLY, code, step, low, high, lanes)
         elif op == Op.ADD:
             _enclose_in_lanes(Op.ADD, code, step, low, high, lanes)
         elif op == Op.SUBTRACT:
             _enclose_in_lanes(Op.SUBTRACT, code, step, low, high, lanes)
         elif op == Op.DIVIDE:
-            _enclose_in_lanes(Op.DIVIDE, code, step, low, high, lanes)
+            if not _of_sizes(Op.DIVIDE, code, step, low, high, lanes):
+                _enclose_in_lanes(Op.DIVIDE, code, step, low, high, lanes)
         elif op == Op.MIN:
             _enclose_in_lanes(Op.MIN, code, step, low, high, lanes)
         elif op == Op.MAX:
@@ -65,24 +88,15 @@ def _forward(code: Code, low: Floats, high: Floats, lanes: int) -> None:
 
 
 @helper
-def _is_as_before(code: Code, step: int, low: Floats, high: Floats, lane: int) -> bool:
-    """Whether an operation has the same operands as in the lane before."""
-    is_same = lane > 0
-    for operand in range(2, 6 if lane else 0):
-        slot = code[step, operand]
-        is_same &= (low[slot, lane] == low[slot, lane - 1]) & (
-            high[slot, lane] == high[slot, lane - 1]
-        )
-    return is_same
-
-
-@helper
 def _enclose_in_runs(code: Code, step: int, low: Floats, high: Floats, lanes: int) -> None:
     """The rarer operations are slow, and mostly stay as they are from one test to the next."""
     out, a, b, c, d = code[step, 1], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
+    low[out, :lanes] = 0
+    mark_changes(code, step, low, low[out], lanes)
+    mark_changes(code, step, high, low[out], lanes)
     found = 0.0, 0.0
     for i in range(lanes):
-        if not _is_as_before(code, step, low, high, i):
+        if low[out, i]:
             x, y = (low[a, i], high[a, i]), (low[b, i], high[b, i])
             z, w = (low[c, i], high[c, i]), (low[d, i], high[d, i])
             found = intervals.enclose(code[step, 0], x, y, z, w)
@@ -126,6 +140,8 @@ def _operand_slopes(code: Code, step: int, low: Floats, high: Floats, lanes: int
         _slopes_in_lanes(Op.DECAY, code, step, low, high, lanes)
     elif op == Op.MEAN_DECAY:
         _slopes_in_lanes(Op.MEAN_DECAY, code, step, low, high, lanes)
+    elif op == Op.REPAIRABLE:
+        _slopes_in_lanes(Op.REPAIRABLE, code, step, low, high, lanes)
     else:
         _slopes_in_lanes(op, code, step, low, high, lanes)
 

@@ -129,14 +129,24 @@ def _in_lanes(op: int, code: Code, step: int, work: Floats, lanes: int) -> None:
 
 
 @helper
+def mark_changes(code: Code, step: int, work: Floats, marks: Floats, lanes: int) -> None:
+    """Add to the marks of the lanes in which a step has other operands than in the lane before."""
+    marks[0] = 1
+    for operand in range(2, 6):
+        values = work[code[step, operand]]
+        for i in range(lanes - 1):
+            marks[i + 1] += values[i + 1] != values[i]
+
+
+@helper
 def _in_runs(code: Code, step: int, work: Floats, lanes: int) -> None:
     """The rarer operations are slow, and mostly stay as they are from one test to the next."""
     out, a, b, c, d = code[step, 1], code[step, 2], code[step, 3], code[step, 4], code[step, 5]
-    before, found = (np.nan, np.nan, np.nan, np.nan), 0.0
+    work[out, :lanes] = found = 0.0
+    mark_changes(code, step, work, work[out], lanes)
     for i in range(lanes):
-        operands = work[a, i], work[b, i], work[c, i], work[d, i]
-        if operands != before:
-            before, found = operands, apply(code[step, 0], *operands)
+        if work[out, i]:
+            found = apply(code[step, 0], work[a, i], work[b, i], work[c, i], work[d, i])
         work[out, i] = found
 
 

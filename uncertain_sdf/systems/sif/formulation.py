@@ -15,15 +15,16 @@ from uncertain_sdf.modelling.event_logic import Failure
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.solution import Constraint, SilBasis, Solution, UpperLimit
 from uncertain_sdf.propagation.averaging import Integral, time_average
-from uncertain_sdf.propagation.circuit import Circuit, Peak
+from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
 from uncertain_sdf.propagation.operations import Op
+from uncertain_sdf.propagation.peak import Peak
 from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quantity import Quantity
-from uncertain_sdf.propagation.timeline import jumps
+from uncertain_sdf.propagation.timeline import timeline_of
 from uncertain_sdf.systems.lopa.tags import tags_of
 from uncertain_sdf.systems.sif import architecture
 from uncertain_sdf.systems.sif.annex_b import VALID_EXPOSURE, Figures, annex_b
@@ -212,10 +213,9 @@ class SifFormulation:
         if trips := self._trips:
             value += trips.logic.probability(trips.top, budget)
         circuit = Circuit.of(value)
-        instants = jumps(circuit.program, self.inputs.mission_time)[1:]
         ends = np.array([unknown.value.tails(0.01) for unknown in circuit.unknowns])
         low, high = ends.reshape(-1, 2).T
-        peak = Peak(circuit.program, PROBABILITY, instants, np.ones(len(instants)))
+        peak = Peak.over(circuit.program, timeline_of(circuit.program, self.inputs.mission_time))
         return 2 * float(peak.enclose(low[None], high[None]).high[0])
 
     def _expression(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
@@ -241,10 +241,9 @@ class SifFormulation:
 
     def _peak(self, average: Integral) -> Peak:
         """Between tests the PFD can only rise, unless a repair that a test started is under way."""
-        instants = jumps(average.program, self.inputs.mission_time)[1:]
-        if Op.MEAN_DECAY in average.program.code[:, 0]:
-            instants = np.concatenate([instants, average.quadrature.usual.instants])
-        return Peak(average.program, PROBABILITY, instants, np.ones(len(instants)))
+        repairs = Op.MEAN_DECAY.value in average.program.code[:, 0]
+        between = average.quadrature.usual.instants if repairs else None
+        return Peak.over(average.program, average.timeline, between)
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
         logic, trips = self.logic, self._trips
