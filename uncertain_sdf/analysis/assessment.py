@@ -72,14 +72,20 @@ def assess_as_read(model: Model, request: Request) -> Result:
     """The same, with the decisions that would stand if every doubt came to nothing."""
     formulation = formulated(model, request.adjustments)
     try:
-        return _Assessment(model, formulation, request).result()
+        return Assessment(model, formulation, request).result()
     except InputError as error:
         raise InputError(problem.under(*model.place.path) for problem in error.problems) from None
     except (TooLargeError, MemoryError) as error:
         raise TooLargeError(f"{model.name}: {str(error) or 'out of memory'}") from None
 
 
-class _Assessment:
+class Assessment:
+    """Of one model.
+
+    Attributes:
+        known: Measures that need no propagation of their own.
+    """
+
     def __init__(self, model: Model, formulation: Formulation, request: Request) -> None:
         self.model, self.inputs = model, formulation.inputs
         self.options, self.adjustments, self.settings, self.confidence = request
@@ -89,11 +95,13 @@ class _Assessment:
         )
         self.solution = formulation.solve(self.settings.budget, brief=brief)
         self.sil = self.solution.sil or SilBasis("")
+        self.known: dict[Measure, Quantity] = {}
         self._of_target: list[Condition] = []
         self._stand_ins: Mapping[str, Value] = {}
         self._to_come = len(self.solution.measures) + bool(self.sil.parts or self.solution.findings)
 
     def result(self) -> Result:
+        """As read."""
         solution = self.solution
         measures = self._measures(solution.measures)
         measures |= solution.further(measures, self.settings) if solution.further else {}
@@ -182,7 +190,7 @@ class _Assessment:
         return self._of_variant(variant, thorough)._against_limits()
 
     @cached_property
-    def _open_ended(self) -> _Assessment | None:
+    def _open_ended(self) -> Assessment | None:
         """The model with its values as inputs, so that it is compiled once for all rough trials."""
         used = self.inputs.used
         if not all(isinstance(item.value, Interval) for item in used.values()):
@@ -199,7 +207,7 @@ class _Assessment:
                 return trial
         return None
 
-    def _of_variant(self, variant: Variant, thorough: bool) -> _Assessment:
+    def _of_variant(self, variant: Variant, thorough: bool) -> Assessment:
         adjustments = replace(
             self.adjustments,
             values={**self.adjustments.values, **variant.values},
@@ -214,7 +222,7 @@ class _Assessment:
                 is_rough=True,
             )
         request = Request(FOR_VERDICT, adjustments, settings, self.confidence)
-        return _Assessment(variant.model, formulated(variant.model, adjustments), request)
+        return Assessment(variant.model, formulated(variant.model, adjustments), request)
 
     def _against_limits(self) -> Standing:
         wanted = {self.sil.measure, *(figure.measure for figure in self.sil.required)}
@@ -223,6 +231,8 @@ class _Assessment:
 
     def bound(self, measure: Measure, limits: Sequence[float] = (), effort: float = 1) -> Quantity:
         """Propagate a measure, in its share of the time."""
+        if self.known and measure in self.known:
+            return self.known[measure]
         settings = self.settings.with_share_of_time(1 / max(self._to_come, 1))
         self._to_come -= 1
         return propagate(measure, settings.with_effort(effort), limits, self._stand_ins)

@@ -100,6 +100,9 @@ class Options(Spec):
     )
     effort: float = _question(_between(0, 1e6), "F", "F times the usual work on all these.", 1)
     verdicts_only: bool = _option(readers.FLAG, "", "Leave out what no verdict needs.", False)
+    sil_only: bool = _option(
+        readers.FLAG, "", "With that, figures need only be good enough for the SILs.", False
+    )
     samples: int | None = _option(_between(2, 1e8, whole=True), "N", "How many draws to take.")
     seed: int = _option(
         _between(0, 2**53, whole=True), "N", "Of the draws. The default is fixed.", DEFAULT_SEED
@@ -120,6 +123,8 @@ class Options(Spec):
     def check(self, problems: Problems) -> None:
         for name in sorted(self.given & {"max_order", "cutoff"}) if self.cut_sets is None else ():
             problems.add("this limits cut sets, which were not asked for", name)
+        if self.sil_only and not self.verdicts_only:
+            problems.add("this goes with verdicts_only", "sil_only")
         if self.scheduler and self.time_limit is not None:
             problems.add("this does not go with a scheduler, whose tasks may queue", "time_limit")
 

@@ -18,6 +18,7 @@ from uncertain_sdf.analysis.options import OPTIONS, Options
 from uncertain_sdf.analysis.record import DocumentControl, WorkshopRecord
 from uncertain_sdf.analysis.remembered import Remembered
 from uncertain_sdf.analysis.results import Result, Results
+from uncertain_sdf.analysis.screening import screened
 from uncertain_sdf.budget import GIB, Budget, progress
 from uncertain_sdf.catalogue import imported
 from uncertain_sdf.errors import (
@@ -200,6 +201,10 @@ class Study:
         options, settings = request.options, request.settings
 
         known = self._remembered.recall(models, request)
+        if options.sil_only:
+            for model, settled in screened([m for m in models if m.name not in known], request):
+                self._remembered.keep(model, request, settled)
+                known[model.name] = settled
         others = [model for model in models if model.name not in known]
 
         def in_turn(index: int) -> Result:

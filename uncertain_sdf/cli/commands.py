@@ -88,7 +88,7 @@ def verify(
             (study, [name for name in names if (found := study.find(name)) and found.needs_verdict])
             for study, names in running.select(files, asked, columns)
         ]
-        results = running.analyse(selection, asked | {"verdicts_only": True})
+        results = running.analyse(selection, asked | {"verdicts_only": True, "sil_only": not json})
     if not any(result.decision for result in results.values()):
         raise InputError(Problem("nothing to verify: no model has a target", file=str(files[0])))
     running.warn(results)

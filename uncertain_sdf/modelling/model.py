@@ -97,6 +97,11 @@ class Model(Named):
         return self.target is not None
 
     @property
+    def may_be_in_series(self) -> bool:
+        """Whether its only target is a SIL, for a measure that is likely to be a `Series`."""
+        return False
+
+    @property
     def target_sources(self) -> tuple[Model, ...]:
         """The models that set its target."""
         return ()

@@ -9,6 +9,9 @@ from uncertain_sdf.modelling.gate import Gate
 from uncertain_sdf.modelling.model import Model, ModelPart, Named
 from uncertain_sdf.modelling.parameter import Calculation, Parameter
 from uncertain_sdf.modelling.spec import Spec, is_same
+from uncertain_sdf.uncertainty.value import Interval
+
+_PLAIN = str, float, int, Interval
 
 
 def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter | ModelPart]:
@@ -22,7 +25,7 @@ def _within(models: Iterable[Model]) -> Iterator[Spec | Parameter | ModelPart]:
                 continue
             seen.add(id(item))
             yield item
-        waiting += (part for part in _parts(item) if not isinstance(part, str | float | int))
+        waiting += [part for part in _parts(item) if not isinstance(part, _PLAIN)]
 
 
 def _parts(item: object) -> Iterable[object]:

@@ -118,13 +118,19 @@ class Role:
 
     def check(self, value: Value, name: str = "") -> None:
         """Refuse a value that cannot play this role. An endless tail is cut off later."""
+        if (
+            type(value) is Interval
+            and value.dimension is self.dimension
+            and self._is_ordinary(value)
+        ):
+            return
         what = f"'{name}'" if name else "this"
         require_dimension(what, value.dimension, self.dimension)
         if self.needs_unit and value.dimension is None:
             raise InputError(f"{self.noun} needs its unit, as in 0.1 /y; {what} has none")
         if not math.isfinite(value.nominal):
             raise InputError(f"{what} is beyond the range of numbers")
-        ends = [end for end in (*value.support, value.nominal) if math.isfinite(end)]
+        ends = [*filter(math.isfinite, (*value.support, value.nominal))]
         if max(ends) > self.most:
             hint = (
                 "; write a percentage with its % sign"
@@ -146,6 +152,11 @@ class Role:
             raise InputError(f"{what} is beyond the limit of {HIGHEST_RATE:g} /h; check its unit")
         if self.dimension is Dimension.DURATION and any(0 < n < SHORTEST_DURATION for n in ends):
             raise InputError(f"{what} is not 0, yet below the limit of {SHORTEST_DURATION:g} h")
+
+    def _is_ordinary(self, value: Interval) -> bool:
+        """Whether it is inside all the limits, as nearly every value is."""
+        least, most = max(self.least, SHORTEST_DURATION), min(self.most, HIGHEST_RATE)
+        return least < value.low and value.high <= most
 
     @property
     def reader(self) -> Reader[Parameter]:

@@ -231,6 +231,7 @@ class Spec:
     """An immutable record of declared keys, which reports all its faults at once."""
 
     keys: ClassVar[dict[str, Key]] = {}
+    _required: ClassVar[list[str]] = []
     _defaults: ClassVar[dict[str, object]] = {}
 
     given: frozenset[str]
@@ -241,6 +242,7 @@ class Spec:
     def __init_subclass__(cls) -> None:
         stated = (item for base in reversed(cls.__mro__) for item in vars(base).items())
         cls.keys = {name: item for name, item in stated if isinstance(item, Key)}
+        cls._required = [name for name, item in cls.keys.items() if item.default is REQUIRED]
         cls._defaults = {name: _read_default(item) for name, item in cls.keys.items()}
 
     def __init__(self, **keys: object) -> None:
@@ -264,7 +266,7 @@ class Spec:
             name: {"description": item.description, **item.reader.schema}
             for name, item in cls.keys.items()
         }
-        return Reader(cls.read, object_schema(properties, cls._required()))
+        return Reader(cls.read, object_schema(properties, cls._required))
 
     def check(self, problems: Problems) -> None:
         """Note faults that involve several keys. Runs only if each key is sound by itself."""
@@ -293,12 +295,8 @@ class Spec:
         vars(changed).update(attributes)
         return changed
 
-    @classmethod
-    def _required(cls) -> list[str]:
-        return [name for name, item in cls.keys.items() if item.default is REQUIRED]
-
     def _fill(self, given: Mapping[str, Any], scope: Scope) -> None:
-        problems = key_problems(given, self.keys, self._required())
+        problems = key_problems(given, self.keys, self._required)
         sound = not problems
         values = vars(self)
         values.update(self._defaults, given=frozenset(given), typed={})
@@ -306,9 +304,8 @@ class Spec:
             if name in self.keys:
                 try:
                     values[name] = self.keys[name].reader.read(given[name], scope)
-                    if isinstance(given[name], str | float | int) and not hasattr(
-                        values[name], "written"
-                    ):
+                    is_value = hasattr(type(values[name]), "written")
+                    if not is_value and isinstance(given[name], str | float | int):
                         self.typed[name] = str(given[name])
                 except InputError as error:
                     sound = False

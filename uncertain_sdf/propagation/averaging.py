@@ -18,14 +18,13 @@ from uncertain_sdf.propagation.measure import Enclosure, Measure, nominal_point
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature, Rule
 from uncertain_sdf.propagation.search import Extremes
+from uncertain_sdf.propagation.stretches import RoughIntegral
 from uncertain_sdf.propagation.timeline import Timeline, timeline_of
 from uncertain_sdf.uncertainty.value import Floats, Range
 
 LEAST_MARGIN = 5e-11
 MOST_MARGIN = 10 * TOLERANCE
 """An error that is no more than this, relatively, counts as rounding does."""
-NEAR_ENOUGH, NARROW = 4, 100
-"""A rough enclosure tells the size if its ends are within these ratios: at a point, on a box."""
 MOST_RULES = 24
 """For single boxes that the common rule does not suit."""
 
@@ -46,7 +45,19 @@ class Integral:
 
     def __init__(self, program: Program, timeline: Timeline, domain: Range) -> None:
         self.program, self.timeline, self.domain = program, timeline, domain
-        self.quadrature = Quadrature(program, timeline, self._sizes)
+
+    @cached_property
+    def _rough(self) -> RoughIntegral:
+        return RoughIntegral(self.program, self.timeline)
+
+    @cached_property
+    def quadrature(self) -> Quadrature:
+        """Its rules."""
+        return Quadrature(self.program, self.timeline, self._rough.sizes)
+
+    @cached_property
+    def _usual_sum(self) -> Circuit:
+        return self._sum(self.quadrature.usual)
 
     @cached_property
     def margin(self) -> float:
@@ -57,21 +68,7 @@ class Integral:
 
     @cached_property
     def cost(self) -> float:
-        return self._sum(self.quadrature.usual).cost
-
-    @cached_property
-    def _in_stretches(self) -> list[Circuit]:
-        """Each encloses the integral itself and its slopes, roughly, with intervals of time."""
-        ways = [] if self.program.laws or not self.timeline.is_long else self.timeline.stretches
-        return [
-            Circuit(self.program, self.domain, start, weights, until=end)
-            for start, end, weights in ways
-        ]
-
-    @cached_property
-    def _on_likely(self) -> Enclosure:
-        """The first of those on the likely box, which both the rule and the corners need."""
-        return self._in_stretches[0].enclose(*self.quadrature.likely, slopes=True)
+        return self._usual_sum.cost
 
     @property
     def unknowns(self) -> Sequence[Unknown]:
@@ -145,16 +142,7 @@ class Integral:
         self, circuit: Circuit, low: Floats, high: Floats, budget: Budget, sampled: bool
     ) -> Extremes | None:
         """If the stretches prove which way each input moves the integral, two sums bound it."""
-        hull = _hull(low, high)
-        for rough in self._in_stretches if np.isfinite(hull).all() else ():
-            if 3 * rough.cost > circuit.cost:
-                return None
-            is_known = rough is self._in_stretches[0] and self.quadrature.is_likely(*hull)
-            slopes = self._on_likely if is_known else rough.enclose(*hull, slopes=True)
-            rising = slopes.slope_low >= 0
-            if (rising | (slopes.slope_high <= 0) | (hull[0] == hull[1])).all():
-                break
-        else:
+        if (rising := self._rough.rising(*_hull(low, high), circuit.cost / 3)) is None:
             return None
         corners = np.array([np.where(rising, low, high), np.where(rising, high, low)])
         points, ends = corners.reshape(2 * len(low), low.shape[1]), ([0, 1], [0, 1])
@@ -165,7 +153,7 @@ class Integral:
     def _without_proof(self, low: Floats, high: Floats, budget: Budget) -> Extremes:
         """For an endless integrand: its range between the jumps, and its likely values."""
         least, most = np.clip(self.quadrature.likely, low[None], high[None])
-        found = search.bound(self._sum(self.quadrature.usual), least, most, budget.with_share(0.1))
+        found = search.bound(self._usual_sum, least, most, budget.with_share(0.1))
         bounds = np.tile(self.quadrature.range_on(*_hull(low, high)), (len(low), 1)).T
         attained = self._surely_attained(found, np.full(len(low), np.inf))
         return Extremes(np.clip(bounds, *self.domain), attained, found.inputs)
@@ -184,7 +172,7 @@ class Integral:
     def _at_points(self, points: Floats) -> tuple[Floats, Floats]:
         """The values, and their errors beyond the margin."""
         quadrature, usual = self.quadrature, self.quadrature.usual
-        values, errors = self._sum(usual).evaluate(points), np.full(len(points), usual.error)
+        values, errors = self._usual_sum.evaluate(points), np.full(len(points), usual.error)
         low, high = quadrature.likely
         errors[((points < low) | (points > high)).any(axis=1)] = np.inf
         coarse = np.flatnonzero(~(errors <= (self.margin - LEAST_MARGIN / 2) * np.abs(values)))
@@ -205,21 +193,6 @@ class Integral:
         margin = LEAST_MARGIN + rule.rounding + (relative if relative <= MOST_MARGIN else 0)
         margin += self.program.margin
         return Circuit(self.program, self.domain, rule.instants, rule.weights, margin)
-
-    def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
-        if self._in_stretches and self.quadrature.is_likely(low, high):
-            least, most = (float(end[0]) for end in self._on_likely[:2])
-            if 0 < most < NARROW * least:
-                return 0.99 * least, least
-        point = np.clip(nominal_point(self.unknowns), low, high)
-        for rough in self._in_stretches[-1:]:
-            ends = rough.enclose(np.vstack([low, point]), np.vstack([high, point]))
-            if 0 < ends.high[1] < NEAR_ENOUGH * ends.low[1] and ends.low[0] > 0:
-                return 0.99 * float(ends.low[0]), float(ends.low[1])
-        circuit = self._sum(rule)
-        found = circuit.enclose(np.vstack([low, point]), np.vstack([high, point]))
-        least, typical = np.nan_to_num([found.low[0], found.high[1]], posinf=0, neginf=0).tolist()
-        return max(least, 0), abs(typical)
 
 
 def _hull(low: Floats, high: Floats) -> tuple[Floats, Floats]:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import legendre
 
+from uncertain_sdf.propagation.expression import Unknown
 from uncertain_sdf.propagation.kernels import discs, panels
 from uncertain_sdf.propagation.kernels.panels import DISCS, MOST_NODES
 from uncertain_sdf.propagation.measure import support_box
@@ -49,8 +50,22 @@ class Rule(NamedTuple):
         return len(self.instants) * 2.0**-52
 
 
+Box = tuple[Floats, Floats]
 Sizer = Callable[[Rule, Floats, Floats], tuple[float, float]]
 """From a rule and a box: the least value that matters on it, and a typical one."""
+
+
+def likely_box(unknowns: Sequence[Unknown]) -> Box:
+    """The box that nearly every draw lies in."""
+    ranges = [(*unknown.value.practical_range, unknown.value.nominal) for unknown in unknowns]
+    return np.array([[*map(min, ranges)]], float), np.array([[*map(max, ranges)]], float)
+
+
+def is_same_box(some: Box, one: Box) -> bool:
+    """Whether `some` are just that one."""
+    return len(some[0]) == 1 and all(
+        a is b or a.tolist() == b.tolist() for a, b in zip(some, one, strict=True)
+    )
 
 
 class Quadrature:
@@ -62,10 +77,7 @@ class Quadrature:
 
     def __init__(self, program: Program, timeline: Timeline, sizer: Sizer) -> None:
         self.program, self.timeline, self._sizer = program, timeline, sizer
-        values = [unknown.value for unknown in program.unknowns]
-        ranges = [(*value.practical_range, value.nominal) for value in values]
-        self.likely = np.array([[*map(min, ranges)]]), np.array([[*map(max, ranges)]])
-        """The box that nearly every draw lies in."""
+        self.likely = likely_box(program.unknowns)
 
     @cached_property
     def usual(self) -> Rule:
@@ -78,17 +90,11 @@ class Quadrature:
 
     def rule_for(self, low: Floats, high: Floats) -> Rule:
         """One that holds on all these boxes."""
-        if (len(low) == 1 and self.is_likely(low, high)) or _within(low, high, *self.likely):
+        if is_same_box((low, high), self.likely) or _within(low, high, *self.likely):
             return self.usual
         hull = low.min(axis=0, keepdims=True), high.max(axis=0, keepdims=True)
         is_support = all(map(np.array_equal, hull, support_box(self.program.unknowns)))
         return self._widest if is_support else self.fitted(*hull)
-
-    def is_likely(self, low: Floats, high: Floats) -> bool:
-        """Whether this is the `likely` box itself."""
-        return bool(
-            low.tolist() == self.likely[0].tolist() and high.tolist() == self.likely[1].tolist()
-        )
 
     def is_narrow(self, low: Floats, high: Floats) -> bool:
         """Whether these boxes leave out much of the `likely` one, and so deserve their own rule."""

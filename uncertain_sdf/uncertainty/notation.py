@@ -55,7 +55,7 @@ def key_problems(
     given: Iterable[object], valid: Iterable[str], required: Iterable[str]
 ) -> Problems:
     """Unknown keys, each with the nearest valid one, and missing keys that those do not explain."""
-    given, valid = list(given), list(valid)
+    given, valid = list(given), valid if isinstance(valid, dict) else list(valid)
     problems = Problems()
     for key in given:
         if key not in valid:
@@ -144,6 +144,8 @@ def read_value(given: object, forms: Mapping[str, Form] = FORMS) -> Value:
     >>> read_value({"uniform": ["1 %", "5 %"]})
     Uniform(0.01, 0.05)
     """
+    if isinstance(given, str | list):
+        return as_interval(given)
     if isinstance(given, Value):
         return given
     if distributions.SciPyDistribution.accepts(given):

@@ -38,7 +38,8 @@ class Data:
             self.origins[path] = item.origin
             self.stated.append(item)
             self.doubts += item.doubts
-            if (unit := self.units.get(key_of(item.origin.column))) not in item.other_units:
+            unit = self.units.get(key_of(item.origin.column)) if item.other_units else None
+            if unit not in item.other_units:
                 return item.value
             if isinstance(item.value, list):
                 return [f"{end} {unit}" for end in item.value]
@@ -46,7 +47,8 @@ class Data:
         if isinstance(item, Record):
             self.origins[path] = item.origin
             self.doubts += item.doubts
-            self.faulty |= {path, path[:2], path[:4]} if item.is_faulty else set()
+            if item.is_faulty:
+                self.faulty |= {path, path[:2], path[:4]}
             return self.plain(item.as_data(), path)
         if isinstance(item, dict):
             return {key: self.plain(entry, (*path, key)) for key, entry in item.items()}

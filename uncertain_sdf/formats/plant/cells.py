@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -102,20 +102,19 @@ class Record:
 
     @classmethod
     def read(
-        cls, origin: Origin, names: Mapping[str, str], keys: Iterable[str], problems: Problems
+        cls, origin: Origin, names: Mapping[str, str], keys: tuple[str, ...], problems: Problems
     ) -> Record:
         """Those of `keys` that the row states. `names` gives the table's name for each column."""
         record = cls(origin)
-        present = {word: name for word, name in names.items() if name in origin.row}
-        for key in keys:
-            if columns := [name for name in (key, f"{key}_low", f"{key}_high") if name in present]:
-                try:
-                    origins = [origin._replace(column=present[column]) for column in columns]
-                    if stated := _value(key, columns, origins):
-                        record.keys[key] = stated
-                except InputError as error:
-                    problems += error.problems
-                    record.is_faulty = True
+        row = origin.row
+        present = tuple(pair for pair in names.items() if pair[1] in row)
+        for key, columns, named in _columns_of(keys, present):
+            try:
+                if stated := _value(key, columns, [Origin(origin.table, row, n) for n in named]):
+                    record.keys[key] = stated
+            except InputError as error:
+                problems += error.problems
+                record.is_faulty = True
         return record
 
     def as_data(self) -> dict[str, object]:
@@ -125,6 +124,18 @@ class Record:
     def text(self, key: str) -> str:
         """What a key holds, or nothing."""
         return str(self.keys[key].value) if key in self.keys else ""
+
+
+@lru_cache(maxsize=1024)
+def _columns_of(
+    keys: tuple[str, ...], present: tuple[tuple[str, str], ...]
+) -> list[tuple[str, list[str], list[str]]]:
+    """Each key that has any, with its columns and the table's names for them."""
+    names, found = dict(present), []
+    for key in keys:
+        if columns := [name for name in (key, f"{key}_low", f"{key}_high") if name in names]:
+            found.append((key, columns, [names[column] for column in columns]))
+    return found
 
 
 def _value(key: str, columns: list[str], origins: list[Origin]) -> Stated | None:
@@ -153,11 +164,20 @@ def between(low: Stated | None, high: Stated | None) -> Stated | None:
 
 def read_cell(key: str, origin: Origin) -> Stated | None:
     """One cell of the column for `key`. None if it says that the key does not apply."""
-    stated = _read_text(key, origin, origin.table.text(origin.row, origin.column))
-    if stated is None or not origin.row[origin.column].is_struck:
-        return stated
-    doubt = origin.doubt("this is struck through, and yet is read; delete it, or remove the line")
-    return replace(stated, doubts=(*stated.doubts, doubt))
+    table, row, column = origin
+    cell = row[column]
+    if known := table.plain_values.get(alike := (key, column, cell.content)):
+        return Stated(known, origin)
+    warnings = len(table.source.warnings)
+    if (stated := _read_text(key, origin, table.text(row, column))) is None:
+        return None
+    if cell.is_struck:
+        cause = "this is struck through, and yet is read; delete it, or remove the line"
+        return replace(stated, doubts=(*stated.doubts, origin.doubt(cause)))
+    is_plain = not (stated.doubts or stated.other_units or len(table.source.warnings) > warnings)
+    if is_plain and isinstance(stated.value, str):
+        table.plain_values[alike] = stated.value
+    return stated
 
 
 def _read_text(key: str, origin: Origin, text: str) -> Stated | None:
@@ -226,13 +246,9 @@ def _quantity(key: str, origin: Origin, text: str) -> Stated:
         cause = f"numbers with no unit under '{column.heading}' are taken as hours"
         origin.table.source.warnings.append(origin.table.source.problem(cause))
     values = _beyond(sign, key, origin, ends) if sign else [*map(str, ends)]
-    return Stated(
-        values if len(values) > 1 else values[0],
-        origin,
-        (origin.doubt(f"{doubt}; correct it or its unit, or write 'confirmed' after it"),)
-        * bool(doubt),
-        other_units,
-    )
+    cause = f"{doubt}; correct it or its unit, or write 'confirmed' after it"
+    doubts = (origin.doubt(cause),) if doubt else ()
+    return Stated(values if len(values) > 1 else values[0], origin, doubts, other_units)
 
 
 def _in_known_unit(key: str, origin: Origin, typed: Written) -> Written:

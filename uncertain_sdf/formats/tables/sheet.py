@@ -26,6 +26,11 @@ class Cell(NamedTuple):
     """Whether a line runs through it."""
 
     @property
+    def content(self) -> tuple[object, ...]:
+        """All but its place."""
+        return self.text, *self[3:]
+
+    @property
     def shown(self) -> str:
         """With its suffix."""
         return f"{self.text} {self.suffix}".strip()

@@ -34,6 +34,7 @@ class Table:
     Attributes:
         columns: Those that are read, by name.
         unread: The others, but for those that the user said to ignore.
+        plain_values: For readers: what cells were read as that needed no remark, as many repeat.
     """
 
     def __init__(self, source: Source, header: Header, file: ColumnsFile) -> None:
@@ -42,6 +43,7 @@ class Table:
         self.header, self.columns = header.row, header.columns
         self.unread = [other for other in header.others if not other.is_ignored]
         self.problems = Problems()
+        self.plain_values: dict[object, str] = {}
         ignored = (other for other in header.others if other.is_ignored)
         self._passed_over = dict.fromkeys(ignored, "ignored, as the columns file says")
         self._suspected: dict[Column, tuple[str, ...]] = {}

@@ -24,6 +24,7 @@ from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.peak import Peak
 from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.series import Series
 from uncertain_sdf.propagation.timeline import timeline_of
 from uncertain_sdf.systems.lopa.tags import tags_of
 from uncertain_sdf.systems.sif import architecture
@@ -135,9 +136,7 @@ class SifFormulation:
         """The judged measure and the caps on it, and unless `brief` all the other measures."""
         wanted = [self.judged] if brief else list(self.available)
         expressions = {name: self._expression(name, None, budget) for name in wanted}
-        measures = {
-            name: self._average(name, expression) for name, expression in expressions.items()
-        }
+        measures = {name: self._of_whole(name, expressions[name], budget) for name in wanted}
         sil = SilBasis(self.judged, self._constraints(), self.targets.figures)
         sil.architecture_assessed = None not in self.routes
         solution = Solution(dict(measures), sil=sil)
@@ -235,6 +234,14 @@ class SifFormulation:
         return logic.frequency(
             literal, budget, self.danger.detected if self.sif.trip_on_detection else ()
         )
+
+    def _of_whole(self, measure: str, expression: Expression, budget: Budget) -> Measure:
+        if measure == "pfd_avg" and self._is_by_shape and expression.timed and not self.formulas:
+            parts = [
+                self.logic.probability(part, budget) for part in self.danger.subsystems.values()
+            ]
+            return Series(expression, parts, self.inputs.mission_time)
+        return self._average(measure, expression)
 
     def _average(self, measure: str, expression: Expression) -> Measure:
         return time_average(expression, self.inputs.mission_time, _DOMAINS[measure])

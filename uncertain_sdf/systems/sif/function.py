@@ -86,6 +86,11 @@ class StatedSif(Model):
         return True
 
     @property
+    def may_be_in_series(self) -> bool:
+        has_sil_alone = self.target is not None and self.given.isdisjoint(_MODE_OF_TARGET)
+        return has_sil_alone and self.mode == "low_demand" and self.method == "exact"
+
+    @property
     def target_sources(self) -> tuple[LOPA, ...]:
         """Those of `target_from`."""
         return (self.target_from,) if isinstance(self.target_from, LOPA) else self.target_from or ()
