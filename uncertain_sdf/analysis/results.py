@@ -6,6 +6,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, fields, is_dataclass, replace
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -151,7 +152,7 @@ class Results(Mapping[str, Result]):
 
     def to_json(self) -> str:
         """What `usdf analyze --json` prints: strict JSON, with infinity as `"inf"`."""
-        return json.dumps(self.to_dict(), allow_nan=False, indent=1)
+        return json.dumps(self.to_dict(), allow_nan=False, check_circular=False, indent=1)
 
     def to_frame(self) -> pd.DataFrame:
         """One row for each measure of each model. The verdict stands in the row that it judges."""
@@ -191,6 +192,10 @@ def as_plain_data(item: Any) -> Any:
     """Results as lists, dictionaries, text and finite numbers. What is absent is left out."""
     if isinstance(item, float):
         return item if math.isfinite(item) else None if math.isnan(item) else str(item)
+    if isinstance(item, str | int):
+        return item
+    if isinstance(item, list | tuple | np.ndarray):
+        return [*map(as_plain_data, item.tolist() if isinstance(item, np.ndarray) else item)]
     if isinstance(item, Doubt):
         place = {"place": item.place, "file": item.file, "line": item.line}
         return {"cause": item.cause} | {
@@ -198,16 +203,16 @@ def as_plain_data(item: Any) -> Any:
         }
     if isinstance(item, Problem):
         return str(item)
-    if isinstance(item, list | tuple | np.ndarray):
-        return [
-            as_plain_data(entry)
-            for entry in (item.tolist() if isinstance(item, np.ndarray) else item)
-        ]
-    if isinstance(item, Mapping):
+    if isinstance(item, dict | Mapping):
         return {str(key): as_plain_data(entry) for key, entry in item.items()}
     if is_dataclass(item):
-        stated = (entry.name for entry in fields(item) if entry.metadata.get("json", True))
+        stated = _keys_of(type(item))  # type: ignore[arg-type]
         return {
             key: as_plain_data(entry) for key in stated if (entry := getattr(item, key)) is not None
         }
     return item
+
+
+@cache
+def _keys_of(record: type) -> list[str]:
+    return [entry.name for entry in fields(record) if entry.metadata.get("json", True)]

@@ -14,7 +14,7 @@ from uncertain_sdf.errors import InputError, TooLargeError
 from uncertain_sdf.modelling.model import Model
 from uncertain_sdf.propagation.series import Series, bracket_together
 
-LEAST_MODELS, MOST_AT_ONCE = 20, 1000
+LEAST_MODELS, MOST_AT_ONCE = 20, 500
 
 _LEFT_TO_THE_FULL_ANALYSIS = InputError, TooLargeError
 

@@ -63,6 +63,8 @@ def nominal_value(expression: Expression, time: float = 0.0) -> float:
     """The value of an expression, which is compiled only if it has a diagram in it."""
     if isinstance(expression, Constant):
         return expression.number
+    if isinstance(expression, Unknown):
+        return expression.value.nominal
     values, parts = {TIME: time}, expression.parts()
     if any(part.op >= Op.DIAGRAM for part in parts):
         circuit = Circuit.of(expression, time=time)

@@ -165,9 +165,11 @@ class Inputs:
         self, parameter: Parameter, role: Role, place: Place, aliases: tuple[str, ...] = ()
     ) -> Expression:
         """The expression for `parameter`, which stands at `place` and also goes by `aliases`."""
-        with self.problems.at(*place.path):
+        try:
             return self._resolve(parameter, role, place, place, aliases)
-        return Constant(0.5)  # lets the search for further faults go on
+        except InputError as error:
+            self.problems += (problem.under(*place.path) for problem in error.problems)
+            return Constant(0.5)  # lets the search for further faults go on
 
     def _resolve(
         self,
@@ -188,20 +190,20 @@ class Inputs:
             assert not isinstance(given, Parameter)
             if isinstance(given, Unstated):
                 raise InputError(f"the parameter '{name}' has no value; give one with --values")
-            stated_at = Place(name, ("parameters", name) if parameter.name else place.path)
+            path = ("parameters", name) if parameter.name else place.path
             value = (
-                self._calculate(given, role, stated_at, reported)
+                self._calculate(given, role, Place(name, path), reported)
                 if isinstance(given, Calculation)
                 else given
             )
-            if isinstance(value, Value):
+            if not isinstance(value, Expression):
                 origin = "; ".join(filter(None, [source or parameter.source, value.provenance]))
                 for caution in value.cautions:
                     self.warn(caution, reported)
                 for doubt in value.doubts:
                     self.doubt(doubt, reported)
                 value = self._spread(value, role, parameter)
-                used = Input(value, parameter, origin, role, stated_at.path)
+                used = Input(value, parameter, origin, role, path)
                 value = self._leaf(name, identity, used, reported)
             self._expressions[identity, role] = value
         return self._expressions[identity, role]

@@ -190,6 +190,8 @@ VALUE_REFERENCE: Schema = {"$ref": "#/$defs/value"}
 def read_parameter(name: str, given: object, scope: Scope) -> Parameter:
     """A value, the name of one, or either wrapped with its source."""
     source = ""
+    if isinstance(given, list) or (isinstance(given, str) and looks_like_a_number(given)):
+        return Parameter(name, given)
     if isinstance(given, Mapping) and ("value" in given or "source" in given):
         notation.key_problems(given, ("value", "source"), ("value",)).raise_if_any()
         source, given = read_text(given.get("source")), given["value"]

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import le
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,7 +54,7 @@ class Integral:
     @cached_property
     def quadrature(self) -> Quadrature:
         """Its rules."""
-        return Quadrature(self.program, self.timeline, self._rough.sizes)
+        return Quadrature(self.program, self.timeline, self._rough.sizes, self._rough.likely)
 
     @cached_property
     def _usual_sum(self) -> Circuit:
@@ -98,7 +99,14 @@ class Integral:
         return Circuit(self.program, self.domain, rule.instants, rule.weights)
 
     def evaluate(self, points: Floats) -> Floats:
+        if len(points) == 1 and self._suits_usual_rule(points[0].tolist()):
+            return self._usual_sum.evaluate(points)
         return self._at_points(points)[0]
+
+    def _suits_usual_rule(self, point: list[float]) -> bool:
+        low, high = (end[0].tolist() for end in self.quadrature.likely)
+        is_likely = all(map(le, low, point)) and all(map(le, point, high))
+        return is_likely and _relative(self.quadrature.usual) <= MOST_MARGIN
 
     def enclose(self, low: Floats, high: Floats, *, slopes: bool = False) -> Enclosure:
         circuit, error = self.sum_for(low, high)
@@ -119,7 +127,7 @@ class Integral:
         if rule.error == np.inf:
             return self._without_proof(low, high, budget)
         circuit, error = self._with_error(rule)
-        found = self._at_corners(circuit, low, high, budget, sampled)
+        found = self._at_corners(circuit, low, high, sampled)
         found = found or search.bound(circuit, low, high, budget, sampled=sampled)
         if not error:
             return found
@@ -139,16 +147,13 @@ class Integral:
         return Extremes(bounds, self._surely_attained(found, errors), found.inputs)
 
     def _at_corners(
-        self, circuit: Circuit, low: Floats, high: Floats, budget: Budget, sampled: bool
+        self, circuit: Circuit, low: Floats, high: Floats, sampled: bool
     ) -> Extremes | None:
         """If the stretches prove which way each input moves the integral, two sums bound it."""
         if (rising := self._rough.rising(*_hull(low, high), circuit.cost / 3)) is None:
             return None
         corners = np.array([np.where(rising, low, high), np.where(rising, high, low)])
-        points, ends = corners.reshape(2 * len(low), low.shape[1]), ([0, 1], [0, 1])
-        found = search.by_search(circuit, points, points, budget, sampled=sampled)
-        bounds, attained = (array.reshape(2, 2, -1)[ends] for array in found[:2])
-        return Extremes(bounds, attained, corners)
+        return search.at_corners(circuit, corners, sampled=sampled)
 
     def _without_proof(self, low: Floats, high: Floats, budget: Budget) -> Extremes:
         """For an endless integrand: its range between the jumps, and its likely values."""

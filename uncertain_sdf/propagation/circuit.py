@@ -18,8 +18,8 @@ from uncertain_sdf.uncertainty.value import Floats, Range
 ROUNDING_MARGIN = 1e-12
 MOST_LANES = 64
 WORK_ARRAY_BYTES = 2**27
-FEW_SLOTS = 2000
-"""So many fit the cache, even if none is reused."""
+FEW_ROWS, FEW_SLOTS = 3, 2000
+"""So many slots fit the cache, even if none is reused."""
 TASK_SIZE = 4e6
 """Instructions in one call of a kernel: enough to pay for a thread, few enough to take Ctrl-C."""
 
@@ -90,7 +90,8 @@ class Circuit:
 
     def _outputs(self, rows: Floats, instants: Floats) -> Floats:
         program = self.program
-        in_turns = len(rows) > 1 and len(instants) >= MOST_LANES and program.slots <= FEW_SLOTS
+        is_long = len(rows) > FEW_ROWS and len(instants) >= MOST_LANES
+        in_turns = is_long and program.slots <= FEW_SLOTS
         code, slots, fixed = program.plain if in_turns else program.compact
         columns, instants = np.array(rows.T, float, order="C"), np.array(instants, float)
         count = program.outputs

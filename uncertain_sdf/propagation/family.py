@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Protocol
 
-import numpy as np
-
 from uncertain_sdf.budget import Budget
 from uncertain_sdf.propagation import search
 from uncertain_sdf.propagation.expression import Unknown
@@ -34,7 +32,7 @@ class Single:
             ]
 
     def evaluate(self, points: Floats) -> Floats:
-        return np.clip(self.measure.evaluate(points), *self.measure.domain)[:, None]
+        return self.measure.evaluate(points).clip(*self.measure.domain)[:, None]
 
     def bound(self, low: Floats, high: Floats, budget: Budget, *, sampled: bool) -> Extremes:
         found = search.bound(self.measure, low, high, budget, sampled=sampled)

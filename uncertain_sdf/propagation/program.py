@@ -94,8 +94,11 @@ class Program:
         self.constants = np.array(list(numbers))
         self.leaves = self.slots = zero + len(numbers)
 
-        self.clocks: list[Expression] = []
-        """The operations that act on the time directly."""
+        self.is_timed = TIME in leaves
+        self.schedules: set[tuple[float, ...]] = set()
+        """The interval and the first time of each series of tests."""
+        self.bends: set[float] = set()
+        """Other times that the time is compared with."""
         self._blocks: list[Code] = []
         self._rows: list[int] = []
         known: dict[tuple[object, ...], int] = {}
@@ -117,7 +120,7 @@ class Program:
                 key = (part.op, *operands)
                 slot[part] = known[key] = known.get(key) or self._add(part.op, operands)
                 if TIME in part.operands:
-                    self.clocks.append(part)
+                    self._note_clock(part)
         results = [slot[output] for output in outputs]
         if results != [self.slots - 1] or self.slots == self.leaves:
             for result in results:  # the kernels return the results of the last instructions
@@ -125,6 +128,11 @@ class Program:
         self._close_rows()
         self.code: Code = np.concatenate(self._blocks)
         del self._blocks
+
+    @cached_property
+    def has_repairs(self) -> bool:
+        """Whether any test starts a repair that takes time."""
+        return Op.MEAN_DECAY in self.code[:, 0].tolist()
 
     @property
     def plain(self) -> Layout:
@@ -134,7 +142,7 @@ class Program:
     @cached_property
     def compact(self) -> Layout:
         """The same with what does not depend on the time first, and dead values' slots reused."""
-        is_timed = self.clocks and self.time_slot == self.columns
+        is_timed = self.is_timed and self.time_slot == self.columns
         if self.slots < WORTH_COMPACTING and not is_timed:
             return self.plain
         code, fixed, scratch = self.code.copy(), 0, np.zeros((4, self.slots), np.uint32)
@@ -142,6 +150,13 @@ class Program:
             scratch[3, self.time_slot] = 1
             fixed = points.put_fixed_first(self.code, self.outputs, scratch[3], code)
         return Layout(code, points.reuse_slots(code, self.leaves, fixed, scratch), fixed)
+
+    def _note_clock(self, clock: Expression) -> None:
+        numbers = [operand.number for operand in clock.operands if isinstance(operand, Constant)]
+        if clock.op in (Op.AGE, Op.TESTS):
+            self.schedules.add(tuple(numbers))
+        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
+            self.bends.update(numbers)
 
     def _add(self, op: Op, operands: list[int]) -> int:
         self._rows += (op, self.slots, *operands, self._zero, self._zero, self._zero)[:6]
@@ -166,13 +181,14 @@ class Program:
     def _add_program(self, inner: Program, inputs: list[int]) -> range:
         """Copy its instructions, with these slots as its unknowns. Returns those of its outputs."""
         self._close_rows()
-        slots = np.arange(self.slots - inner.leaves, self.slots + len(inner.code))
-        slots[: inner.leaves] = *inputs, self.time_slot, *(self._numbers[n] for n in inner._numbers)
-        block = slots.astype(np.uint32).take(inner.code, mode="clip")
+        numbers, first = [self._numbers[number] for number in inner._numbers], self.slots
+        slots = [*inputs, self.time_slot, *numbers, *range(first, first + len(inner.code))]
+        block = np.array(slots, np.uint32).take(inner.code, mode="clip")
         block[:, 0] = inner.code[:, 0]
         self._blocks.append(block)
         self.slots += len(block)
-        self.clocks += inner.clocks
+        self.schedules |= inner.schedules
+        self.bends |= inner.bends
         return range(self.slots - inner.outputs, self.slots)
 
     def _add_products(self, whole: SumOfProducts, operands: list[int]) -> int:

@@ -218,8 +218,8 @@ def _on_support(family: Family, budget: Budget) -> list[Quantity]:
                 margin=family.margin,
             )
         )
-    is_cut = np.array([isinstance(unknown, Truncation) for unknown in family.unknowns])
-    if not is_cut.any():
+    is_cut = [isinstance(unknown, Truncation) for unknown in family.unknowns]
+    if not any(is_cut):
         return quantities
     box = np.where(is_cut, 0, point), np.where(is_cut, 1, point)
     at_nominal = family.bound(*box, budget, sampled=False).bounds[:, 0].T.tolist()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -75,9 +75,11 @@ class Quadrature:
     as that of a diagram or a network is.
     """
 
-    def __init__(self, program: Program, timeline: Timeline, sizer: Sizer) -> None:
+    def __init__(
+        self, program: Program, timeline: Timeline, sizer: Sizer, likely: Box | None = None
+    ) -> None:
         self.program, self.timeline, self._sizer = program, timeline, sizer
-        self.likely = likely_box(program.unknowns)
+        self.likely = likely or likely_box(program.unknowns)
 
     @cached_property
     def usual(self) -> Rule:
@@ -110,9 +112,7 @@ class Quadrature:
 
     def plain(self, nodes: int) -> Rule:
         """So many nodes in each period, with no proof."""
-        table = self.timeline.apart.panels.copy()
-        table[:, panels.NODES], table[:, panels.ERROR] = nodes, math.inf
-        return self._rule(Periods(table, np.zeros(1)))
+        return _plain(self.timeline, nodes)
 
     def graded(self) -> Rule:
         """Panels that grow from each jump, with no proof."""
@@ -121,7 +121,7 @@ class Quadrature:
         start, end = times[:, :-1].ravel(), times[:, 1:].ravel()
         table = panels.table(start, end, start)
         table[:, panels.NODES], table[:, panels.ERROR] = np.tile([2, 2, 3], len(times)), math.inf
-        return self._rule(Periods(table, np.zeros(1)))
+        return _rule(self.timeline, Periods(table, np.zeros(1)))
 
     def fitted(self, low: Floats, high: Floats, least: float | None = None) -> Rule:
         """For one box, where values from `least` up matter."""
@@ -141,14 +141,15 @@ class Quadrature:
     def _designed(self, low: Floats, high: Floats, size: float) -> Rule:
         """The first that is good enough: for like periods at once, for each, or for each slice."""
         timeline = self.timeline
-        if timeline.folded and not self.program.laws:
-            rule = self._rule(self._cut(timeline.folded, low, high, size, spare=0))
+        folded = timeline.folded_and_graded if self.program.has_repairs else timeline.folded
+        if folded and not self.program.laws:
+            rule = _rule(timeline, self._cut(folded, low, high, size, spare=0))
             if rule.error <= 2 * TOLERANCE * size:
                 return rule
-        rule = self._rule(self._cut(timeline.apart, low, high, size))
+        rule = _rule(timeline, self._cut(timeline.apart, low, high, size))
         may_gain = rule.error > POOR * size and np.isfinite(high).all()
         if may_gain and len((slices := _sliced(low[0], high[0]))[0]) > 1:
-            sliced = self._rule(self._cut(timeline.apart, *slices, size))
+            sliced = _rule(timeline, self._cut(timeline.apart, *slices, size))
             return min(rule, sliced, key=lambda rule: rule.error)
         return rule
 
@@ -170,7 +171,7 @@ class Quadrature:
                 panels.raise_errors(table, self._strays(*box, Periods(table, shifts)), errors)
             halves = np.empty((2 * len(table), panels.COLUMNS))
             made, error = panels.choose_nodes(table, shifts, errors, *aim, 1.0, 0, halves)
-            if not (made or tried):
+            if not (made or tried) and table[-1, panels.START] == table[-1, panels.ORIGIN]:
                 panels.choose_nodes(table, shifts, errors, *aim, FINER, FEW_NODES, halves)
             left.append(error)
             has_stalled = len(left) > 3 and left[-1] > left[-3] / 2
@@ -191,17 +192,25 @@ class Quadrature:
             start, end = table[:, panels.START, None], table[:, panels.END, None]
             radii = table[:, panels.RADII :] * ((end - start) / 2)
             solved[:, index] = law.spreads(low[columns], high[columns], (start + end) / 2, radii)
-        code, slots, _ = program.compact
+        (code, slots, fixed), time = program.compact, program.time_slot
         work, found = np.zeros((slots + 1, discs.COLUMNS)), np.zeros((len(table), 2 + 2 * DISCS))
         discs.load(work, np.array([low, high]), program.columns + 1, program.constants)
-        discs.stray(code, program.outputs, program.time_slot, work, table, shifts, solved, found)
+        discs.stray(code, fixed, program.outputs, time, work, table, shifts, solved, found)
         return found
 
-    def _rule(self, periods: Periods) -> Rule:
-        (table, shifts), length = periods, self.timeline.length
-        rule = np.empty((2, int((table[:, panels.NODES] * table[:, panels.REPEATS]).sum())))
-        panels.lay_out(table, shifts, _gauss(), length, rule)
-        return Rule(rule[0], rule[1], _SAFETY * float(table[:, panels.ERROR].sum()) / length, 0.0)
+
+@lru_cache(maxsize=256)
+def _plain(timeline: Timeline, nodes: int) -> Rule:
+    table = timeline.apart.panels.copy()
+    table[:, panels.NODES], table[:, panels.ERROR] = nodes, math.inf
+    return _rule(timeline, Periods(table, np.zeros(1)))
+
+
+def _rule(timeline: Timeline, periods: Periods) -> Rule:
+    (table, shifts), length = periods, timeline.length
+    count = int(table[:, panels.NODES] @ table[:, panels.REPEATS])
+    panels.lay_out(table, shifts, _gauss(), length, rule := np.empty((2, count)))
+    return Rule(rule[0], rule[1], _SAFETY * sum(table[:, panels.ERROR].tolist()) / length, 0.0)
 
 
 @cache

@@ -32,6 +32,8 @@ CLIMBS = 4
 ROUND_COST = 10_000
 MOST_OPEN_NUMBERS = 2 * 10**7
 
+_OUTWARD = np.array([[-1.0], [1.0]])
+
 
 class Extremes(NamedTuple):
     """For each box, what is known of its lowest (index 0) and highest (index 1) value."""
@@ -70,13 +72,26 @@ def by_search(
             found = Extremes(ends, np.tile(_middle(*ends), (2, 1)), inputs)
         else:
             found = _both_ends(measure, low, high, budget, sampled)
-        bounds = found.bounds * (1 + np.sign(found.bounds) * [[-measure.margin], [measure.margin]])
-    bounds = np.where(np.isnan(bounds), [[-np.inf], [np.inf]], bounds)
-    return Extremes(
-        np.clip(bounds, *measure.domain) + 0.0,  # adding zero turns -0.0 into 0.0
-        np.clip(found.attained, *measure.domain) + 0.0,
-        found.inputs,
-    )
+        return _with_margin(measure, found)
+
+
+def at_corners(measure: Measure, corners: Floats, *, sampled: bool) -> Extremes:
+    """The same, for boxes whose lowest and highest values are proved to be at these points."""
+    with np.errstate(all="ignore"):
+        count = corners.shape[1]
+        low, high = _at_points(measure, corners.reshape(2 * count, corners.shape[2]), sampled)
+        bounds, attained = np.array([low[:count], high[count:]]), _middle(low, high).reshape(2, -1)
+        return _with_margin(measure, Extremes(bounds, attained, corners))
+
+
+def _with_margin(measure: Measure, found: Extremes) -> Extremes:
+    bounds = found.bounds * (1 + np.sign(found.bounds) * (measure.margin * _OUTWARD))
+    bounds = np.where(np.isnan(bounds), np.inf * _OUTWARD, bounds)
+    least, most = measure.domain
+    ends = (
+        np.minimum(np.maximum([bounds, found.attained], least), most) + 0.0
+    )  # adding zero turns -0.0 into 0.0
+    return Extremes(ends[0], ends[1], found.inputs)
 
 
 def narrow_minimum(

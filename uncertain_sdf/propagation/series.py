@@ -9,12 +9,11 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import cached_property
 
 import numpy as np
 
-from uncertain_sdf.errors import InputError
+from uncertain_sdf.execution.local import Local
 from uncertain_sdf.propagation.averaging import Integral, average_of
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Constant, Expression, Shape, Shaped, Unknown
@@ -31,6 +30,8 @@ CLEARANCE = 1e-3
 """From a limit. It is well above the gap and the margin that a full search would end with."""
 ROUNDING = 1e-9
 MOST_PERIODS = 2000
+USUAL_COST = 2e4
+"""Of one part, in instructions."""
 
 _BOX, _ALL_LOW, _NOMINAL, _ALL_HIGH, _PEAK = range(5)
 """What is enclosed of each part: its average on the box and at three points, and its peak."""
@@ -105,13 +106,12 @@ def _of_parts(systems: Sequence[Series]) -> tuple[list[list[int]], Floats]:
             elif values := _values(part):
                 found[position] = np.take(values, [(*ends, ends[_BOX]) for ends in _ENDS]).T
         first += count
-    for (shape, duration), rows in batches.items():
-        with suppress(InputError):  # too many tests
-            average = average_of(Program(shape.expression), duration, PROBABILITY)
-            if len(average.timeline.edges) <= MOST_PERIODS:
-                found[[*rows]] = _of_shape(
-                    average, np.reshape([*rows.values()], (len(rows), -1, 3))
-                )
+    tasks = [
+        (*key, np.reshape([*rows.values()], (len(rows), -1, 3))) for key, rows in batches.items()
+    ]
+    enclosures = Local().map(lambda task: _of_shape(*task), tasks, len(found) * USUAL_COST)
+    for rows, enclosure in zip(batches.values(), enclosures, strict=True):
+        found[[*rows]] = enclosure
     return positions, found
 
 
@@ -125,13 +125,16 @@ def _values(leaf: Expression) -> list[float]:
     return []
 
 
-def _of_shape(average: Integral, inputs: Floats) -> Floats:
+def _of_shape(shape: Shape, duration: float, inputs: Floats) -> Floats:
     """`inputs` are by part, stand-in and `_values`. Parts of like size share a rule."""
+    found = np.full((len(inputs), _PEAK + 1, 2), np.nan)
+    average = average_of(Program(shape.expression), duration, PROBABILITY)
+    if len(average.timeline.edges) > MOST_PERIODS:
+        return found
     low, high = (inputs[..., ends].transpose(0, 2, 1) for ends in _ENDS)
     start, end, weights = average.timeline.stretches[-1]
     rough = Circuit(average.program, PROBABILITY, start, np.ones(len(start)), until=end)
     history = rough.enclose_outputs(low[:, _BOX], high[:, _BOX])[..., 0]
-    found = np.zeros((len(inputs), _PEAK + 1, 2))
     found[:, _PEAK, 1] = history[1].max(axis=1)
     sizes = np.maximum(history[0] @ weights, 1e-3 * history[1] @ weights + 1e-300)
     decades = np.floor(np.log10(sizes))
@@ -142,4 +145,4 @@ def _of_shape(average: Integral, inputs: Floats) -> Floats:
         sums = Circuit(average.program, PROBABILITY, rule.instants, rule.weights)
         ends = np.array(sums.enclose(least, most)[:2]).T.reshape(-1, _PEAK, 2)
         found[rows, :_PEAK] = ends + np.multiply([-1, 1], rule.error + ROUNDING * ends)
-    return np.clip(found, 0, 1)
+    return np.asarray(np.clip(found, 0, 1))

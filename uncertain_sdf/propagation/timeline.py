@@ -9,9 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from uncertain_sdf.errors import InputError
-from uncertain_sdf.propagation.expression import Constant
 from uncertain_sdf.propagation.kernels import panels
-from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.uncertainty.value import Floats
 
@@ -19,6 +17,7 @@ MANY_JUMPS, MANY_PERIODS, MOST_JUMPS = 4, 32, 200_000
 JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
+_GRADES = np.array([0, 1 / 64, 1 / 8, 1])
 _THIRDS = np.array([0, 0.2, 0.55, 1])
 
 
@@ -68,6 +67,20 @@ class Timeline:
         return Periods(table, start[order] - np.repeat(table[:, panels.START], counts))
 
     @cached_property
+    def folded_and_graded(self) -> Periods | None:
+        """The same with the first cuts made already that a repair after each test will need."""
+        if self.folded is None:
+            return None
+        whole, shifts = self.folded
+        start = whole[:, panels.START, None]
+        times = start + (whole[:, panels.END, None] - start) * _GRADES
+        times[:, -1], count = whole[:, panels.END], len(_GRADES) - 1
+        table = panels.table(times[:, :-1].ravel(), times[:, 1:].ravel(), start.repeat(count))
+        kind = [panels.FIRST, panels.REPEATS]
+        table[:, kind] = whole[:, kind].repeat(count, axis=0)
+        return Periods(table, shifts)
+
+    @cached_property
     def stretches(self) -> list[Stretches]:
         """Ways to cover it, the coarsest first. Among many periods, whole ones are often enough."""
         cuts = [_THIRDS[[0, -1]]] * (len(self.edges) > MANY_PERIODS) + [_THIRDS]
@@ -82,14 +95,7 @@ class Timeline:
 
 def timeline_of(program: Program, duration: float) -> Timeline:
     """From 0 to `duration`. Programs with the same tests share one."""
-    schedules, bends = set(), {0.0, duration}
-    for clock in program.clocks:
-        numbers = [operand.number for operand in clock.operands if isinstance(operand, Constant)]
-        if clock.op in (Op.AGE, Op.TESTS):
-            schedules.add(tuple(numbers))
-        elif clock.op in (Op.LESS, Op.MIN, Op.MAX, Op.SUBTRACT):
-            bends.update(numbers)
-    return _timeline(frozenset(schedules), frozenset(bends), duration)
+    return _timeline(frozenset(program.schedules), frozenset(program.bends), duration)
 
 
 def jumps(program: Program, duration: float) -> Floats:
@@ -97,11 +103,11 @@ def jumps(program: Program, duration: float) -> Floats:
     return timeline_of(program, duration).edges
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=256)
 def _timeline(
     schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
 ) -> Timeline:
-    found = [np.array(list(bends))]
+    found = [np.array([0, duration, *bends], float)]
     count = sum(duration / interval for interval, _ in schedules)
     if count > MOST_JUMPS:
         raise InputError(

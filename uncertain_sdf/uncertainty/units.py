@@ -79,6 +79,7 @@ def tidy(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").strip()
 
 
+@lru_cache(maxsize=4096)
 def looks_like_a_number(text: str) -> bool:
     """Whether `text` starts as a number does, and so cannot be a name."""
     return bool(_NUMBER.match(tidy(text)) or _NOT_FINITE.fullmatch(tidy(text)))
@@ -109,7 +110,8 @@ def read_number(given: object, expected: Dimension | None = None) -> Measured:
         raise InputError(f"{describe(given)} is not a finite number")
     if isinstance(given, str) and abs(measured.number) > LARGEST_NUMBER:
         raise InputError(f"{describe(given)} is beyond the limit of {LARGEST_NUMBER:g}")
-    require_dimension(repr(given), measured.dimension, expected)
+    if expected:
+        require_dimension(repr(given), measured.dimension, expected)
     return measured
 
 

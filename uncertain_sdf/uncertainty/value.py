@@ -125,8 +125,10 @@ class Interval(Value):
     nature = Nature.FIXED
 
     def __init__(self, low: Number, high: Number) -> None:
-        numbers, self.dimension = read_numbers([low] if low is high else [low, high])
-        self.low, self.high = numbers[0], numbers[-1]
+        self.low, self.dimension = read_number(low)
+        self.high, dimension = (self.low, self.dimension) if low is high else read_number(high)
+        if dimension is not self.dimension:
+            self.dimension = common_dimension([self.dimension, dimension])
         if self.low > self.high:
             raise InputError(f"the low end {describe(low)} is above the high end {describe(high)}")
 
@@ -137,6 +139,10 @@ class Interval(Value):
     @property
     def nominal(self) -> float:
         return self.low + (self.high - self.low) / 2
+
+    @property
+    def practical_range(self) -> Range:
+        return self.low, self.high
 
     def cut(self, u: Floats) -> tuple[Floats, Floats]:
         return np.full_like(u, self.low), np.full_like(u, self.high)

@@ -113,7 +113,7 @@ class Subject:
         least = self._parts(point)[0]
         if self.error <= 100 * TOLERANCE * least:
             return self
-        return self._with(self.quadrature.fitted(point, point, least))
+        return self._with(self.quadrature.fitted(point, point, 50 * least))
 
     def _with(self, rule: Rule) -> Subject:
         subject = copy.copy(self)
@@ -127,9 +127,10 @@ class Subject:
         self.cost = self._inputs.cost + (4 + 2 * len(self._groups)) * self.flat.size * len(ones)
 
     def _sizes(self, rule: Rule, low: Floats, high: Floats) -> tuple[float, float]:
-        """The least part that any event has in the top, down to a millionth of it."""
+        """The least part that any event has in the top, down to a share of it."""
         least, top = self._with(rule)._parts(np.clip(nominal_point(self.unknowns), low, high))
-        return (max(least, 1e-6 * top),) * 2
+        is_costly = self.quadrature is not None and self.quadrature.timeline.is_long
+        return (max(least, (1e-3 if is_costly else 1e-6) * top),) * 2
 
     def _parts(self, point: Floats) -> tuple[float, float]:
         """The least part that any event has in the top, and the top."""

@@ -86,7 +86,8 @@ def assemble(parts: Sequence[Part], for_all: Sequence[str] = ()) -> Assembly:
         if "subsystem" in part.keys
         for doubt in part.keys["subsystem"].doubts
     ]
-    for key in _OF_THE_VOTE:
+    mentioned = {key for part in parts for key in (*part.keys, *part.usual)}
+    for key in filter(mentioned.__contains__, _OF_THE_VOTE):
         stated = [part.keys[key] for part in parts if key in part.keys]
         if not stated and _is_redundant(whole):
             stated = [part.usual[key] for part in parts if key in part.usual]

@@ -333,9 +333,10 @@ def load(work: Floats, box: Floats, first_constant: int, constants: Floats) -> N
         work[first_constant + index, LOW] = work[first_constant + index, HIGH] = constants[index]
 
 
-@kernel("u4:2 i8 i8 f8:2 f8:2 f8:1 f8:3 f8:2")
+@kernel("u4:2 i8 i8 i8 f8:2 f8:2 f8:1 f8:3 f8:2")
 def stray(
     code: Code,
+    fixed: int,
     outputs: int,
     time: int,
     work: Floats,
@@ -358,7 +359,7 @@ def stray(
         _start_clock(work, time, 1.0, (row[panels.START], end), row)
         for law in range(solved.shape[1]):
             _start_probability(work, time + 1 + law, solved[panel, law])
-        for step in range(len(code)):
+        for step in range(fixed if panel else 0, len(code)):
             _step(code, step, time, work, row, shifts)
         for output in range(outputs):
             slot = code[output - outputs, 1]

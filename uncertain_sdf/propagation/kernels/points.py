@@ -264,7 +264,8 @@ def evaluate(
     """Fill `results` with the last instructions' values, a row for each point and time.
 
     A point is a column of `columns`, from the `first` on. With room in `changed` for a flag for
-    each slot, the points take turns at the same instants, and share what they have in common.
+    each slot, the points take turns at the same instants, and share what they have in common. The
+    first `fixed` steps are the same at all times.
     """
     load_constants(work, len(columns), constants)
     if len(changed):

@@ -110,7 +110,7 @@ def _with_diagnostics(
         failures.inputs.warn(cause, group.place)
     where = group.place / "switchover_coverage"
     coverage = failures.inputs.resolve(group.block.switchover_coverage, FRACTION, where)
-    safe_detected = rates.safe * rates.dc
+    safe_detected = rates.safe * failures.diagnostic_coverage(unit)
     seen = channel.detected + safe_detected
     mttr = failures.value(unit, "mttr", DURATION)
 

@@ -97,14 +97,14 @@ def _of_hardware(
         what = "certified" if unit.is_certified else "a model"
         failures.inputs.warn(f"{what}, so its diagnostic coverage is not assessed", unit.place)
     elif element_type == "B":
-        dc = failures.rates(unit).dc
+        dc = failures.diagnostic_coverage(unit)
         found.append(Cap("architecture", f"{name}: type B, DC", (LEAST_DC,) * 4, dc))
     return found
 
 
 def _check_diagnostics(unit: Unit, failures: Failures) -> None:
     """For a distribution, only what lies between its 5 % and 95 % quantiles counts."""
-    dc = Circuit.of(failures.rates(unit).dc)
+    dc = Circuit.of(failures.diagnostic_coverage(unit))
     low, high = np.array([unknown.value.tails(0.05) for unknown in dc.unknowns]).reshape(-1, 2).T
     least, most = (end[0] + 1e-9 for end in dc.enclose(low[None], high[None])[:2])
     if least < LEAST_DC:
@@ -119,7 +119,7 @@ def _sff(unit: Unit, failures: Failures) -> Expression:
     if not unit.has_rates and "sff" not in unit.settings:
         what = "a certified device" if unit.is_certified else "a model"
         failures.inputs.problems.add(f"route 1H needs the sff of {what}", *unit.place.path)
-    return failures.rates(unit).sff
+    return failures.safe_failure_fraction(unit)
 
 
 def _up_to(highest: int) -> tuple[float, ...]:

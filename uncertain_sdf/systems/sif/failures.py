@@ -59,13 +59,11 @@ class Cause(NamedTuple):
 
 
 class Rates(NamedTuple):
-    """A device's rates, and the two ratios that the standard judges it by."""
+    """Those of a device."""
 
     undetected: Expression
     detected: Expression
     safe: Expression
-    dc: Expression
-    sff: Expression
 
 
 class Failures:
@@ -106,29 +104,43 @@ class Failures:
         return known[name][0]
 
     def rates(self, unit: Unit) -> Rates:
-        """From any of the ways to state them, with no unknown in a ratio that cancels from it."""
+        """From any of the ways to state them."""
         safe = self.value(unit, "lambda_s", RATE)
         if "dc" not in unit.settings:
             undetected = self.value(unit, "lambda_du", RATE)
-            detected = self.value(unit, "lambda_dd", RATE)
-            dc, sff = share_of(detected, undetected), share_of(detected + safe, undetected)
-            return Rates(undetected, detected, safe, dc, self.value(unit, "sff", FRACTION, sff))
+            return Rates(undetected, self.value(unit, "lambda_dd", RATE), safe)
         dc = self.value(unit, "dc", FRACTION)
         if "lambda_d" in unit.settings:
             dangerous = self.value(unit, "lambda_d", RATE)
-            dangerous_share = ONE if safe.equals(0) else share_of(dangerous, safe)
         else:
             whole = self.value(unit, "lambda_total", RATE)
             safe_share = self.value(unit, "safe_fraction", FRACTION)
-            dangerous_share = complement(safe_share)
-            dangerous, safe = whole * dangerous_share, whole * safe_share
-        sff = self.value(unit, "sff", FRACTION, complement(dangerous_share * complement(dc)))
-        return Rates(dangerous * complement(dc), dangerous * dc, safe, dc, sff)
+            dangerous, safe = whole * complement(safe_share), whole * safe_share
+        return Rates(dangerous * complement(dc), dangerous * dc, safe)
+
+    def diagnostic_coverage(self, unit: Unit) -> Expression:
+        """As stated, or else from the rates."""
+        undetected, detected, _ = self.rates(unit)
+        return self.value(unit, "dc", FRACTION, share_of(detected, undetected))
+
+    def safe_failure_fraction(self, unit: Unit) -> Expression:
+        """As stated, or else from the rates, with no unknown in it that cancels from it."""
+        undetected, detected, safe = self.rates(unit)
+        if "dc" not in unit.settings:
+            return self.value(unit, "sff", FRACTION, share_of(detected + safe, undetected))
+        if "lambda_d" not in unit.settings:
+            dangerous_share = complement(self.value(unit, "safe_fraction", FRACTION))
+        else:
+            dangerous = self.value(unit, "lambda_d", RATE)
+            dangerous_share = ONE if safe.equals(0) else share_of(dangerous, safe)
+        unseen = dangerous_share * complement(self.value(unit, "dc", FRACTION))
+        return self.value(unit, "sff", FRACTION, complement(unseen))
 
     def of_unit(self, unit: Unit) -> list[Cause]:
         """The ways in which a device can fail."""
         if unit not in self._causes:
             rates = self.rates(unit)
+            self.value(unit, "sff", FRACTION)  # it is checked even if no route needs it
             mttr = self.value(unit, "mttr", DURATION)
             causes = [
                 Cause(Effect.DETECTED, rates.detected, (Mode("detected", ONE, mttr),)),

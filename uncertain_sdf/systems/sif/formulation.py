@@ -20,7 +20,6 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
-from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.propagation.peak import Peak
 from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quantity import Quantity
@@ -56,7 +55,7 @@ class SifFormulation:
         self.inputs = inputs = Inputs(adjustments, sif.mission_time or max(longest, *lives))
 
         self.whole = Assembly(inputs, sif, needs_intensities=True)
-        self.danger = danger = self.whole.built(sif, DangerLogic)
+        self.danger = danger = DangerLogic(sif, self.whole)
         danger.groups, self.logic, failures = self.groups, danger.logic, danger.failures
         has_models = any(unit.get("model") for unit in units)
         self._is_by_shape = not (sif.connections or sif.trip_on_detection or has_models)
@@ -248,8 +247,7 @@ class SifFormulation:
 
     def _peak(self, average: Integral) -> Peak:
         """Between tests the PFD can only rise, unless a repair that a test started is under way."""
-        repairs = Op.MEAN_DECAY.value in average.program.code[:, 0]
-        between = average.quadrature.usual.instants if repairs else None
+        between = average.quadrature.usual.instants if average.program.has_repairs else None
         return Peak.over(average.program, average.timeline, between)
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:

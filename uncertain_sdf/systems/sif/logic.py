@@ -218,7 +218,7 @@ class DangerLogic(SubsystemLogic):
         detected = shares[Effect.DETECTED]
         out_share = {
             Effect.DETECTED: detected * complement(beta_d) * handed_over,
-            Effect.SAFE: failures.rates(unit).dc,
+            Effect.SAFE: failures.diagnostic_coverage(unit),
         }
         stuck_share = {Effect.DETECTED: detected * complement(handed_over)}
         hidden, out, stuck = [], [], []

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from uncertain_sdf.boolean.formula import FALSE
 from uncertain_sdf.budget import Budget
@@ -15,15 +15,17 @@ from uncertain_sdf.modelling.assembly import Assembly
 from uncertain_sdf.modelling.calculation import nominal_value
 from uncertain_sdf.modelling.inputs import Adjustments, Inputs
 from uncertain_sdf.modelling.parameter import RATE, Parameter, Role
-from uncertain_sdf.propagation.expression import Expression, Shape, Unknown
+from uncertain_sdf.propagation.expression import Constant, Expression, Shape, Unknown
+from uncertain_sdf.systems.sif.equipment import Equipment
 from uncertain_sdf.systems.sif.logic import FAST_RATE, SubsystemLogic
-from uncertain_sdf.systems.sif.subsystem import Group, Unit
+from uncertain_sdf.systems.sif.subsystem import Block, Group, Unit
 from uncertain_sdf.uncertainty.value import Interval
 
 MOST_DEVICES = 12
 """A larger subsystem is seldom like another, and its diagram may need a budget."""
 
-_NOT_IN_THE_LOGIC = frozenset({"tags", "description", "device", "each", "channels"})
+_OF_A_VOTE = frozenset(Block.keys) - {*Equipment.keys, "description", "device", "each", "channels"}
+"""The other keys of a block count through its parts, or not at all."""
 
 
 @dataclass(frozen=True)
@@ -79,25 +81,23 @@ def _has_stand_in(value: Expression, role: Role) -> bool:
 
 def _is_kept(value: Expression) -> bool:
     """A value of 0 or 1 takes events out of the logic, and so belongs to the shape."""
-    return value.equals(0) or value.equals(1)
+    return isinstance(value, Constant) and value.number in (0, 1)
 
 
 def _stated(part: Unit | Group, values: dict[str, tuple[Expression, Role]]) -> tuple[object, ...]:
-    keys: dict[str, Any]
+    """Its layout, its keys with all but the values, and which of the values are 0 or 1."""
     if isinstance(part, Unit):
-        keys, layout = {name: setting.value for name, setting in part.settings.items()}, None
+        layout, keys = None, [(name, setting.value) for name, setting in part.settings.items()]
     else:
-        keys = {name: getattr(part.block, name) for name in part.block.given}
         layout = bool(part.block.channels), *map(len, part.channels)
-    return (
-        layout,
-        frozenset(
-            (name, None if isinstance(item, Parameter) else item)
-            for name, item in keys.items()
-            if name not in _NOT_IN_THE_LOGIC
-        ),
-        *((name, value.equals(0), value.equals(1)) for name, (value, _) in values.items()),
-    )
+        keys = [(name, getattr(part.block, name)) for name in part.block.given & _OF_A_VOTE]
+    plain = [
+        (name, None if isinstance(item, Parameter) else item)
+        for name, item in keys
+        if name != "tags"
+    ]
+    kept = [(name, value.equals(1)) for name, (value, _) in values.items() if _is_kept(value)]
+    return layout, frozenset(plain), *kept
 
 
 @lru_cache(maxsize=512)
