@@ -15,7 +15,7 @@ def subsystem(draw, path, end, assessed):
     if assessed:
         keys |= {"element_type": draw.choice("AAB"), "sff": draw.value(f"{path}.sff", 0.5, 0.999)}
     keys["lambda_du"] = draw.rate(f"{path}.lambda_du", 1e-8, draw.choice([1e-5, 1e-5, 1e-2]))
-    keys["test_interval"] = round(end / draw.choice([1, 2, 4, draw.uniform(1, 5)]))
+    keys["test_interval"] = round(end / draw.choice([1, 2, 4, 10, draw.uniform(1, 5)]))
     if vote != "1oo1":
         keys["beta"] = draw.value(f"{path}.beta", 0.005, 0.5, zero=True)
         keys["stagger"] = draw.chance(0.3)

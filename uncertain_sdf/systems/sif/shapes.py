@@ -64,10 +64,9 @@ def enter_by_shape(logic: SubsystemLogic) -> None:
         stated = (*map(_stated, parts, values),)
         probability, intensity, stand_ins = _laws(_Example(type(logic), stated, logic, name))
         arguments = {stand_in: values[n][key][0] for (n, key), stand_in in stand_ins.items()}
-        chance = probability.of(arguments)
-        logic.subsystems[name] = (
-            FALSE if chance.equals(0) else logic.logic.event(name, chance, intensity.of(arguments))
-        )
+        laws = probability.of(arguments), intensity.of(arguments)
+        never_fails = all(law.equals(0) for law in laws)
+        logic.subsystems[name] = FALSE if never_fails else logic.logic.event(name, *laws)
 
 
 def _is_usual(part: Unit | Group) -> bool:
