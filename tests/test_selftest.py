@@ -7,7 +7,7 @@ from uncertain_sdf.analysis.kinds import MODELS, kind_in
 from uncertain_sdf.formats.loading import load
 from uncertain_sdf.modelling import laws
 from uncertain_sdf.selftest import answers, record
-from uncertain_sdf.systems.sif import annex_b
+from uncertain_sdf.systems.sif import annex_b, shapes
 
 
 def test_it_passes_and_writes_its_record(cli, tmp_path):
@@ -31,6 +31,7 @@ def test_it_has_a_model_of_each_kind():
 def test_it_fails_when_a_law_is_wrong(owner, name, caught, cli, tmp_path, monkeypatch):
     right = getattr(owner, name)
     monkeypatch.setattr(owner, name, lambda given: right(given) * 0.97)
+    monkeypatch.setattr(shapes, "_laws", shapes._laws.__wrapped__)  # which keeps built laws
     run = cli("selftest", "-o", tmp_path / "record.txt")
     assert run.code == 70
     assert f"FAILED   {caught}" in (tmp_path / "record.txt").read_text()

@@ -1,12 +1,15 @@
 """The kernels that draw, against SciPy."""
 
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from scipy import stats
 from scipy.stats import qmc
 
 from tests.support import close
-from uncertain_sdf.propagation import draws
+from uncertain_sdf.propagation import draws, sobol
 from uncertain_sdf.propagation.expression import Unknown
 from uncertain_sdf.propagation.kernels import sampling
 from uncertain_sdf.propagation.quantity import QUANTILE_LEVELS, RandomInterval
@@ -22,6 +25,25 @@ def test_the_points_are_scipys_in_any_batches(count, batch):
     engine = qmc.Sobol(7, bits=30, rng=np.random.default_rng((5, 3)))
     expected = engine.random(2048)[:count] + 2.0**-31
     assert np.array_equal(np.vstack(list(uniform_points(7, count, (5, 3), batch))), expected)
+
+
+@pytest.mark.parametrize("dimensions", [1, 300, sobol.MOST_DIMENSIONS])
+def test_the_directions_are_scipys_with_or_without_its_table(dimensions, monkeypatch):
+    bits = 20 if dimensions < 1000 else 12
+    from_table = sobol._directions.__wrapped__(dimensions, bits)
+    monkeypatch.setattr(sobol, "_TABLE", "moved.npz")
+    assert np.array_equal(from_table, sobol._directions.__wrapped__(dimensions, bits))
+    assert qmc.Sobol.MAXDIM >= sobol.MOST_DIMENSIONS
+
+
+def test_draws_do_not_wait_for_scipy_stats():
+    code = (
+        "import sys, uncertain_sdf as usdf;"
+        "event = {'probability': {'lognormal': {'median': 1e-3, 'error_factor': 3}}};"
+        "usdf.Study(usdf.FaultTree('f', top='t', gates={}, events={'t': event})).analyze();"
+        "sys.exit('scipy.stats' in sys.modules)"
+    )
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
 
 
 def test_normal_quantiles_hold_out_to_the_last_cell():

@@ -56,7 +56,7 @@ Csv = Annotated[Path | None, Option(metavar="FILE", help="Also write every set h
 Asked = dict[str, Any]
 """The options of an analysis that were given, with the path of a table for `values`."""
 _TYPES = {"array": list[str], "boolean": bool, "integer": int, "number": float, "object": Path}
-ALL = [name for name in OPTIONS if name != "verdicts_only"]
+ALL = [name for name in OPTIONS if name not in ("verdicts_only", "sil_only")]
 OF_VERDICTS = [name for name in ALL if not OPTIONS[name].explains]
 
 

@@ -13,7 +13,7 @@ from uncertain_sdf.propagation.expression import Unknown
 from uncertain_sdf.propagation.kernels import sampling
 from uncertain_sdf.propagation.measure import support_box
 from uncertain_sdf.propagation.sobol import Scramble, uniform_points
-from uncertain_sdf.uncertainty.distributions import Z_95, LogNormal, Normal, special
+from uncertain_sdf.uncertainty.distributions import Z_95, LogNormal, Normal, normal_quantiles
 from uncertain_sdf.uncertainty.value import Belief, Floats, Nature, Opinions, Value
 
 Boxes = tuple[Floats, Floats]
@@ -175,12 +175,12 @@ def _normal_law(value: Value) -> tuple[float, float, bool] | None:
 
 @cache
 def _quantile_series() -> tuple[float, ...]:
-    """The polynomial that `sampling.normal` takes, fitted to SciPy's quantiles within 1e-10."""
+    """The polynomial that `sampling.normal` takes, fitted to the quantiles within 1e-10."""
 
     def ratio(root: Floats) -> Floats:
         product = np.exp(sampling.SHIFT - root**2)  # 4u(1 - u)
         distance = np.sqrt(1 - product)
-        return np.asarray(-special().ndtri(product / (2 + 2 * distance)) / distance)
+        return np.asarray(-normal_quantiles(product / (2 + 2 * distance)) / distance)
 
     fit = np.polynomial.Chebyshev.interpolate(ratio, sampling.TERMS - 1, sampling.ROOTS)
     return tuple(np.polynomial.chebyshev.cheb2poly(fit.coef).tolist())

@@ -25,6 +25,7 @@ from uncertain_sdf.uncertainty.value import (
 )
 
 STANDARD_NORMAL = NormalDist()
+FEW_QUANTILES = 24
 Z_95 = STANDARD_NORMAL.inv_cdf(0.95)
 SMALLEST_ARGUMENT = 1e-100
 """Of those that have to be above 0, and so may be divided by."""
@@ -35,6 +36,13 @@ def special() -> Any:
     from scipy import special
 
     return special
+
+
+def normal_quantiles(u: Floats) -> Floats:
+    """A few of them are not worth that import."""
+    if np.size(u) > FEW_QUANTILES or not np.all((u > 0) & (u < 1)):
+        return np.asarray(special().ndtri(u))
+    return np.reshape([*map(NormalDist().inv_cdf, np.ravel(u).tolist())], np.shape(u))
 
 
 class Distribution(Value):
@@ -266,7 +274,7 @@ class SciPyDistribution(Distribution):
 
 def _deviations(spread: Range, u: Floats) -> tuple[Floats, Floats]:
     """The range of `spread` times the standard normal quantile of `u`."""
-    z = special().ndtri(u)
+    z = normal_quantiles(u)
     narrow, wide = spread[0] * z, spread[1] * z
     return np.minimum(narrow, wide), np.maximum(narrow, wide)
 
