@@ -101,6 +101,15 @@ def test_caps_and_doubts_still_count():
     assert decisions == ["met", "not_met", "undecided"]
 
 
+def test_a_shape_with_no_value_in_it():
+    bypassed = VALVE | {"lambda_du": 0, "test_duration": 20}
+    models = [*valves([1e-7] * 25), usdf.SIF("f", target=3, subsystems={"v": bypassed})]
+    result = usdf.Study(models).analyze(**BATCH)["f"]
+    low, high = result.measures["pfd_avg"].bounds
+    assert low <= 20 / 8760 <= high < 1.01 * low
+    assert (is_rough(result), result.decision) == (True, "not_met")
+
+
 def test_a_fault_is_reported_as_ever():
     faulty = usdf.SIF("f", target=1, subsystems={"v": VALVE | {"lambda_du": 1e-6}}, route="1H")
     with pytest.raises(usdf.InputError, match="needs an element_type"):

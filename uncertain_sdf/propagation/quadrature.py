@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache, cached_property, lru_cache
+from functools import cache, cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -112,7 +112,9 @@ class Quadrature:
 
     def plain(self, nodes: int) -> Rule:
         """So many nodes in each period, with no proof."""
-        return _plain(self.timeline, nodes)
+        table, shifts = self.timeline.apart.panels.copy(), self.timeline.apart.shifts
+        table[:, panels.NODES], table[:, panels.ERROR] = nodes, math.inf
+        return _rule(self.timeline, Periods(table, shifts))
 
     def graded(self) -> Rule:
         """Panels that grow from each jump, with no proof."""
@@ -171,7 +173,8 @@ class Quadrature:
                 panels.raise_errors(table, self._strays(*box, Periods(table, shifts)), errors)
             halves = np.empty((2 * len(table), panels.COLUMNS))
             made, error = panels.choose_nodes(table, shifts, errors, *aim, 1.0, 0, halves)
-            if not (made or tried) and table[-1, panels.START] == table[-1, panels.ORIGIN]:
+            are_whole_periods = not tried and table[-1, panels.START] == table[-1, panels.ORIGIN]
+            if are_whole_periods and not made:
                 panels.choose_nodes(table, shifts, errors, *aim, FINER, FEW_NODES, halves)
             left.append(error)
             has_stalled = len(left) > 3 and left[-1] > left[-3] / 2
@@ -197,13 +200,6 @@ class Quadrature:
         discs.load(work, np.array([low, high]), program.columns + 1, program.constants)
         discs.stray(code, fixed, program.outputs, time, work, table, shifts, solved, found)
         return found
-
-
-@lru_cache(maxsize=256)
-def _plain(timeline: Timeline, nodes: int) -> Rule:
-    table = timeline.apart.panels.copy()
-    table[:, panels.NODES], table[:, panels.ERROR] = nodes, math.inf
-    return _rule(timeline, Periods(table, np.zeros(1)))
 
 
 def _rule(timeline: Timeline, periods: Periods) -> Rule:

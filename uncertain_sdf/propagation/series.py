@@ -144,5 +144,7 @@ def _of_shape(shape: Shape, duration: float, inputs: Floats) -> Floats:
         rule = average.quadrature.fitted(*hull, sizes[rows].min() * ROUGH / TOLERANCE)
         sums = Circuit(average.program, PROBABILITY, rule.instants, rule.weights)
         ends = np.array(sums.enclose(least, most)[:2]).T.reshape(-1, _PEAK, 2)
-        found[rows, :_PEAK] = ends + np.multiply([-1, 1], rule.error + ROUNDING * ends)
+        found[rows, :_PEAK] = ends + np.multiply(
+            [-1, 1], rule.error + (ROUNDING + rule.rounding) * ends
+        )
     return np.asarray(np.clip(found, 0, 1))

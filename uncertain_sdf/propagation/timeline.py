@@ -14,6 +14,8 @@ from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.uncertainty.value import Floats
 
 MANY_JUMPS, MANY_PERIODS, MOST_JUMPS = 4, 32, 200_000
+MOST_REMEMBERED = 2000
+"""Tests. A timeline with more is large, and is not kept for other programs."""
 JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
@@ -95,7 +97,14 @@ class Timeline:
 
 def timeline_of(program: Program, duration: float) -> Timeline:
     """From 0 to `duration`. Programs with the same tests share one."""
-    return _timeline(frozenset(program.schedules), frozenset(program.bends), duration)
+    count = sum(duration / interval for interval, _ in program.schedules)
+    if count > MOST_JUMPS:
+        raise InputError(
+            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
+            "check the units of the test intervals and the mission time"
+        )
+    made = _remembered if count <= MOST_REMEMBERED else _timeline
+    return made(frozenset(program.schedules), frozenset(program.bends), duration)
 
 
 def jumps(program: Program, duration: float) -> Floats:
@@ -103,17 +112,10 @@ def jumps(program: Program, duration: float) -> Floats:
     return timeline_of(program, duration).edges
 
 
-@lru_cache(maxsize=256)
 def _timeline(
     schedules: frozenset[tuple[float, ...]], bends: frozenset[float], duration: float
 ) -> Timeline:
     found = [np.array([0, duration, *bends], float)]
-    count = sum(duration / interval for interval, _ in schedules)
-    if count > MOST_JUMPS:
-        raise InputError(
-            f"the mission holds about {count:.3g} tests, and the limit is {MOST_JUMPS:,}; "
-            "check the units of the test intervals and the mission time"
-        )
     found += [
         first + interval * np.arange(math.ceil(duration / interval))
         for interval, first in schedules
@@ -121,3 +123,6 @@ def _timeline(
     times = np.unique(np.clip(np.concatenate(found), 0, duration))
     distinct = np.append(times[1:] > times[:-1] * JUST_AFTER**2, True)
     return Timeline(times[distinct])
+
+
+_remembered = lru_cache(maxsize=256)(_timeline)
