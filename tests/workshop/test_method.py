@@ -102,7 +102,7 @@ def test_the_projector_shows_no_range_and_no_link_before_the_reveal(facilitator,
     facilitator.posts("rounds/1/reveal")
     question = screen.does("GET", "projector")["question"]
     assert question["agreement"] == "All 3 answers overlap, at 2e-6 to 4e-6 /h."
-    assert question["plot"]["rows"][-1]["note"].endswith("median 1.5e-6 to 4.5e-6 /h")
+    assert question["plot"]["rows"][-1]["note"].endswith("median about 1.5e-6 to 4.5e-6 /h")
     facilitator.posts("projector")
     assert screen.send("GET", "projector").status == 401
 

@@ -57,7 +57,7 @@ def pool_row(pooling: Pooling, question: Question, pool: Value) -> Row:
     if agreed := pooling.agreed(question):
         return _row("Consensus", agreed, unit)._replace(style="pool")
     label = "Pooled" + ", 5 % to 95 %" * (pool.nature is Nature.CONTINUOUS)
-    note = f"{between(*_ends(pool), unit)}, median {between(*median, unit)}"
+    note = f"{between(*_ends(pool), unit)}, median about {between(*median, unit)}"
     return Row(label, _ends(pool), None, "pool", note, middle=median)
 
 
