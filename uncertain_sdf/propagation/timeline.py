@@ -19,7 +19,7 @@ MOST_REMEMBERED = 2000
 JUST_AFTER = 1 + 4e-13
 """A time multiplied by this is after a test at that time."""
 
-_GRADES = np.array([0, 1 / 64, 1 / 8, 1])
+_GRADES = np.array([0, 1 / 64, 1 / 16, 1 / 4, 1])
 _THIRDS = np.array([0, 0.2, 0.55, 1])
 
 
