@@ -37,6 +37,9 @@ def test_a_random_plant(options):
     assert {result.decision for result in full.values()} == {"met", "not_met", "undecided"}
     for name, result in full.items():
         (low, high), exact = rough[name].measures["pfd_avg"].bounds, result.measures["pfd_avg"]
+        least, most = rough[name].measures["pfd_avg"].attained
+        assert not least < exact.bounds[0]
+        assert not most > exact.bounds[1]
         assert low <= exact.attained[0] * (1 + 1e-7)
         assert exact.attained[1] <= high * (1 + 1e-7)
 

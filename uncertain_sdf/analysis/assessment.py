@@ -106,9 +106,9 @@ class Assessment:
         measures = self._measures(solution.measures)
         measures |= solution.further(measures, self.settings) if solution.further else {}
         bands = None
-        if peak := self.sil.peak:
-            edges = jumps(peak.program, self.inputs.mission_time)
-            bands = time_in_bands(peak, edges, measures["pfd_avg"])
+        if history := self.sil.history:
+            edges = jumps(history.program, self.inputs.mission_time)
+            bands = time_in_bands(history, edges, measures["pfd_avg"])
         result = Result(
             kind=self.model.kind,
             measures=measures,

@@ -80,8 +80,8 @@ class SilBasis:
     """A confidence that the standard asks a verdict to exceed."""
     parts: dict[str, Measure] = field(default_factory=dict)
     """The measure of each part by itself."""
-    peak: Circuit | None = None
-    """The highest probability of failure, whose history tells the time in each band."""
+    history: Circuit | None = None
+    """The probability of failure at any time, which tells the time in each band."""
 
 
 @dataclass

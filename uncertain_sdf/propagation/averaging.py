@@ -54,7 +54,8 @@ class Integral:
     @cached_property
     def quadrature(self) -> Quadrature:
         """Its rules."""
-        return Quadrature(self.program, self.timeline, self._rough.sizes, self._rough.likely)
+        rough = self._rough
+        return Quadrature(self.program, self.timeline, rough.sizes, few_sums=rough.is_monotone)
 
     @cached_property
     def _usual_sum(self) -> Circuit:

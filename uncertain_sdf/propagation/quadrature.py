@@ -73,13 +73,16 @@ class Quadrature:
 
     If the program has several outputs, the error holds for any probability that is made of them
     as that of a diagram or a network is.
+
+    A rule that is proved for like periods at once takes less finding, but may have more instants.
+    It is the first choice only for `few_sums`.
     """
 
     def __init__(
-        self, program: Program, timeline: Timeline, sizer: Sizer, likely: Box | None = None
+        self, program: Program, timeline: Timeline, sizer: Sizer, *, few_sums: bool = False
     ) -> None:
         self.program, self.timeline, self._sizer = program, timeline, sizer
-        self.likely = likely or likely_box(program.unknowns)
+        self.likely, self._few_sums = likely_box(program.unknowns), few_sums
 
     @cached_property
     def usual(self) -> Rule:
@@ -141,23 +144,25 @@ class Quadrature:
         return rule._replace(least=float(least))
 
     def _designed(self, low: Floats, high: Floats, size: float) -> Rule:
-        """The first that is good enough: for like periods at once, for each, or for each slice."""
-        timeline = self.timeline
+        """For like periods at once, or for each; and if the box is too wide, for its slices."""
+        timeline, good = self.timeline, list[Rule]()
         folded = timeline.folded_and_graded if self.program.has_repairs else timeline.folded
-        if folded and not self.program.laws:
-            rule = _rule(timeline, self._cut(folded, low, high, size, spare=0))
+        for periods in filter(None, [None if self.program.laws else folded, timeline.apart]):
+            spare = SPARE_PANELS * (periods is not folded)
+            rule = _rule(timeline, self._cut(periods, low, high, size, spare))
             if rule.error <= 2 * TOLERANCE * size:
-                return rule
-        rule = _rule(timeline, self._cut(timeline.apart, low, high, size))
+                good.append(rule)
+            if good and self._few_sums:
+                break
+        if good:
+            return min(good, key=lambda rule: len(rule.instants))
         may_gain = rule.error > POOR * size and np.isfinite(high).all()
         if may_gain and len((slices := _sliced(low[0], high[0]))[0]) > 1:
-            sliced = _rule(timeline, self._cut(timeline.apart, *slices, size))
+            sliced = _rule(timeline, self._cut(timeline.apart, *slices, size, SPARE_PANELS))
             return min(rule, sliced, key=lambda rule: rule.error)
         return rule
 
-    def _cut(
-        self, periods: Periods, low: Floats, high: Floats, size: float, spare: int = SPARE_PANELS
-    ) -> Periods:
+    def _cut(self, periods: Periods, low: Floats, high: Floats, size: float, spare: int) -> Periods:
         """Cut each panel that no rule of `MOST_NODES` points is proved good for, on all boxes."""
         edges, work = self.timeline.edges, len(self.program.code)
         allowed = TOLERANCE / 2 * max(size, 1e-280) * self.timeline.length / edges[-1]

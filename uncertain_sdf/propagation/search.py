@@ -21,6 +21,8 @@ from uncertain_sdf.uncertainty.value import Floats
 
 GAP = 1e-4
 """A search ends when its bound is this near, relatively, to a value that it has attained."""
+CONFIRMED = 1e-10
+"""Or this near, if it is only to confirm a value that is exact as a rule."""
 
 LEAST_ROUNDS = 4
 """Pinning settles most problems in a few rounds, so these are granted whatever the budget."""
@@ -102,19 +104,23 @@ def narrow_minimum(
     known: tuple[Floats, Floats],
     budget: Budget,
     enough: float | None = None,
-) -> tuple[Floats, Floats]:
+    *,
+    to_confirm: bool = False,
+) -> tuple[Floats, Floats, Floats]:
     """Improve a `known` floor and least value of the measure on each box, strictly within budget.
 
     Where `flipped`, these are of minus the measure. With `enough`, the only question is on which
-    side of that the minimum lies. The margin is not applied.
+    side of that the minimum lies. The margin is not applied. The third result has the inputs of
+    each value that was improved on. With `to_confirm`, the known ones are likely to be the least.
     """
     search = _Search(measure, _Boxes(low, high, np.arange(len(low)), known[0]), flipped, False)
     budget = replace(budget, work=min(budget.work, len(low) * BOXES_EACH * search.cost))
     search.best, search.enough = known[1].copy(), enough
+    search.gap = CONFIRMED if to_confirm else GAP
     with np.errstate(all="ignore"):
-        work = search.climb(budget)
+        work = 0 if to_confirm else search.climb(budget)
         floor = search.run(search.unsettled(search.start), budget, work, least_rounds=0)
-    return floor, search.best
+    return floor, search.best, search.best_inputs
 
 
 def _both_ends(
@@ -185,6 +191,7 @@ class _Search:
         self.measure, self.start, self.flipped, self.sampled = measure, start, flipped, sampled
         self.cost = measure.cost + 20 * start.low.shape[1] + 200
         self.enough: float | None = None
+        self.gap = GAP
         self.at_ends = getattr(measure, "extreme_at_ends", np.zeros(start.low.shape[1], np.bool_))
         self.best = np.full(len(start), np.inf)
         self.best_inputs = start.low.copy()
@@ -253,7 +260,7 @@ class _Search:
         if self.enough is not None:
             return np.asarray((boxes.floor > self.enough) | (best <= self.enough))
         return np.asarray(
-            boxes.floor >= best - np.where(pinned | np.isinf(best), 0, GAP * np.abs(best))
+            boxes.floor >= best - np.where(pinned | np.isinf(best), 0, self.gap * np.abs(best))
         )
 
     def _most_urgent_first(self, boxes: _Boxes) -> NDArray[np.intp]:

@@ -14,13 +14,14 @@ from functools import cached_property
 import numpy as np
 
 from uncertain_sdf.execution.local import Local
-from uncertain_sdf.propagation.averaging import Integral, average_of
+from uncertain_sdf.propagation.averaging import Integral
 from uncertain_sdf.propagation.circuit import Circuit
 from uncertain_sdf.propagation.expression import Constant, Expression, Shape, Shaped, Unknown
 from uncertain_sdf.propagation.measure import PROBABILITY
 from uncertain_sdf.propagation.program import Program
-from uncertain_sdf.propagation.quadrature import TOLERANCE
+from uncertain_sdf.propagation.quadrature import TOLERANCE, Quadrature
 from uncertain_sdf.propagation.quantity import Quantity
+from uncertain_sdf.propagation.stretches import RoughIntegral
 from uncertain_sdf.propagation.timeline import Timeline, timeline_of
 from uncertain_sdf.uncertainty.value import Floats, Nature
 
@@ -60,8 +61,8 @@ class Series(Integral):
 def bracket_together(systems: Sequence[Series], limits: Sequence[float]) -> list[Quantity | None]:
     """For each, rough figures that are on the same side of every limit as the exact ones.
 
-    The bounds are proved, and the nominal value is an estimate. None stands for a system that is
-    too near a limit, or whose inputs are not all numbers and intervals.
+    The nominal value is an estimate, and `attained` is not a number if no value is proved to be.
+    None stands for a system that is too near a limit, or has inputs other than intervals.
     """
     positions, enclosures = _of_parts(systems)
     parts = enclosures[positions]
@@ -77,7 +78,7 @@ def bracket_together(systems: Sequence[Series], limits: Sequence[float]) -> list
     above = np.array([least, high[:, _NOMINAL], high[:, _BOX]])[..., None] * (1 + CLEARANCE)
     is_clear = ((above < limits) | (below > limits)).all(axis=(0, 2))
     nominal = (low[:, _NOMINAL] + high[:, _NOMINAL]) / 2
-    attained = np.minimum(least, nominal), np.maximum(most, nominal)
+    attained = np.where(least <= most, [least, most], np.nan)
     rows = np.array([is_clear, nominal, low[:, _BOX], high[:, _BOX], *attained]).T.tolist()
     return [
         Quantity(value, (floor, ceiling), (first, last)) if clear else None
@@ -128,21 +129,24 @@ def _values(leaf: Expression) -> list[float]:
 def _of_shape(shape: Shape, duration: float, inputs: Floats) -> Floats:
     """`inputs` are by part, stand-in and `_values`. Parts of like size share a rule."""
     found = np.full((len(inputs), _PEAK + 1, 2), np.nan)
-    average = average_of(Program(shape.expression), duration, PROBABILITY)
-    if len(average.timeline.edges) > MOST_PERIODS:
+    timeline = timeline_of(program := Program(shape.expression), duration)
+    if len(timeline.edges) > MOST_PERIODS:
         return found
     low, high = (inputs[..., ends].transpose(0, 2, 1) for ends in _ENDS)
-    start, end, weights = average.timeline.stretches[-1]
-    rough = Circuit(average.program, PROBABILITY, start, np.ones(len(start)), until=end)
+    start, end, weights = timeline.stretches[-1]
+    rough = Circuit(program, PROBABILITY, start, np.ones(len(start)), until=end)
     history = rough.enclose_outputs(low[:, _BOX], high[:, _BOX])[..., 0]
     found[:, _PEAK, 1] = history[1].max(axis=1)
     sizes = np.maximum(history[0] @ weights, 1e-3 * history[1] @ weights + 1e-300)
     decades = np.floor(np.log10(sizes))
+    quadrature = Quadrature(
+        program, timeline, RoughIntegral(program, timeline).sizes, few_sums=True
+    )
     for rows in (decades == decade for decade in set(decades.tolist())):
         least, most = (ends[rows].reshape(_PEAK * rows.sum(), -1) for ends in (low, high))
         hull = least.min(axis=0, keepdims=True), most.max(axis=0, keepdims=True)
-        rule = average.quadrature.fitted(*hull, sizes[rows].min() * ROUGH / TOLERANCE)
-        sums = Circuit(average.program, PROBABILITY, rule.instants, rule.weights)
+        rule = quadrature.fitted(*hull, sizes[rows].min() * ROUGH / TOLERANCE)
+        sums = Circuit(program, PROBABILITY, rule.instants, rule.weights)
         ends = np.array(sums.enclose(least, most)[:2]).T.reshape(-1, _PEAK, 2)
         found[rows, :_PEAK] = ends + np.multiply(
             [-1, 1], rule.error + (ROUNDING + rule.rounding) * ends

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +14,9 @@ from uncertain_sdf.propagation.measure import Enclosure, nominal_point
 from uncertain_sdf.propagation.program import Program
 from uncertain_sdf.propagation.quadrature import Rule, is_same_box, likely_box
 from uncertain_sdf.propagation.timeline import Timeline
-from uncertain_sdf.uncertainty.value import Floats
+from uncertain_sdf.uncertainty.value import Floats, Nature
+
+Flags = NDArray[np.bool_]
 
 NEAR_ENOUGH, NARROW = 4, 100
 """A rough enclosure tells the size if its ends are within these ratios: at a point, on a box."""
@@ -50,18 +54,30 @@ class RoughIntegral:
         least, typical = np.nan_to_num([found.low[0], found.high[1]], posinf=0, neginf=0).tolist()
         return max(least, 0), abs(typical)
 
-    def rising(self, low: Floats, high: Floats, most_cost: float) -> NDArray[np.bool_] | None:
+    @cached_property
+    def is_monotone(self) -> bool:
+        """Whether all the inputs are intervals, each of which is proved to move it one way."""
+        are_intervals = all(item.value.nature is Nature.FIXED for item in self.program.unknowns)
+        return are_intervals and self._rising_on_likely is not None
+
+    @cached_property
+    def _rising_on_likely(self) -> Flags | None:
+        finer = (circuit.enclose(*self.likely, slopes=True) for circuit in self._circuits[1:])
+        return _rising(chain([self._on_likely], finer), *self.likely) if self._circuits else None
+
+    def rising(self, low: Floats, high: Floats, most_cost: float) -> Flags | None:
         """Which inputs raise it on this box, if all the others are proved to lower it."""
-        for circuit in self._circuits:
-            if circuit.cost > most_cost:
-                break
-            if circuit is self._circuits[0] and is_same_box((low, high), self.likely):
-                slopes = self._on_likely
-            elif np.isfinite([low, high]).all():
-                slopes = circuit.enclose(low, high, slopes=True)
-            else:
-                break
-            rising = slopes.slope_low >= 0
-            if (rising | (slopes.slope_high <= 0) | (low == high)).all():
-                return rising
-        return None
+        if is_same_box((low, high), self.likely):
+            return self._rising_on_likely
+        cheap = (circuit for circuit in self._circuits if circuit.cost <= most_cost)
+        found = (circuit.enclose(low, high, slopes=True) for circuit in cheap)
+        return _rising(found, low, high) if np.isfinite([low, high]).all() else None
+
+
+def _rising(enclosures: Iterable[Enclosure], low: Floats, high: Floats) -> Flags | None:
+    """By the first that proves every direction."""
+    for found in enclosures:
+        rising = found.slope_low >= 0
+        if (rising | (found.slope_high <= 0) | (low == high)).all():
+            return rising
+    return None

@@ -271,7 +271,7 @@ class Factors:
         low, high = (np.tile(self._with_members(end), (2, 1))[picked] for end in (low, high))
         sign = np.repeat([1.0, -1.0], bounds[0].size)[picked]
         start = sign * bounds[is_open], sign * attained[is_open]
-        floor, best = search.narrow_minimum(measure, low, high, sign < 0, start, budget)
+        floor, best, _ = search.narrow_minimum(measure, low, high, sign < 0, start, budget)
         bounds[is_open], attained[is_open] = sign * floor, sign * best
 
     def _with_members(self, rows: Floats) -> Floats:

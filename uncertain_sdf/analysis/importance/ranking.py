@@ -89,7 +89,7 @@ def _proved_pairs(
         rows = (np.hstack([np.repeat(end, len(first), axis=0), settings]) for end in (low, high))
         known = np.full(len(first), -2.0), np.full(len(first), np.inf)
         flipped = np.zeros(len(first), np.bool_)
-        floor, _ = search.narrow_minimum(
+        floor, *_ = search.narrow_minimum(
             difference, next(rows), next(rows), flipped, known, budget, enough=error
         )
         proved[first, second] = floor > error

@@ -13,7 +13,7 @@ from uncertain_sdf.propagation.kernels.intervals import (
     product,
     reciprocal,
 )
-from uncertain_sdf.propagation.kernels.points import mean_decay
+from uncertain_sdf.propagation.kernels.points import mean_decay, tests_before
 from uncertain_sdf.propagation.operations import Op
 from uncertain_sdf.uncertainty.value import Range
 
@@ -125,8 +125,11 @@ def of_operation(
         else:
             lowered = (b[0] - 1 - ROUNDING * abs(b[0] - 1), b[1] - 1 + ROUNDING * abs(b[1] - 1))
             in_a, in_b = product(b, power(a, lowered)), product(result, logarithm(a))
-    elif op == Op.FLOOR and not decided:
+    elif (op == Op.FLOOR or op == Op.TESTS) and not decided:
         in_a = 0.0, np.inf
+    elif op == Op.AGE:
+        is_one_period = tests_before(a[0], b[0], c[0]) == tests_before(a[1], b[0], c[0])
+        in_a = ONE if is_one_period else EVERYTHING
     elif op == Op.LESS and not decided:
         in_a, in_b = (-np.inf, 0.0), (0.0, np.inf)
     elif op == Op.SELECT:

@@ -168,7 +168,7 @@ class _ChainMeasure:
         floor, best = known
         if np.isfinite([low, high]).all() and budget.work > 4 * self.cost:
             flipped = np.arange(2 * len(low)) >= len(low)
-            floor, best = search.narrow_minimum(
+            floor, best, _ = search.narrow_minimum(
                 self, np.tile(low, (2, 1)), np.tile(high, (2, 1)), flipped, known, budget
             )
         bounds = sign * floor.reshape(2, -1) * (1 - sign * self.margin)

@@ -258,7 +258,7 @@ class Query:
         if moving and is_loose and np.isfinite(high).all() and self._circuit is not None:
             columns = [self.unknowns.index(unknown) for unknown in self._circuit.unknowns]
             ends = np.tile(low[columns], (2, 1)), np.tile(high[columns], (2, 1))
-            floor, best = search.narrow_minimum(
+            floor, best, _ = search.narrow_minimum(
                 self._circuit, *ends, sign < 0, (floor, best), budget.with_share(0.5)
             )
         bounds[:], attained[:] = sign * floor, sign * best

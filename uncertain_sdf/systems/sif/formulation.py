@@ -20,7 +20,7 @@ from uncertain_sdf.propagation.composite import Composite
 from uncertain_sdf.propagation.curve import trace
 from uncertain_sdf.propagation.expression import ZERO, Expression, minimum, total
 from uncertain_sdf.propagation.measure import NOT_NEGATIVE, PROBABILITY, Measure, nominal_point
-from uncertain_sdf.propagation.peak import Peak
+from uncertain_sdf.propagation.peak import Peak, PeakAtAnyTime
 from uncertain_sdf.propagation.propagate import Settings, mapped
 from uncertain_sdf.propagation.quantity import Quantity
 from uncertain_sdf.propagation.series import Series
@@ -172,7 +172,8 @@ class SifFormulation:
                 time = self.inputs.mission_time
                 solution.curve = partial(trace, expressions["pfd_avg"], PROBABILITY, time)
                 if not self.whole.uses:  # those may peak at any time
-                    sil.peak = solution.measures["pfd_peak"] = self._peak(average)
+                    solution.measures["pfd_peak"] = _peak(expressions["pfd_avg"], average)
+                    sil.history = Circuit(average.program, PROBABILITY)
         if trips:
             solution.measures["spurious_trip_rate"] = trips
         if len(self.groups) > 1:
@@ -213,7 +214,7 @@ class SifFormulation:
         circuit = Circuit.of(value)
         ends = np.array([unknown.value.tails(0.01) for unknown in circuit.unknowns])
         low, high = ends.reshape(-1, 2).T
-        peak = Peak.over(circuit.program, timeline_of(circuit.program, self.inputs.mission_time))
+        peak = Peak.at_ends(circuit.program, timeline_of(circuit.program, self.inputs.mission_time))
         return 2 * float(peak.enclose(low[None], high[None]).high[0])
 
     def _expression(self, measure: str, subsystem: str | None, budget: Budget) -> Expression:
@@ -244,11 +245,6 @@ class SifFormulation:
 
     def _average(self, measure: str, expression: Expression) -> Measure:
         return time_average(expression, self.inputs.mission_time, _DOMAINS[measure])
-
-    def _peak(self, average: Integral) -> Peak:
-        """Between tests the PFD can only rise, unless a repair that a test started is under way."""
-        between = average.quadrature.usual.instants if average.program.has_repairs else None
-        return Peak.over(average.program, average.timeline, between)
 
     def _spurious_trips(self, budget: Budget) -> Measure | None:
         logic, trips = self.logic, self._trips
@@ -285,6 +281,13 @@ class SifFormulation:
             if could_trip and self._in_detail.detected:
                 cause += "; Annex B assumes trip_on_detection, which is not set"
             self.inputs.warn(cause, self.sif.place)
+
+
+def _peak(pfd: Expression, average: Integral) -> Measure:
+    """Between tests the PFD can only rise, unless a repair that a test started is under way."""
+    if average.program.has_repairs:
+        return PeakAtAnyTime(pfd, average)
+    return Peak.at_ends(average.program, average.timeline)
 
 
 def _risk_reduction(found: Mapping[str, Quantity], settings: Settings) -> dict[str, Quantity]:
