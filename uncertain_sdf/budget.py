@@ -49,5 +49,5 @@ class Budget:
 
 def collect_garbage_seldom() -> None:
     """For a process of our own: models are many small objects, with no cycles among them."""
-    gc.set_threshold(200_000)
+    gc.set_threshold(500_000)
     atexit.register(gc.freeze)  # a last collection would only delay the exit
